@@ -1,0 +1,78 @@
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
+from libcpp.vector cimport vector
+
+from lexparse._prune cimport Cell, Pruner
+from lexparse.grammar._rules cimport Model
+
+
+cdef struct Sentence:
+    # Row i of each array is about word i + 1. A word has `width` candidates; a tag of -1 is none.
+    int length, width
+    const int32_t* words
+    const uint8_t* looks
+    const int32_t* tags
+    const uint64_t* signs  # those that the candidate may have, a bit for each rank
+    const float* tag_scores
+    const float* arc_scores  # laid out as for the pruner
+
+
+cdef struct Weights:
+    double grammar, arcs
+    double beam  # an item this far behind its cell's best is dropped
+
+
+cdef struct State:
+    uint16_t node, flags
+    uint16_t other  # open: the previous modifier's symbol; closed: CLOSED; attachment: the modifier's sign
+    uint16_t other_flags  # of an attachment's facing half
+
+
+cdef struct Item:
+    double score
+    State state
+    int32_t inner, outer  # the items of its best derivation, or -1
+    int32_t cell, candidate, slot
+    int32_t context  # open: where its next modifier is looked up
+    double toll  # attachment: the part of its score that all derivations share, paid when it is extended
+
+
+cdef struct Contents:
+    # Ranges of `kept`: open halves or attachments, then closed halves.
+    int32_t first, first_closed, last
+
+
+cdef struct Edge:
+    int32_t item, inner, outer
+    double weight
+
+
+@cython.final
+cdef class Chart:
+    cdef vector[Item] items
+    cdef vector[Edge] edges  # every derivation step, each after those of its parts, if `keeps_edges`
+    cdef bint keeps_edges
+
+    cdef const Model* model
+    cdef Sentence sentence
+    cdef Weights weights
+    cdef vector[int32_t] kept, slots
+    cdef vector[Contents] contents
+    cdef vector[uint64_t] live_signs
+    cdef int cell, first_item, slot_bits
+    cdef double best
+
+    cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner) noexcept nogil
+    cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* signs, int32_t* levels) noexcept nogil
+
+    cdef int find_slot(self, State state) noexcept nogil
+    cdef void offer(self, State state, int candidate, int inner, int outer, double weight) noexcept nogil
+    cdef int word_at(self, int position) noexcept nogil
+    cdef bint is_pause(self, int position) noexcept nogil
+    cdef bint ends_badly(self, int position) noexcept nogil
+    cdef void start_word(self, const Cell* cell) noexcept nogil
+    cdef void attach(self, const Cell* cell, Contents halves, Contents facing) noexcept nogil
+    cdef void keep_attachments(self, const Cell* cell) noexcept nogil
+    cdef void extend(self, const Cell* cell, Contents attachments, Contents far) noexcept nogil
+    cdef void climb(self, const Cell* cell) noexcept nogil
+    cdef void stop(self, const Cell* cell, int item) noexcept nogil

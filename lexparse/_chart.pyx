@@ -1,0 +1,276 @@
+"""CKY for Collins's Model 1 over split heads (Eisner and Satta 1999), in the cells that pruning left.
+
+Given its sign, a word's left and right modifiers are independent, so an item is half a constituent:
+
+    attach   attachment = open half + the modifier's facing closed half + log p(label and tag)
+    extend   open half  = attachment + the modifier's far closed half + log p(word) + arc score
+    stop     closed half, or open half one level up = open half + log p(STOP)
+
+Going up on the left also pays log p(head child). The two halves of a modifier meet in `extend`: they must
+have the same sign, no level that needs a dependent may be empty in both, and the punctuation cost is due
+if a comma opens the left one and no mark ends the right one. Each phrase tree has one derivation.
+
+Items lie in one array, a cell's together, merged by State. Bit 0 of the flags is set if the half holds a
+verb besides its head, bit l if level l is empty on this side, and bit 13 for the punctuation cost.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from lexparse._keymap cimport scramble
+from lexparse._prune cimport Split
+from lexparse.grammar._backoff cimport log_probability
+from lexparse.grammar._rules cimport (
+    BARS, LEFT, NEEDS, RIGHT, STOP, Node, head_score, modifier_context, modifier_outcome, word_score,
+)
+from lexparse.trees._spelling cimport COMMA, PAUSE, SYMBOL
+
+cdef enum:
+    VERB = 1
+    EMPTY_LEVELS = (1 << 13) - 2
+    PUNCTUATION = 1 << 13
+    CLOSED = 0xFFFF
+    FEWEST_SLOT_BITS = 6
+    MOST_ITEMS = 1 << 24
+
+cdef double PUNCTUATION_COST = -2.5
+
+
+cdef inline uint64_t key_of(State state) noexcept nogil:
+    cdef uint64_t key
+    memcpy(&key, &state, sizeof(key))
+    return key
+
+
+@cython.final
+cdef class Chart:
+    cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner) noexcept nogil:
+        """The item of the whole sentence, or -1 if the grammar has no tree in these cells."""
+        cdef const Cell* cell
+        cdef Split split
+        cdef int at, i
+        self.model, self.sentence, self.weights = model, sentence, weights
+        self.items.clear()
+        self.edges.clear()
+        self.kept.clear()
+        self.contents.resize(pruner.cells.size())
+        self.live_signs.assign(sentence.length * sentence.width + 1, 0)
+        self.live_signs[sentence.length * sentence.width] = 1  # the root's
+        if self.slots.empty():
+            self.slots.resize(1 << FEWEST_SLOT_BITS)
+        for at in reversed(range(<int>pruner.order.size())):
+            self.cell = pruner.order[at]
+            cell = &pruner.cells[self.cell]
+            self.first_item, self.slot_bits, self.best = self.items.size(), FEWEST_SLOT_BITS, -INFINITY
+            if self.first_item > MOST_ITEMS:
+                return -1
+            if cell.head == cell.end:
+                self.start_word(cell)
+            for i in range(cell.first_split, cell.last_split):
+                split = pruner.splits[i]
+                if cell.is_arc:
+                    self.attach(cell, self.contents[split.inner], self.contents[split.outer])
+                else:
+                    self.extend(cell, self.contents[split.inner], self.contents[split.outer])
+            if cell.is_arc:
+                self.keep_attachments(cell)
+            else:
+                self.climb(cell)
+        return self.kept[self.contents[0].first_closed] if self.contents[0].first_closed < self.contents[0].last else -1
+
+    cdef inline int find_slot(self, State state) noexcept nogil:
+        """Slots are never cleared: one counts only if its item is in this cell and points back to it."""
+        cdef int slot = scramble(key_of(state)) >> (64 - self.slot_bits), item
+        while True:
+            item = self.slots[slot]
+            if not self.first_item <= item < <int>self.items.size() or self.items[item].slot != slot:
+                self.slots[slot] = -1
+                return slot
+            if key_of(self.items[item].state) == key_of(state):
+                return slot
+            slot = (slot + 1) & ((1 << self.slot_bits) - 1)
+
+    cdef inline void offer(self, State state, int candidate, int inner, int outer, double weight) noexcept nogil:
+        cdef double score = weight
+        if inner >= 0:
+            score += self.items[inner].score
+        if outer >= 0:
+            score += self.items[outer].score
+        cdef int slot = self.find_slot(state), item = self.slots[slot], count, i
+        if item < 0:
+            item = self.slots[slot] = self.items.size()
+            self.items.push_back(Item(score, state, inner, outer, self.cell, candidate, slot, 0, 0))
+            if 2 * (item - self.first_item) > 1 << self.slot_bits:
+                self.slot_bits += 2
+                self.slots.resize(max(self.slots.size(), <size_t>1 << self.slot_bits))
+                for i in range(self.first_item, item + 1):
+                    self.items[i].slot = -1
+                for i in range(self.first_item, item + 1):
+                    slot = self.find_slot(self.items[i].state)
+                    self.slots[slot], self.items[i].slot = i, slot
+        elif score > self.items[item].score:
+            self.items[item].score, self.items[item].inner, self.items[item].outer = score, inner, outer
+        self.best = max(self.best, score)
+        if self.keeps_edges:
+            self.edges.push_back(Edge(item, inner, outer, weight))
+
+    cdef inline int word_at(self, int position) noexcept nogil:
+        return self.sentence.words[position - 1] if position else 0
+
+    cdef inline bint is_pause(self, int position) noexcept nogil:
+        return self.model.punctuation_cost and position and COMMA <= self.sentence.looks[position - 1] <= PAUSE
+
+    cdef inline bint ends_badly(self, int position) noexcept nogil:
+        """Is a phrase that ends here neither ended nor followed by a mark or the sentence's end?"""
+        cdef const uint8_t* looks = self.sentence.looks
+        return 0 < position < self.sentence.length and looks[position - 1] < SYMBOL and looks[position] < SYMBOL
+
+    cdef void start_word(self, const Cell* cell) noexcept nogil:
+        cdef int width = self.sentence.width, candidate
+        if cell.head == 0:
+            self.offer(State(0, 0, STOP, 0), self.sentence.length * width, -1, -1, 0)
+            return
+        for candidate in range((cell.head - 1) * width, cell.head * width):
+            if self.sentence.tags[candidate] > 0:
+                # Half on each side, so that the beam sees it on both.
+                self.offer(
+                    State(self.sentence.tags[candidate], 0, STOP, 0), candidate, -1, -1,
+                    0.5 * self.sentence.tag_scores[candidate],
+                )
+
+    cdef void attach(self, const Cell* cell, Contents halves, Contents facing) noexcept nogil:
+        cdef const Node* nodes = self.model.nodes
+        cdef const Node* modifier
+        cdef State half, closed
+        cdef int i, j, inner, outer, added
+        cdef double weight
+        for j in range(facing.first_closed, facing.last):
+            outer = self.kept[j]
+            closed = self.items[outer].state
+            modifier = &nodes[closed.node]
+            added = (closed.flags & VERB) | modifier.is_verb
+            if cell.side == LEFT and modifier.level == 0 and self.is_pause(cell.end):
+                added |= PUNCTUATION
+            for i in range(halves.first, halves.first_closed):
+                inner = self.kept[i]
+                if self.items[inner].score + self.items[outer].score < self.best - self.weights.beam:
+                    continue
+                half = self.items[inner].state
+                weight = log_probability(&self.model.modifiers, self.items[inner].context, modifier_outcome(modifier))
+                self.offer(
+                    State(half.node, half.flags & ~(1 << nodes[half.node].level) | added, closed.node,
+                          closed.flags & ~VERB),
+                    self.items[inner].candidate, inner, outer, self.weights.grammar * weight,
+                )
+
+    cdef void keep_attachments(self, const Cell* cell) noexcept nogil:
+        cdef const Node* nodes = self.model.nodes
+        cdef int first = self.kept.size(), i
+        cdef double arc = self.weights.arcs * self.sentence.arc_scores[cell.end * (self.sentence.length + 1) + cell.head]
+        cdef Item* item
+        for i in range(self.first_item, <int>self.items.size()):
+            item = &self.items[i]
+            if item.score >= self.best - self.weights.beam:
+                item.toll = arc + self.weights.grammar * word_score(
+                    self.model, &nodes[item.state.node], self.word_at(cell.head),
+                    &nodes[item.state.other], self.word_at(cell.end),
+                )
+                self.kept.push_back(i)
+        self.contents[self.cell] = Contents(first, self.kept.size(), self.kept.size())
+
+    cdef void extend(self, const Cell* cell, Contents attachments, Contents far) noexcept nogil:
+        cdef State attachment, closed
+        cdef int i, j, inner, outer, previous, shared
+        cdef double cost = self.weights.grammar * PUNCTUATION_COST, weight
+        # What follows a comma that heads its phrase should end at a mark too.
+        cdef bint always_costs = cell.side == RIGHT and self.is_pause(cell.head) and self.ends_badly(cell.end)
+        for i in range(attachments.first, attachments.last):
+            inner = self.kept[i]
+            attachment = self.items[inner].state
+            for j in range(far.first_closed, far.last):
+                outer = self.kept[j]
+                closed = self.items[outer].state
+                shared = closed.flags & attachment.other_flags
+                if closed.node != attachment.other or shared & EMPTY_LEVELS:
+                    continue
+                weight = self.items[inner].toll + cost * (always_costs + (shared & PUNCTUATION != 0))
+                if self.items[inner].score + self.items[outer].score + weight >= self.best - self.weights.beam:
+                    previous = self.model.nodes[closed.node].symbol if self.model.bigram else STOP
+                    self.offer(
+                        State(attachment.node, attachment.flags | closed.flags & VERB, previous, 0),
+                        self.items[inner].candidate, inner, outer, weight,
+                    )
+
+    cdef void climb(self, const Cell* cell) noexcept nogil:
+        """Stop each open half, the lower levels first, since they feed the higher ones."""
+        cdef int first = self.kept.size(), first_closed, level = 0, i
+        cdef bint has_higher = True
+        cdef const Node* node
+        cdef double floor = self.best - self.weights.beam if cell.head != cell.end else -INFINITY
+        while has_higher:
+            has_higher = False
+            i = self.first_item
+            while i < <int>self.items.size():
+                if self.items[i].state.other != CLOSED and self.items[i].score >= floor:
+                    node = &self.model.nodes[self.items[i].state.node]
+                    has_higher |= node.level > level
+                    if node.level == level:
+                        self.stop(cell, i)
+                        if level and not node.limits & BARS << cell.side:
+                            self.kept.push_back(i)
+                i += 1
+            level += 1
+
+        first_closed, floor = self.kept.size(), -INFINITY
+        for i in range(self.first_item, <int>self.items.size()):
+            if self.items[i].state.other == CLOSED and cell.head != cell.end:
+                floor = max(floor, self.items[i].score - self.weights.beam)
+        for i in range(self.first_item, <int>self.items.size()):
+            if self.items[i].state.other == CLOSED and self.items[i].score >= floor:
+                self.kept.push_back(i)
+                if cell.side == LEFT:
+                    self.live_signs[self.items[i].candidate] |= 1ULL << self.model.nodes[self.items[i].state.node].rank
+        self.contents[self.cell] = Contents(first, first_closed, self.kept.size())
+
+    cdef inline void stop(self, const Cell* cell, int item) noexcept nogil:
+        cdef State state = self.items[item].state
+        cdef const Node* nodes = self.model.nodes
+        cdef const Node* node = &nodes[state.node]
+        cdef int candidate = self.items[item].candidate, word = self.word_at(cell.head), upper = node.first_upper, flags
+        # All of a word's left halves are done before its right ones, which need only the signs found there.
+        cdef uint64_t signs = self.sentence.signs[candidate] if cell.side == LEFT else self.live_signs[candidate]
+        cdef double weight = 0, head_child
+        if node.level:
+            self.items[item].context = modifier_context(
+                self.model, node, word, cell.side, cell.head == cell.end, state.flags & VERB, state.other
+            )
+            if state.flags & 1 << node.level and node.limits & NEEDS << cell.side:
+                return
+            weight = self.weights.grammar * log_probability(&self.model.modifiers, self.items[item].context, STOP)
+        if node.rank >= 0 and signs >> node.rank & 1:
+            flags = state.flags & (node.filled | VERB | PUNCTUATION) if cell.head else 0
+            if cell.side == RIGHT and self.model.punctuation_cost and self.ends_badly(cell.end):
+                flags |= PUNCTUATION
+            self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight)
+        while upper >= 0:
+            if nodes[upper].reach & signs:
+                head_child = head_score(self.model, &nodes[upper], word) if cell.side == LEFT else 0
+                self.offer(
+                    State(upper, state.flags | 2 << node.level, STOP, 0), candidate, item, -1,
+                    weight + self.weights.grammar * head_child,
+                )
+            upper = nodes[upper].next_sibling
+
+    cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* signs, int32_t* levels) noexcept nogil:
+        """Write entry m - 1 of each array for the words under `item`."""
+        cdef const Item* at
+        cdef const Cell* cell
+        while item >= 0:
+            at = &self.items[item]
+            cell = &pruner.cells[at.cell]
+            if cell.is_arc:
+                heads[cell.end - 1], signs[cell.end - 1] = cell.head, at.state.other
+                levels[cell.end - 1] = self.model.nodes[at.state.node].level
+            self.read_tree(at.outer, pruner, heads, signs, levels)
+            item = at.inner

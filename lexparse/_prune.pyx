@@ -1,0 +1,225 @@
+"""Pruning by first-order max-marginals (Eisner 1996), over the arcs that have a chance.
+
+`scores[m * size + h]` is the score of the arc from h to m; position 0 is the root. For h < m,
+
+    arc[h, m]  = score[h, m] + max over h <= k < m of half[h, k] + half[m, k + 1]
+    half[h, e] = max over h < m <= e of arc[h, m] + half[m, e],        half[h, h] = 0
+
+and its mirror image. With a few arcs a word this takes quadratic time. In place of an outside pass,
+*regret* flows down from the whole sentence: a split's regret is its cell's plus its distance behind the
+cell's best split, and only splits within the threshold are followed. Scores are fixed-point, so that the
+best tree's regret is exactly 0. What is left is the skeleton that the chart fills.
+"""
+
+cimport cython
+from libc.stdint cimport INT32_MAX
+
+import numpy as np
+
+cdef enum:
+    LEFT = 0
+    RIGHT = 1
+    UNITS = 1024  # in a nat
+    WORST_NATS = 200  # so that a sentence's total stays far from IMPOSSIBLE
+    IMPOSSIBLE = -(1 << 29)
+
+
+cdef inline int best_join(const int32_t* left, const int32_t* right, int count) noexcept nogil:
+    cdef int k, best = IMPOSSIBLE
+    for k in range(count):
+        best = max(best, left[k] + right[k])
+    return best
+
+
+@cython.final
+cdef class Pruner:
+    cdef void prepare(self, const float* scores, int length, float floor, bint single_root) noexcept nogil:
+        """Find the best tree among the arcs within `floor` of their modifier's best."""
+        self.size, self.single_root = length + 1, single_root
+        self.choose_arcs(scores, floor)
+        self.fill_inside()
+
+    cdef void choose_arcs(self, const float* scores, float floor) noexcept nogil:
+        cdef int size = self.size, head, modifier, i, count = 0
+        cdef const float* row
+        cdef float best, behind
+        if <int>self.chosen.size() < size * size:
+            self.chosen.resize(size * size)
+        cdef Arc* chosen = self.chosen.data()
+        self.first_arcs.assign(size + 2, 0)
+        self.first_right_arcs.assign(size, 0)
+        self.first_inward_arcs.assign(size + 1, 0)
+        for modifier in range(1, size):
+            row = scores + modifier * size
+            best = row[0]
+            for head in range(1, size):
+                if head != modifier and row[head] > best:
+                    best = row[head]
+            for head in range(size):
+                behind = best - row[head]
+                # The arcs from the root and the neighbours stay, so that there is always a tree.
+                if head != modifier and (behind <= floor or head == 0 or -1 <= head - modifier <= 1):
+                    behind = behind if 0 <= behind < WORST_NATS else WORST_NATS
+                    chosen[count] = Arc(head, modifier, -<int>(behind * UNITS), IMPOSSIBLE, -1)
+                    count += 1
+                    self.first_arcs[head + 2] += 1
+                    self.first_right_arcs[head] += modifier < head
+            self.first_inward_arcs[modifier + 1] = count
+        # Sort by head; `inward_arcs` keeps the order by modifier.
+        for head in range(size):
+            self.first_arcs[head + 2] += self.first_arcs[head + 1]
+            self.first_right_arcs[head] += self.first_arcs[head + 1]
+        self.arcs.resize(count)
+        self.inward_arcs.resize(count)
+        for i in range(count):
+            self.inward_arcs[i] = self.first_arcs[chosen[i].head + 1]
+            self.arcs[self.inward_arcs[i]] = chosen[i]
+            self.first_arcs[chosen[i].head + 1] += 1
+
+    cdef void fill_inside(self) noexcept nogil:
+        cdef int size = self.size, end, head, i, k, best, through
+        self.inside.assign(size * size, IMPOSSIBLE)
+        self.column.resize(size)
+        cdef int32_t* inside = self.inside.data()
+        cdef int32_t* column = self.column.data()
+        cdef int32_t* row
+        cdef int32_t* lower
+        cdef Arc* arcs = self.arcs.data()
+        cdef Arc* arc
+        inside[0] = 0
+        for end in range(1, size):
+            row = inside + end * size
+            row[end] = column[end] = 0
+            for i in reversed(range(self.first_arcs[end], self.first_right_arcs[end])):
+                arc = &arcs[i]
+                lower = inside + arc.modifier * size
+                through = arc.score + best_join(lower + arc.modifier, row + arc.modifier + 1, end - arc.modifier)
+                arc.inside = through
+                for k in range(1, arc.modifier + 1):
+                    row[k] = max(row[k], through + lower[k])
+            for i in range(self.first_inward_arcs[end], self.first_inward_arcs[end + 1]):
+                arc = &arcs[self.inward_arcs[i]]
+                if arc.head > end:
+                    break
+                k = 1 if arc.head == 0 and self.single_root else end - arc.head
+                arc.inside = arc.score + best_join(inside + arc.head * (size + 1), row + arc.head + 1, k)
+            for head in reversed(range(end)):
+                best = IMPOSSIBLE
+                for i in range(self.first_right_arcs[head], self.first_arcs[head + 1]):
+                    if arcs[i].modifier > end:
+                        break
+                    best = max(best, arcs[i].inside + column[arcs[i].modifier])
+                inside[head * size + end] = column[head] = best
+
+    cdef bint select(self, float threshold, Py_ssize_t most_splits) noexcept nogil:
+        """Keep what is within `threshold` nats of the best tree; False if that is too much.
+
+        A negative threshold keeps one best tree alone.
+        """
+        cdef int size = self.size, end, other, i
+        cdef int limit = -1 if threshold < 0 else <int>min(threshold * UNITS, <float>(INT32_MAX // 2))
+        self.cells.clear()
+        self.splits.clear()
+        self.order.clear()
+        self.is_ambiguous = False
+        # A row has the left halves, the bare word twice, and the right halves.
+        self.half_cells.assign(size * (size + 1), -1)
+        cdef const int32_t* half_cells = self.half_cells.data()
+        for i in range(<int>self.arcs.size()):
+            self.arcs[i].cell = -1
+        self.reach_half(0, size - 1, RIGHT, 0)
+        for end in reversed(range(size)):
+            for other in range(end + 1):
+                if half_cells[other * (size + 1) + end + RIGHT] >= 0:
+                    self.expand_half(other, end, RIGHT, limit)
+            for i in range(self.first_inward_arcs[end], self.first_inward_arcs[end + 1]):
+                if self.arcs[self.inward_arcs[i]].head < end:
+                    self.expand_arc(&self.arcs[self.inward_arcs[i]], limit)
+            i = self.first_arcs[end]
+            for other in range(1, end + 1):
+                if half_cells[end * (size + 1) + other] >= 0:
+                    self.expand_half(end, other, LEFT, limit)
+                if i < self.first_right_arcs[end] and self.arcs[i].modifier == other:
+                    self.expand_arc(&self.arcs[i], limit)
+                    i += 1
+            if <Py_ssize_t>self.splits.size() > most_splits:
+                return False
+        return True
+
+    cdef inline int reach(self, int32_t* cell, int head, int end, int side, bint is_arc, int regret) noexcept nogil:
+        if cell[0] < 0:
+            cell[0] = self.cells.size()
+            self.cells.push_back(Cell(head, end, side, is_arc, 0, 0, regret))
+        elif regret < self.cells[cell[0]].regret:
+            self.cells[cell[0]].regret = regret
+        return cell[0]
+
+    cdef inline int reach_half(self, int head, int end, int side, int regret) noexcept nogil:
+        return self.reach(&self.half_cells[head * (self.size + 1) + end + side], head, end, side, False, regret)
+
+    cdef inline void add_split(self, int cell, int inner, int outer, bint is_best) noexcept nogil:
+        cdef Cell* owner = &self.cells[cell]
+        if owner.first_split == owner.last_split:
+            owner.first_split = self.splits.size()
+        else:
+            self.is_ambiguous = True
+        self.splits.push_back(Split(inner, outer))
+        owner.last_split = self.splits.size()
+        if is_best:
+            self.splits[owner.last_split - 1] = self.splits[owner.first_split]
+            self.splits[owner.first_split] = Split(inner, outer)
+
+    cdef void expand_half(self, int head, int end, int side, int threshold) noexcept nogil:
+        cdef int size = self.size, cell = self.half_cells[head * (size + 1) + end + side], i, behind, inner
+        cdef int regret = self.cells[cell].regret, best = self.inside[head * size + end]
+        cdef int first = self.first_right_arcs[head] if side == RIGHT else self.first_arcs[head]
+        cdef int last = self.first_arcs[head + 1] if side == RIGHT else self.first_right_arcs[head]
+        cdef Arc* arc
+        self.order.push_back(cell)
+        for i in range(first, last):
+            arc = &self.arcs[i]
+            if arc.modifier <= end if side == RIGHT else arc.modifier >= end:
+                behind = best - arc.inside - self.inside[arc.modifier * size + end]
+                if regret + behind <= max(threshold, 0):
+                    inner = self.reach(&arc.cell, head, arc.modifier, side, True, regret + behind)
+                    self.add_split(cell, inner, self.reach_half(arc.modifier, end, side, regret + behind), not behind)
+                    if threshold < 0:
+                        break
+
+    cdef inline void expand_arc(self, const Arc* arc, int threshold) noexcept nogil:
+        if arc.cell < 0:
+            return
+        cdef int start = min(arc.head, arc.modifier), end = max(arc.head, arc.modifier)
+        cdef int regret = self.cells[arc.cell].regret, k, behind, left, right
+        cdef const int32_t* lefts = &self.inside[start * self.size]
+        cdef const int32_t* rights = &self.inside[end * self.size]
+        self.order.push_back(arc.cell)
+        for k in range(start, 1 if start == 0 and self.single_root else end):
+            behind = arc.inside - arc.score - lefts[k] - rights[k + 1]
+            if regret + behind <= max(threshold, 0):
+                left = self.reach_half(start, k, RIGHT, regret + behind)
+                right = self.reach_half(end, k + 1, LEFT, regret + behind)
+                if arc.head == start:
+                    self.add_split(arc.cell, left, right, not behind)
+                else:
+                    self.add_split(arc.cell, right, left, not behind)
+                if threshold < 0:
+                    break
+
+    cdef void best_tree(self, int cell, int32_t* heads) noexcept nogil:
+        """Write `heads[m - 1]` for the words under `cell`."""
+        cdef const Cell* at = &self.cells[cell]
+        if at.is_arc:
+            heads[at.end - 1] = at.head
+        if at.first_split != at.last_split:
+            self.best_tree(self.splits[at.first_split].inner, heads)
+            self.best_tree(self.splits[at.first_split].outer, heads)
+
+    def surviving_arcs(self, const float[:, ::1] scores, float threshold, float floor, bint single_root):
+        """For one sentence, the best tree's heads, and {(head, modifier): regret in nats}."""
+        heads = np.empty(scores.shape[0] - 1, np.int32)
+        cdef int32_t[::1] view = heads
+        self.prepare(&scores[0, 0], scores.shape[0] - 1, floor, single_root)
+        self.select(threshold, INT32_MAX)
+        self.best_tree(0, &view[0])
+        return heads, {(cell.head, cell.end): cell.regret / <double>UNITS for cell in self.cells if cell.is_arc}

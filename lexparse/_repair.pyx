@@ -1,0 +1,37 @@
+"""Crossing arcs, which the chart cannot make.
+
+From left to right, a word moves to its best-scored head if that arc wins by more than `margin`, crosses
+another arc and makes no cycle. `heads[m - 1]` is the head of m; `scores` is laid out as for the pruner.
+"""
+
+
+cdef inline bint dominates(const int32_t* heads, int word, int other) noexcept nogil:
+    while other and other != word:
+        other = heads[other - 1]
+    return other == word
+
+
+cdef inline bint crosses(const int32_t* heads, int length, int head, int modifier) noexcept nogil:
+    cdef int start = min(head, modifier), end = max(head, modifier), word, low, high
+    for word in range(1, length + 1):
+        low, high = min(word, heads[word - 1]), max(word, heads[word - 1])
+        if low < start < high < end or start < low < end < high:
+            return True
+    return False
+
+
+cdef bint repair(const float* scores, int length, float margin, bint single_root, int32_t* heads) noexcept nogil:
+    """Returns whether any word moved."""
+    cdef bint moved = False
+    cdef int word, head, best
+    cdef const float* row
+    for word in range(1, length + 1):
+        row, best = scores + word * (length + 1), 0
+        for head in range(1, length + 1):
+            if row[head] > row[best] and head != word:
+                best = head
+        if not row[best] - row[heads[word - 1]] > margin or (single_root and best == 0):
+            continue
+        if not dominates(heads, word, best) and crosses(heads, length, best, word):
+            heads[word - 1], moved = best, True
+    return moved

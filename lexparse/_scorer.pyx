@@ -1,0 +1,34 @@
+"""What pruning needs from an arc model: a matrix of scores for each sentence of one batch."""
+
+import numpy as np
+
+
+cdef class Scorer:
+    cdef void score(self, int first, int length, float* scores) noexcept nogil:
+        """For the `length` words from `first` on, write `scores[modifier * (length + 1) + head]`.
+
+        Position 0 is the root. Row 0 and the diagonal are never read.
+        """
+
+    def matrix(self, int first, int length):
+        if first < 0 or length < 1 or first + length > self.word_count:
+            raise IndexError("the sentence is outside the batch")
+        result = np.zeros((length + 1, length + 1), np.float32)
+        cdef float[:, ::1] scores = result
+        self.score(first, length, &scores[0, 0])
+        return result
+
+
+cdef class GivenScores(Scorer):
+    """Scores computed elsewhere: `rows[word, head]`, with heads as positions in the word's sentence."""
+
+    cdef const float[:, ::1] rows
+
+    def __init__(self, const float[:, ::1] rows):
+        self.rows, self.word_count = rows, rows.shape[0]
+
+    cdef void score(self, int first, int length, float* scores) noexcept nogil:
+        cdef int word, head
+        for word in range(length):
+            for head in range(length + 1):
+                scores[(word + 1) * (length + 1) + head] = self.rows[first + word, min(head, self.rows.shape[1] - 1)]

@@ -1,0 +1,14 @@
+"""The errors that users' input can cause."""
+
+
+class LexparseError(ValueError):
+    """Input, an option or a model that cannot be used. The message says why."""
+
+
+def error_at(source: str, line: int, cause: str) -> LexparseError:
+    return LexparseError(f"{source}:{line}: {cause}")
+
+
+def check_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise LexparseError(f"unknown {what} {value!r}; choose from {', '.join(choices)}")

@@ -1,0 +1,54 @@
+"""Output that appears whole or not at all."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, cast
+
+FilePath = str | os.PathLike[str]
+STANDARD_STREAM = "-"
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
+    """Write beside `path`, and take its place only if the block succeeds."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        # Devices and pipes cannot be replaced by renaming.
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    target = Path(path).resolve()
+    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    try:
+        with open(draft, "xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        if error.filename == str(draft):
+            error.filename = os.fspath(path)
+        raise
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def open_output(path: FilePath) -> Iterator[BinaryIO]:
+    """Standard output for `-`; else a file, compressed if its name ends in `.gz`."""
+    if path == STANDARD_STREAM:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif os.fspath(path).endswith(".gz"):
+        import gzip
+
+        with replacing(path) as stream, gzip.GzipFile("", "wb", 3, stream, mtime=0) as compressed:
+            yield cast(BinaryIO, compressed)
+    else:
+        with replacing(path) as stream:
+            yield stream

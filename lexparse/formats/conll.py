@@ -1,0 +1,84 @@
+"""CoNLL-U and CoNLL-X, which share their ten columns, to batches and back."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import chain
+
+import numpy as np
+
+from lexparse.errors import error_at
+from lexparse.formats._conll import Fault, render_words, rewrite, scan
+from lexparse.formats.decoding import Chunk
+from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings, offsets_of
+
+_NOT_A_WORD_LINE = re.compile(rb"^(?:#|\d+[-.]).*\n", re.MULTILINE)
+_CONLLU_TAIL = re.compile(rb"\t(?!\d+\t)[^\t\n]*\t[^\t\n]*$", re.MULTILINE)
+
+
+def read_conll(chunk: Chunk) -> Batch:
+    chunk.decoded()
+    (fault, line, expected_id), parts = scan(chunk.text, chunk.first_line)
+    if fault != Fault.NONE:
+        columns = chunk.text.split(b"\n")[line - chunk.first_line].decode().split("\t")
+        raise error_at(chunk.source, line, _describe(fault, columns, expected_id))
+    return Batch(*parts, chunk.source)
+
+
+def _describe(fault: Fault, columns: list[str], expected_id: int) -> str:
+    if fault == Fault.COLUMN_COUNT:
+        hint = "; to parse a sentence a line, use --from tokens" if len(columns) == 1 else ""
+        return f"expected 10 tab-separated columns, found {len(columns)}{hint}"
+    if fault == Fault.EMPTY_COLUMN:
+        return f"the {Column(columns.index('')).name} column is empty; write _ for no value"
+    if fault == Fault.BAD_ID:
+        return f"the ID {columns[0][:20]!r} is not a word number, a range (1-2) or an empty node (1.1)"
+    if fault == Fault.UNEXPECTED_ID:
+        hint = "; is the blank line between two sentences missing?" if columns[0] == "1" else ""
+        return f"expected word {expected_id}, found word {columns[0]}{hint}"
+    return "the sentence has no words, only multiword tokens or empty nodes"
+
+
+def batch_of_words(sentences: Sequence[Sequence[str]], source: str, lines: Sequence[int]) -> Batch:
+    """A batch of bare words. No sentence is empty; errors name a sentence by its entry in `lines`."""
+    lengths = [len(words) for words in sentences]
+    offsets = offsets_of(lengths)
+    joined = "\n".join(chain.from_iterable(sentences)) + "\n" if sentences else ""
+    forms = joined.encode(errors="replace")
+    if forms.count(b"\n") != offsets[-1] or b"\n\n" in b"\n" + forms or any(c in forms for c in b"\t\r\0"):
+        for line, words in zip(lines, sentences, strict=True):
+            for word in words:
+                if not word or re.search("[\t\r\n\0]", word):
+                    raise error_at(source, line, f"the word {word!r} is empty, or holds a tab, line break or NUL")
+    batch = Batch(*scan(render_words(forms, offsets), 1)[1], source)
+    return replace(batch, lines=np.repeat(np.asarray(lines, np.int32), lengths))
+
+
+def refilled(batch: Batch, fillings: dict[Column, Filling]) -> Batch:
+    """The same sentences with some columns replaced."""
+    text, cells, offsets, bounds, _ = scan(rewrite(batch.text, batch.cells, fillings), 1)[1]
+    return Batch(text, cells, offsets, bounds, batch.lines, batch.source)
+
+
+def filling_of(strings: Sequence[str]) -> Filling:
+    return Filling(Strings.pack(strings), np.arange(len(strings), dtype=np.int32))
+
+
+@cache
+def _numerals(bits: int) -> Strings:
+    return Strings.pack([str(number) for number in range(1 << bits)])
+
+
+def fillings_of(analysis: Analysis) -> dict[Column, Filling]:
+    numerals = _numerals(int(analysis.heads.max(initial=0)).bit_length())
+    return {**analysis.columns, Column.HEAD: Filling(numerals, analysis.heads)}
+
+
+def write_conllu(batch: Batch, analysis: Analysis) -> bytes:
+    return rewrite(batch.text, batch.cells, fillings_of(analysis))
+
+
+def to_conllx(conllu: bytes) -> bytes:
+    """Leave out what CoNLL-X has no place for. A numeric ninth column is its PHEAD, and stays."""
+    return _CONLLU_TAIL.sub(b"\t_\t_", _NOT_A_WORD_LINE.sub(b"", conllu))

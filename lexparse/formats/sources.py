@@ -1,0 +1,65 @@
+"""From paths to batches, whatever the format."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from lexparse.errors import check_choice
+from lexparse.files import FilePath
+from lexparse.formats.brackets import after_last_tree, read_brackets
+from lexparse.formats.conll import batch_of_words, read_conll
+from lexparse.formats.decoding import CHUNK_BYTES, Chunk, after_last_blank_line, after_last_line, read_chunks
+from lexparse.trees.batch import Batch
+
+INPUT_FORMATS = ("conllu", "conllx", "brackets", "tokens")
+
+Paths = FilePath | Iterable[FilePath]
+
+
+def path_list(paths: Paths) -> list[FilePath]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def read_tokens(chunk: Chunk) -> Batch:
+    """A sentence a line, with spaces or tabs between its words."""
+    lines = enumerate(chunk.decoded().replace("\t", " ").split("\n"), chunk.first_line)
+    sentences = {number: [word for word in line.split(" ") if word] for number, line in lines if line.strip(" ")}
+    return batch_of_words(list(sentences.values()), chunk.source, list(sentences))
+
+
+class _Reader:
+    """One file's format, which unless it is named is told from the first character."""
+
+    def __init__(self, name: str | None) -> None:
+        self.name = name
+
+    def detect(self, text: bytes) -> None:
+        if self.name is None and (first := re.search(rb"\S", text)):
+            self.name = "brackets" if first[0] == b"(" else "conllu"
+
+    def boundary(self, text: bytes) -> int:
+        self.detect(text)
+        return {"brackets": after_last_tree, "tokens": after_last_line}.get(self.name or "", after_last_blank_line)(text)
+
+    def read(self, chunk: Chunk, needs_heads: bool) -> Batch:
+        if self.name == "brackets":
+            return read_brackets(chunk, needs_heads)
+        return read_tokens(chunk) if self.name == "tokens" else read_conll(chunk)
+
+
+def batch_jobs(paths: Paths, input_format: str | None, needs_heads: bool) -> Iterator[Callable[[], Batch]]:
+    """For each chunk of the files, a function that reads it; any thread may call that."""
+    if input_format is not None:
+        check_choice("input format", input_format, INPUT_FORMATS)
+    # Plain words are denser, and a batch's memory goes by its words.
+    size = CHUNK_BYTES // 8 if input_format == "tokens" else CHUNK_BYTES
+    for path in path_list(paths):
+        reader = _Reader(input_format)
+        for chunk in read_chunks(path, reader.boundary, size):
+            reader.detect(chunk.text)
+            yield partial(reader.read, chunk, needs_heads)
+
+
+def read_annotated(paths: Paths, input_format: str | None = None) -> Iterator[Batch]:
+    return (job() for job in batch_jobs(paths, input_format, needs_heads=True))

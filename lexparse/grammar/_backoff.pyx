@@ -1,0 +1,34 @@
+"""A smoothed conditional distribution, checked and laid out for the lookup in _backoff.pxd."""
+
+from lexparse._keymap cimport KeyMap
+
+import numpy as np
+
+from lexparse.modelfile import require
+
+
+cdef class Backoff:
+    def __init__(self, section):
+        context_keys = section.array("context_keys", np.uint64, (None,))
+        numbers = np.arange(1, len(context_keys) + 1, dtype=np.int32)
+        wider = (context_keys >> np.uint64(FEATURE_BITS)).astype(np.int32)
+        require((wider < numbers).all(), "a context does not follow its wider context")
+        fallbacks = np.empty((len(numbers) + 1, 2), np.int32)
+        fallbacks[0, 0], fallbacks[1:, 0] = -1, wider
+        fallbacks[:, 1] = section.array("log_rests", np.float32, (len(fallbacks),)).view(np.int32)
+        keys = section.array("outcome_keys", np.uint64, (None,))
+        cdef KeyMap contexts = KeyMap(context_keys, numbers)
+        cdef KeyMap costs = KeyMap(keys, np.abs(section.array("costs", np.float32, keys.shape)).view(np.int32))
+        cdef const int32_t[:, ::1] rows = fallbacks
+        self.storage = (contexts, costs, fallbacks)
+        self.distribution = Distribution(
+            contexts.table, costs.table, <const Fallback*>&rows[0, 0],
+            -np.log(section.number("outcome_count", 1, 1e12)),
+        )
+
+    def log_probability(self, features, uint64_t outcome):
+        """log p(outcome | features), with the features from the least specific on."""
+        cdef const uint64_t[::1] chain = np.array([*features, 0], np.uint64)
+        return log_probability(
+            &self.distribution, narrowest(&self.distribution, &chain[0], len(features)), outcome
+        )

@@ -1,0 +1,32 @@
+"""Gathers a grammar's signs and distributions into the one struct that the chart reads."""
+
+from lexparse.grammar._backoff cimport Backoff
+
+import numpy as np
+
+
+cdef class Rules:
+    def __init__(self, signs, is_verb, switches, Backoff heads, Backoff modifiers, Backoff words):
+        cdef const int32_t[::1] lowers = signs.lowers, symbols = signs.symbols, ranks = signs.ranks
+        cdef const int32_t[::1] tags = signs.tags, levels = signs.levels
+        cdef const int32_t[::1] filled = signs.filled, limits = signs.limits
+        cdef const unsigned char[::1] verbs = is_verb * np.uint8(switches.verb_crossing)
+        cdef uint64_t[::1] storage = np.zeros(lowers.shape[0] * sizeof(Node) // sizeof(uint64_t), np.uint64)
+        cdef Node* nodes = <Node*>&storage[0]
+        cdef int i
+        for i in range(lowers.shape[0]):
+            nodes[i] = Node(
+                1ULL << ranks[i] if ranks[i] >= 0 else 0, tags[i], levels[i], symbols[i],
+                symbols[lowers[i]] if lowers[i] >= 0 else 0, ranks[i], filled[i], limits[i], -1, -1, verbs[tags[i]],
+            )
+        for i in reversed(range(lowers.shape[0])):
+            if lowers[i] >= 0:
+                nodes[lowers[i]].reach |= nodes[i].reach
+                nodes[i].next_sibling = nodes[lowers[i]].first_upper
+                nodes[lowers[i]].first_upper = i
+        self.storage = (storage, heads, modifiers, words)
+        self.tag_count = verbs.shape[0]
+        self.model = Model(
+            nodes, heads.distribution, modifiers.distribution, words.distribution,
+            switches.adjacency, switches.bigram, switches.punctuation_cost,
+        )

@@ -1,0 +1,69 @@
+"""The events of Model 1 in phrase trees. Features are packed as `_rules.pxd` packs them."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from lexparse.grammar._rules import LEFT, RIGHT, STOP, SYMBOL_BITS
+from lexparse.grammar.signs import Signs
+from lexparse.switches import Switches
+from lexparse.tagsets.reductions import ROOT_TAG, Tagset
+from lexparse.trees.phrases import TOP, Phrases
+from lexparse.trees.projectivity import children_of, top_down
+
+UNKNOWN_WORD = 0  # stands for the root's word too, which its tag tells apart
+
+
+def joined(*parts: int) -> int:
+    packed = 0
+    for part in parts:
+        packed = packed << SYMBOL_BITS | part
+    return packed
+
+
+class Events:
+    """Rows of features, from the least specific on, and then the outcome."""
+
+    def __init__(self, tagset: Tagset, signs: Signs, switches: Switches) -> None:
+        self.heads: list[tuple[int, ...]] = []
+        self.modifiers: list[tuple[int, ...]] = []
+        self.words: list[tuple[int, ...]] = []
+        self._label_symbols = {label: symbol for symbol, label in enumerate(signs.labels, 1)}
+        self._tag_symbols = signs.symbols[: len(tagset)].tolist()
+        self._is_verb = (tagset.is_verb * switches.verb_crossing).tolist()
+        self._switches = switches
+
+    def add(self, tree: Phrases, tags: Sequence[int], words: Sequence[int]) -> None:
+        tags, words = [ROOT_TAG, *tags], [UNKNOWN_WORD, *words]
+        symbols = [
+            [self._tag_symbols[tag], *(self._label_symbols[label] for label in spine)]
+            for tag, spine in zip(tags, [(TOP,), *tree.spines], strict=True)
+        ]
+        verbs_before = [0, *accumulate(self._is_verb[tag] for tag in tags)]
+        children = children_of(tree.heads)
+        ends = [[word, word] for word in range(len(tags))]  # of what each word has gathered so far
+
+        def add_modifier(head: int, level: int, side: int, previous: int, outcome: int) -> None:
+            end = ends[head][side]
+            start, stop = (end, head) if side == LEFT else (head + 1, end + 1)
+            adjacent = end == head and self._switches.adjacency
+            distance = side + 2 * adjacent + 4 * (verbs_before[stop] > verbs_before[start])
+            rule = joined(symbols[head][level], symbols[head][level - 1], distance)
+            bigram = (previous,) if self._switches.bigram else ()
+            self.modifiers.append((rule, tags[head], *bigram, words[head], outcome))
+
+        for head in reversed(top_down(children)):
+            outwards = sorted(children[head], key=lambda word: abs(word - head))
+            for level in range(1, len(symbols[head])):
+                parent, head_child = symbols[head][level], symbols[head][level - 1]
+                if head:
+                    self.heads.append((parent, tags[head], words[head], head_child))
+                for side in (LEFT, RIGHT) if head else (RIGHT,):
+                    previous = STOP
+                    for word in outwards:
+                        if (word > head) == side and tree.levels[word - 1] == level:
+                            label = symbols[word][-1]
+                            add_modifier(head, level, side, previous, joined(label, tags[word]))
+                            rule = joined(label, parent, head_child, tags[head])
+                            self.words.append((tags[word], rule, words[head], words[word]))
+                            previous, ends[head][side] = label, ends[word][side]
+                    add_modifier(head, level, side, previous, STOP)

@@ -1,0 +1,59 @@
+"""Collins's Model 1 as one component: tagset, vocabulary, signs and three distributions."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from lexparse._keymap import KeyMap
+from lexparse.grammar._backoff import Backoff
+from lexparse.grammar._rules import Rules
+from lexparse.grammar.events import Events
+from lexparse.grammar.signs import Signs, estimate_signs, with_frequent_labels
+from lexparse.grammar.smoothing import estimate_distribution
+from lexparse.modelfile import Section
+from lexparse.switches import Switches
+from lexparse.tagsets.reductions import Tagset, estimate_tagset
+from lexparse.trees.style import Style
+from lexparse.trees.transforms import to_phrases
+from lexparse.trees.treebank import Corpus, uncrossed
+
+KNOWN_COUNT = 5  # a rarer word is unknown to the grammar
+
+
+def estimate_grammar(corpus: Corpus, style: Style, switches: Switches) -> Section:
+    corpus = Corpus([uncrossed(tree, switches.crossing) for tree in corpus.trees])
+    parts = {"tagset": estimate_tagset(corpus, style, switches)}
+    tagset = Tagset(parts["tagset"], style, switches)
+    tags = tagset.of_corpus(corpus)
+    keys, counts = np.unique(corpus.word_keys, return_counts=True)
+    vocabulary = keys[counts >= KNOWN_COUNT]
+    words = KeyMap(vocabulary).find(corpus.word_keys) + 1
+
+    trees = with_frequent_labels([to_phrases(tree, style, switches) for tree in corpus.trees])
+    parts["signs"] = estimate_signs(trees, tags, tagset)
+    signs = Signs(parts["signs"], len(tagset))
+    events = Events(tagset, signs, switches)
+    for tree, start, end in zip(trees, corpus.offsets, corpus.offsets[1:], strict=False):
+        events.add(tree, tags[start:end].tolist(), words[start:end].tolist())
+    symbol_count = int(signs.symbols.max())
+    parts["heads"] = estimate_distribution(np.array(events.heads, np.int64).reshape(-1, 4), symbol_count)
+    parts["modifiers"] = estimate_distribution(np.array(events.modifiers, np.int64), symbol_count * len(tagset) + 1)
+    parts["words"] = estimate_distribution(np.array(events.words, np.int64), len(vocabulary) + 1)
+    return Section({"style": style._asdict(), "switches": asdict(switches)}, {"vocabulary": vocabulary}, parts)
+
+
+class Grammar:
+    def __init__(self, section: Section) -> None:
+        self.style = Style(**section.values["style"])
+        self.switches = Switches().changed(section.values["switches"])
+        self.tagset = Tagset(section.parts["tagset"], self.style, self.switches)
+        self.signs = Signs(section.parts["signs"], len(self.tagset))
+        self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
+        self.heads, self.modifiers, self.words = (
+            Backoff(section.parts[name]) for name in ("heads", "modifiers", "words")
+        )
+        self.rules = Rules(self.signs, self.tagset.is_verb, self.switches, self.heads, self.modifiers, self.words)
+
+    def word_ids(self, keys: np.ndarray) -> np.ndarray:
+        """0 for an unknown word."""
+        return self._vocabulary.find(keys) + 1

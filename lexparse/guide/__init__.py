@@ -1,0 +1,1 @@
+"""Private: the small network that tags words, scores arcs and labels them."""

@@ -1,0 +1,117 @@
+"""Parsed sentences. They stay arrays until a caller asks for words, labels or brackets."""
+
+import numpy as np
+
+from lexparse.formats.brackets import format_tree
+from lexparse.formats.conll import fillings_of, refilled, to_conllx, write_conllu
+from lexparse.grammar.model import Grammar
+from lexparse.trees.batch import Analysis, Batch, Column
+from lexparse.trees.phrases import Node, Phrases, nest
+from lexparse.trees.transforms import to_phrases
+from lexparse.trees.treebank import Tree, trees_of, uncrossed
+
+OUTPUT_FORMATS = ("conllu", "conllx", "brackets")
+
+
+class ParsedBatch:
+    def __init__(self, batch: Batch, analysis: Analysis, grammar: Grammar) -> None:
+        self.batch, self.analysis, self._grammar = batch, analysis, grammar
+        self._filled: Batch | None = None
+        self._columns: dict[Column, list[str]] = {}
+        self._trees: list[Tree] | None = None
+
+    @property
+    def filled(self) -> Batch:
+        if self._filled is None:
+            self._filled = refilled(self.batch, fillings_of(self.analysis))
+        return self._filled
+
+    def column(self, column: Column) -> list[str]:
+        if column not in self._columns:
+            self._columns[column] = self.filled.column(column)
+        return self._columns[column]
+
+    def phrase_tree(self, sentence: int) -> Node:
+        """The chart's tree where it has one; else the dependency tree converted as in training."""
+        if self._trees is None:
+            self._trees = trees_of(self.filled)
+        tree, grammar = self._trees[sentence], self._grammar
+        words = slice(*self.batch.offsets[sentence : sentence + 2])
+        signs = self.analysis.signs[words].tolist()
+        if min(signs) >= 0:
+            spines = [grammar.signs.spines[sign] for sign in signs]
+            phrases = Phrases(tree.heads, spines, self.analysis.levels[words].tolist())
+        else:
+            phrases = to_phrases(uncrossed(tree, "lift"), grammar.style, grammar.switches)
+        return nest(phrases, tree.forms, [tag.finest for tag in tree.tags])
+
+    def render(self, output_format: str) -> bytes:
+        if output_format == "brackets":
+            sentences = range(self.batch.sentence_count)
+            return "".join(format_tree(self.phrase_tree(sentence)) + "\n" for sentence in sentences).encode()
+        conllu = write_conllu(self.batch, self.analysis)
+        return to_conllx(conllu) if output_format == "conllx" else conllu
+
+
+class Sentence:
+    """A parsed sentence. Entry i of each list is about word i + 1; `_` is a missing value."""
+
+    __slots__ = ("_index", "_parsed")
+
+    def __init__(self, parsed: ParsedBatch, index: int) -> None:
+        self._parsed, self._index = parsed, index
+
+    @property
+    def _words(self) -> slice:
+        offsets = self._parsed.batch.offsets
+        return slice(offsets[self._index], offsets[self._index + 1])
+
+    def __len__(self) -> int:
+        return len(self.head_array)
+
+    @property
+    def head_array(self) -> np.ndarray:
+        """`heads` as a read-only NumPy array, without an object for any word."""
+        heads = self._parsed.analysis.heads[self._words]
+        heads.flags.writeable = False
+        return heads
+
+    @property
+    def heads(self) -> list[int]:
+        """The number of each word's head, counting from 1; 0 is the root."""
+        return self.head_array.tolist()
+
+    @property
+    def words(self) -> list[str]:
+        return self._parsed.column(Column.FORM)[self._words]
+
+    @property
+    def lemmas(self) -> list[str]:
+        return self._parsed.column(Column.LEMMA)[self._words]
+
+    @property
+    def upos(self) -> list[str]:
+        return self._parsed.column(Column.UPOS)[self._words]
+
+    @property
+    def xpos(self) -> list[str]:
+        return self._parsed.column(Column.XPOS)[self._words]
+
+    @property
+    def feats(self) -> list[str]:
+        return self._parsed.column(Column.FEATS)[self._words]
+
+    @property
+    def labels(self) -> list[str]:
+        return self._parsed.column(Column.DEPREL)[self._words]
+
+    def to_conllu(self) -> str:
+        filled = self._parsed.filled
+        return filled.text[filled.bounds[self._index] : filled.bounds[self._index + 1]].decode()
+
+    def to_brackets(self) -> str:
+        return format_tree(self._parsed.phrase_tree(self._index))
+
+    def __repr__(self) -> str:
+        arcs = zip(self.words, self.labels, self.heads, strict=True)
+        return f"<Sentence {' '.join(f'{word}/{label}/{head}' for word, label, head in arcs)}>"

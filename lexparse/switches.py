@@ -1,0 +1,62 @@
+"""The switches of the grammar: each change of Collins, Ramshaw, Tillmann and Hajič (1998)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from lexparse.errors import LexparseError
+
+TAGSETS = ("auto", "main", "detailed", "main-case", "two-letter", "upos", "upos-case", "xpos")
+
+
+def _switch(default: Any, meaning: str, choices: tuple[str, ...] | None = None) -> Any:
+    return field(default=default, metadata={"meaning": meaning, "choices": choices})
+
+
+@dataclass(frozen=True)
+class Switches:
+    """The defaults are the full model. Rules for Prague tags or trees act only on that style."""
+
+    tagset: str = _switch("auto", f"The grammar's tags: {', '.join(TAGSETS)} or positions:1,2,5.")
+    punctuation_tags: bool = _switch(True, "Commas, stops, quotes, brackets and dashes get tags of their own.")
+    crossing: str = _switch("lift", "What to do with crossing arcs in training.", ("lift", "reorder"))
+    wh_tags: bool = _switch(True, "Relative pronouns get the part of speech W.")
+    wh_phrases: bool = _switch(True, "Phrases that hold a relative pronoun are WHNP or WHPP.")
+    relative_vp: bool = _switch(True, "Add a VP level after a relative pronoun or phrase.")
+    sbar: bool = _switch(True, "Relative clauses are SBAR.")
+    wh_adverbs: bool = _switch(True, "Clauses that open with a comma and an adverb are SB.")
+    coordination: str = _switch(
+        "next",
+        "Name a coordination after its rightmost child, the child next to the head, or both ends.",
+        ("none", "rightmost", "next", "both"),
+    )
+    punctuation_coordination: bool = _switch(True, "Also rename phrases that punctuation heads.")
+    leading_comma: bool = _switch(True, "Add a level for a comma that opens a phrase.")
+    trailing_comma: bool = _switch(False, "Add a level for a comma that closes a phrase.")
+    brackets: bool = _switch(True, "Add a level for a pair of brackets.")
+    quotes: bool = _switch(True, "Add a level for a pair of quotes.")
+    chains: bool = _switch(False, "Add a level for each conjunct before the last two.")
+    binary: str = _switch(
+        "none", "Add a level for each dependent, those on this side first.", ("none", "left", "right")
+    )
+    adjacency: bool = _switch(True, "Modifiers depend on whether they touch their head.")
+    verb_crossing: bool = _switch(True, "Modifiers depend on whether a verb lies between them and their head.")
+    punctuation_cost: bool = _switch(True, "A phrase opened by a comma pays 2.5 nats unless a mark ends it.")
+    bigram: bool = _switch(True, "Modifiers depend on the modifier before them.")
+
+    def changed(self, changes: Mapping[str, Any]) -> "Switches":
+        known = {switch.name: switch for switch in fields(self)}
+        for name, value in changes.items():
+            if name not in known:
+                raise LexparseError(f"unknown switch {name!r}; the switches are {', '.join(known)}")
+            kind, choices = type(known[name].default), known[name].metadata["choices"]
+            if not isinstance(value, kind) or (choices and value not in choices):
+                raise LexparseError(f"{name} cannot be {value!r}; expected {choices or kind.__name__}")
+        return replace(self, **changes)
+
+
+# Flat trees, the main part of speech, and the only distance of Collins (1997) that is left: adjacency.
+BASELINE = Switches().changed(
+    {switch.name: False for switch in fields(Switches) if switch.default is True}
+    | {"tagset": "main", "crossing": "reorder", "coordination": "none", "adjacency": True}
+)

@@ -1,0 +1,1 @@
+"""Private: one module a `--system`, each turning a batch into an analysis."""

@@ -1,0 +1,32 @@
+"""Sentences too long for the chart are parsed in pieces, which are then joined."""
+
+import numpy as np
+
+from lexparse._search import MAX_LENGTH
+from lexparse.trees._spelling import Look
+from lexparse.trees.batch import Analysis
+
+
+def piece_offsets(offsets: np.ndarray, looks: np.ndarray) -> np.ndarray:
+    """`offsets` with more cuts, after a full stop or another mark where possible."""
+    cuts = []
+    for sentence in np.flatnonzero(np.diff(offsets) > MAX_LENGTH):
+        start, end = offsets[sentence : sentence + 2].tolist()
+        while end - start > MAX_LENGTH:
+            latest_first = looks[start + MAX_LENGTH // 2 : start + MAX_LENGTH][::-1]
+            start += MAX_LENGTH - int(np.argmax((latest_first >= Look.SYMBOL) * (1 + (latest_first == Look.FINAL))))
+            cuts.append(start)
+    return np.union1d(offsets, cuts).astype(np.int32) if cuts else offsets
+
+
+def join_pieces(analysis: Analysis, pieces: np.ndarray, offsets: np.ndarray, single_root: bool) -> None:
+    """Renumber the heads of later pieces. With `single_root`, their roots go under the first one's."""
+    if len(pieces) == len(offsets):
+        return
+    for piece in np.flatnonzero(~np.isin(pieces, offsets)):
+        start, end = pieces[piece : piece + 2]
+        first = offsets[np.searchsorted(offsets, start) - 1]
+        root = 1 + np.argmin(analysis.heads[first : first + MAX_LENGTH]) if single_root else 0
+        heads = analysis.heads[start:end]
+        heads[:] = np.where(heads > 0, heads + start - first, root)
+        analysis.signs[start:end] = -1

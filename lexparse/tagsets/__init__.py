@@ -1,0 +1,1 @@
+"""Private: reducing rich tags to the classes that the grammar counts."""

@@ -1,0 +1,134 @@
+"""The tagsets of Collins et al. (1998), and their counterparts for other languages."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lexparse.errors import LexparseError
+from lexparse.modelfile import Section, require
+from lexparse.switches import TAGSETS, Switches
+from lexparse.trees._spelling import Look
+from lexparse.trees.batch import EMPTY
+from lexparse.trees.style import Style
+from lexparse.trees.transforms import main_class
+from lexparse.trees.treebank import Corpus, Tag
+
+ROOT_TAG = 0
+MAX_TAGS = 400  # rarer ones share a class, which bounds every table that tags index
+_MOST_AUTOMATIC_TAGS = 150
+_RARE = "<rare>"
+_PRAGUE_ONLY = ("detailed", "main-case", "two-letter")
+_MARK_NAMES = dict(zip(range(Look.COMMA, len(Look)), ',;."()-', strict=True))
+
+
+def reduction(style: Style, switches: Switches) -> Callable[[Tag], str]:
+    """The function from a full tag to its class under `switches.tagset`."""
+    name = switches.tagset
+    if name in _PRAGUE_ONLY and not style.prague_tags:
+        raise LexparseError(f"the tagset {name} needs Prague positional tags; try upos, upos-case or xpos")
+
+    def main(tag: Tag) -> str:
+        return main_class(tag, style, switches)
+
+    def by_position(tag: Tag, positions: Sequence[int]) -> str:
+        letters = main(tag) + tag.xpos[1:] if style.prague_tags else tag.xpos
+        return "".join(letters[position - 1 : position] for position in positions)
+
+    if re.fullmatch(r"positions:[1-9]\d?(,[1-9]\d?)*", name):
+        chosen = [int(position) for position in name.partition(":")[2].split(",")]
+        return lambda tag: by_position(tag, chosen)
+    reductions: dict[str, Callable[[Tag], str]] = {
+        "main": main,
+        "detailed": lambda tag: by_position(tag, (1, 2)),
+        "main-case": lambda tag: by_position(tag, (1, 5)),
+        "two-letter": lambda tag: by_position(tag, (1, 2) if tag.xpos[0] in "DJVX" else (1, 5)),
+        "upos": lambda tag: tag.upos,
+        "upos-case": lambda tag: "|".join([tag.upos, *re.findall(r"\b(?:Case|VerbForm)=[^|]+", tag.feats)]),
+        "xpos": lambda tag: tag.xpos,
+    }
+    if name not in reductions:
+        raise LexparseError(f"unknown tagset {name!r}; choose from {', '.join(TAGSETS)} or positions:1,2,5")
+    return reductions[name]
+
+
+def with_chosen_tagset(switches: Switches, style: Style, corpus: Corpus) -> Switches:
+    """Replace the tagset `auto` by the one that suits the corpus."""
+    if switches.tagset != "auto":
+        return switches
+    if style.prague_tags:
+        return replace(switches, tagset="two-letter")
+    tags = set(corpus.words.tags)
+    has_upos = any(tag.upos != EMPTY for tag in tags)
+    few_xpos = 1 < len({tag.xpos for tag in tags}) <= _MOST_AUTOMATIC_TAGS
+    return replace(switches, tagset="xpos" if few_xpos or not has_upos else "upos-case")
+
+
+def _is_verb(tag: Tag, style: Style) -> bool:
+    return tag.upos in ("VERB", "AUX") or (
+        (style.prague_tags or not tag.upos.isalpha() or tag.upos == tag.xpos) and tag.xpos[0] in "Vv"
+    )
+
+
+def _class_name(reduced: str, look: int, switches: Switches) -> str:
+    return f"{reduced} {_MARK_NAMES[look]}" if switches.punctuation_tags and look in _MARK_NAMES else reduced
+
+
+def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section:
+    reduce = reduction(style, switches)
+    counts: Counter[str] = Counter()
+    verb_counts: Counter[str] = Counter()
+    main_classes: dict[str, str] = {}
+    for (tag, look), count in Counter(zip(corpus.words.tags, corpus.words.looks, strict=True)).most_common():
+        name = _class_name(reduce(tag), look, switches)
+        counts[name] += count
+        verb_counts[name] += count * _is_verb(tag, style)
+        main_classes.setdefault(name, name if look >= Look.SYMBOL else main_class(tag, style, switches))
+    names = [name for name, _ in counts.most_common(MAX_TAGS - 2)]
+    if len(counts) > len(names):
+        names.append(_RARE)
+    ranks = {main: rank for rank, main in enumerate(dict.fromkeys(main_classes.get(name) for name in names), 1)}
+    return Section(
+        {"names": ["<root>", *names]},
+        {
+            "is_verb": np.array([0, *(2 * verb_counts[name] > counts[name] for name in names)], np.uint8),
+            "main_classes": np.array([0, *(ranks[main_classes.get(name)] for name in names)], np.int32),
+        },
+    )
+
+
+class Tagset:
+    """The grammar's tags, numbered by falling frequency after ROOT_TAG."""
+
+    def __init__(self, section: Section, style: Style, switches: Switches) -> None:
+        self.names = section.strings("names")
+        require(1 < len(self.names) <= MAX_TAGS, "the tagset has the wrong size")
+        self.is_verb = section.array("is_verb", np.uint8, (len(self),), range(2))
+        self.main_classes = section.array("main_classes", np.int32, (len(self),), range(len(self)))
+        self._ids = {name: index for index, name in enumerate(self.names) if index != ROOT_TAG}
+        self._reduce = reduction(style, switches)
+        self._switches = switches
+        self._rows: dict[Tag, list[int]] = {}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def table(self, tags: Sequence[Tag]) -> np.ndarray:
+        """[full tag, Look] -> the grammar's tag, or -1 if training saw none like it."""
+        return np.array([self._row(tag) for tag in tags], np.int32).reshape(len(tags), len(Look))
+
+    def of_corpus(self, corpus: Corpus) -> np.ndarray:
+        words = zip(corpus.words.tags, corpus.words.looks, strict=True)
+        return np.array([self._row(tag)[look] for tag, look in words], np.int32)
+
+    def _row(self, tag: Tag) -> list[int]:
+        if (row := self._rows.get(tag)) is None:
+            reduced = self._reduce(tag)
+            names = [_class_name(reduced, look, self._switches) for look in range(len(Look))]
+            seen = [self._ids[name] for name in names if name in self._ids]
+            row = [self._ids.get(name, seen[0] if seen else self._ids.get(_RARE, -1)) for name in names]
+            if len(self._rows) < 100_000:
+                self._rows[tag] = row
+        return row

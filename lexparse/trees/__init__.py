@@ -1,0 +1,1 @@
+"""Private: sentences, trees and the conversions between them."""

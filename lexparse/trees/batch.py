@@ -1,0 +1,135 @@
+"""The one type that sentences travel in: CoNLL bytes, flat arrays over words, and sentence offsets."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from lexparse.errors import LexparseError, error_at
+from lexparse.trees._spelling import intern, spell
+
+EMPTY = "_"
+
+
+class Column(IntEnum):
+    ID = 0
+    FORM = 1
+    LEMMA = 2
+    UPOS = 3
+    XPOS = 4
+    FEATS = 5
+    HEAD = 6
+    DEPREL = 7
+    DEPS = 8
+    MISC = 9
+
+
+TAG_COLUMNS = (Column.UPOS, Column.XPOS, Column.FEATS)
+
+
+def offsets_of(lengths: Sequence[int] | np.ndarray) -> np.ndarray:
+    """Where each of several runs starts when they are laid end to end, and where the last one ends."""
+    offsets = np.zeros(len(lengths) + 1, np.int32)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The concatenation of `arange(start, start + length)` for each pair."""
+    offsets = offsets_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1], dtype=np.int32)
+
+
+class Strings(NamedTuple):
+    """Strings packed for kernels: the i-th is `text[bounds[i]:bounds[i + 1]]`."""
+
+    text: bytes
+    bounds: np.ndarray
+
+    @classmethod
+    def pack(cls, strings: Sequence[str]) -> "Strings":
+        encoded = [string.encode() for string in strings]
+        return cls(b"".join(encoded), offsets_of([len(string) for string in encoded]))
+
+    def get(self, index: int) -> str:
+        return self.text[self.bounds[index] : self.bounds[index + 1]].decode()
+
+
+class Filling(NamedTuple):
+    """New content for a column: word w gets string `ids[w]`, or keeps its own if that is negative."""
+
+    strings: Strings
+    ids: np.ndarray
+
+
+class Forms(NamedTuple):
+    """A batch's distinct word forms, so that work on spelling is done once for each."""
+
+    ids: np.ndarray  # [word] -> form
+    spans: np.ndarray  # [form, (start, end)] in the batch's text
+    keys: np.ndarray  # [form, Part]
+    looks: np.ndarray  # [form] -> Look
+
+
+@dataclass(eq=False)
+class Batch:
+    text: bytes  # well-formed CoNLL with one blank line after each sentence
+    cells: np.ndarray  # [word, 11]: where each column starts in `text`, then where the next line does
+    offsets: np.ndarray  # [sentence + 1] -> its first word
+    bounds: np.ndarray  # [sentence + 1] -> its first byte, comments included
+    lines: np.ndarray  # [word] -> its line in the source
+    source: str
+    _forms: Forms | None = field(default=None, init=False)
+
+    @property
+    def word_count(self) -> int:
+        return len(self.cells)
+
+    @property
+    def sentence_count(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def forms(self) -> Forms:
+        # Not a cached_property: before Python 3.12, that has one lock for all batches.
+        if self._forms is None:
+            ids, spans = intern(self.text, self.spans(Column.FORM))
+            self._forms = Forms(ids, spans, *spell(self.text, spans))
+        return self._forms
+
+    def spans(self, first: Column, last: Column | None = None) -> np.ndarray:
+        """[word, (start, end)] of one column, or of several with the tabs between them."""
+        return np.stack([self.cells[:, first], self.cells[:, (last or first) + 1] - 1], axis=1)
+
+    def interned(self, first: Column, last: Column | None = None) -> tuple[np.ndarray, list[str]]:
+        """An id for each word, and the distinct strings that the ids stand for."""
+        ids, spans = intern(self.text, self.spans(first, last))
+        return ids, [self.text[start:end].decode() for start, end in spans.tolist()]
+
+    def column(self, column: Column) -> list[str]:
+        ids, strings = self.interned(column)
+        return [strings[index] for index in ids.tolist()]
+
+    def is_empty(self, column: Column) -> np.ndarray:
+        starts = self.cells[:, column]
+        single = self.cells[:, column + 1] - starts == 2
+        return single & (np.frombuffer(self.text, np.uint8)[starts] == ord(EMPTY))
+
+    def error(self, word: int, cause: str) -> LexparseError:
+        return error_at(self.source, int(self.lines[word]), cause)
+
+
+@dataclass
+class Analysis:
+    """What a system predicts for a batch."""
+
+    heads: np.ndarray  # [word] -> position of its head, 0 for the root
+    # The chart's phrase tree: a word's sign, and the level of its head's spine that it hangs on.
+    # A sentence has none if any of its signs is -1.
+    signs: np.ndarray
+    levels: np.ndarray
+    work: Counter[str]  # exact counts of what the search did
+    columns: dict[Column, Filling] = field(default_factory=dict)

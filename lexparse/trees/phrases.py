@@ -1,0 +1,74 @@
+"""Lexicalized phrase trees, flat and nested.
+
+Flat, a phrase tree is a projective dependency tree in which each word has a *spine*, the labels of
+the phrases that it heads from the lowest up, and a *level*, the phrase of its head's spine that it
+is a child of. Counting and the chart work on this form; brackets are written from the nested one.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from lexparse.trees.projectivity import children_of
+
+TOP = "TOP"
+MAX_SPINE = 12  # the chart keeps one bit a level
+
+Spine = tuple[str, ...]
+
+
+class Phrases(NamedTuple):
+    """Entry i of each list is about word i + 1. Levels count from 1; the root's spine is (TOP,)."""
+
+    heads: list[int]
+    spines: list[Spine]
+    levels: list[int]
+
+
+@dataclass
+class Node:
+    """A phrase, or with `form` a tagged word."""
+
+    label: str
+    children: list["Node"] = field(default_factory=list)
+    form: str | None = None
+    is_head: bool = False  # of its parent
+
+    def walk(self) -> list["Node"]:
+        """This node and all below it, parents first and from left to right."""
+        nodes, stack = [], [self]
+        while stack:
+            nodes.append(stack.pop())
+            stack += nodes[-1].children[::-1]
+        return nodes
+
+    def words(self) -> list["Node"]:
+        return [node for node in self.walk() if node.form is not None]
+
+
+def nest(phrases: Phrases, forms: list[str], tags: list[str]) -> Node:
+    chains = [[Node(TOP), Node(TOP)]]
+    for form, tag, spine in zip(forms, tags, phrases.spines, strict=True):
+        chains.append([Node(tag, form=form), *map(Node, spine)])
+    for head, dependents in enumerate(children_of(phrases.heads)):
+        for word in sorted([head, *dependents]):
+            if word != head:
+                chains[head][phrases.levels[word - 1]].children.append(chains[word][-1])
+            elif head:
+                for lower, upper in zip(chains[head], chains[head][1:], strict=False):
+                    lower.is_head = True
+                    upper.children.append(lower)
+    return chains[0][-1]
+
+
+def dependencies(top: Node) -> list[int]:
+    """The heads of the words of a tree in which each phrase but the top has one head child."""
+    words = top.words()
+    head_word = {id(node): position for position, node in enumerate([top, *words])}
+    heads = [0] * len(words)
+    for node in reversed(top.walk()):
+        if node.children and node is not top:
+            head_word[id(node)] = next(head_word[id(child)] for child in node.children if child.is_head)
+        for child in node.children:
+            if head_word[id(child)] != head_word[id(node)]:
+                heads[head_word[id(child)] - 1] = head_word[id(node)]
+    return heads

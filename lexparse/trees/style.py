@@ -1,0 +1,43 @@
+"""Telling a treebank's annotation style from its content."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lexparse.trees.treebank import Tag, Tree
+
+STYLES = ("prague", "ud", "other")
+
+_PRAGUE_TAG = re.compile(r"[ABCDFIJNPQRSTVXZ]\S[-A-Z]{2}[-1-7X]\S{8}(\S\S)?")
+_PRAGUE_LABELS = ("Atr", "Aux", "Sb", "Obj", "Adv", "Pred", "Coord", "ExD", "Pnom", "Apos")
+_UD_LABELS = frozenset(
+    "acl advcl advmod amod appos aux case cc ccomp compound conj cop det flat mark nmod nsubj "  # noqa: SIM905
+    "nummod obj obl punct root xcomp".split()
+)
+
+
+class Style(NamedTuple):
+    trees: str  # one of STYLES
+    prague_tags: bool  # positional XPOS, which UD treebanks can have too
+    single_root: bool
+
+
+def is_prague_tag(tag: Tag) -> bool:
+    return _PRAGUE_TAG.fullmatch(tag.xpos) is not None
+
+
+def detect_style(trees: Sequence[Tree], named: str | None = None) -> Style:
+    """The style of `trees`; `named` overrules the guess about their shape."""
+    sample = trees[:: max(1, len(trees) // 500)]
+    labels = [label for tree in sample for label in tree.labels]
+    if named is not None:
+        shape = named
+    elif 2 * sum(label.startswith(_PRAGUE_LABELS) for label in labels) > len(labels):
+        shape = "prague"
+    elif 2 * sum(label.partition(":")[0] in _UD_LABELS for label in labels) > len(labels):
+        shape = "ud"
+    else:
+        shape = "other"
+    prague_tags = sum(is_prague_tag(tag) for tree in sample for tag in tree.tags) > 0.9 * len(labels)
+    single_root = shape == "ud" or (shape == "other" and all(tree.heads.count(0) == 1 for tree in trees))
+    return Style(shape, prague_tags, single_root)

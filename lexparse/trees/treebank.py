@@ -1,0 +1,103 @@
+"""Annotated sentences as Python lists, for training and conversion."""
+
+from collections.abc import Sequence
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lexparse.trees._spelling import Part, spell
+from lexparse.trees.batch import EMPTY, Batch, Column, Strings, offsets_of
+from lexparse.trees.projectivity import lifted, projective_order, word_in_cycle
+
+
+class Tag(NamedTuple):
+    upos: str
+    xpos: str
+    feats: str
+
+    @property
+    def finest(self) -> str:
+        return self.upos if self.xpos == EMPTY else self.xpos
+
+
+class Tree(NamedTuple):
+    """A dependency tree: entry i of each list is about word i + 1."""
+
+    forms: list[str]
+    lemmas: list[str]
+    tags: list[Tag]
+    heads: list[int]
+    labels: list[str]
+    looks: list[int]
+
+
+def tags_of(batch: Batch) -> tuple[np.ndarray, list[Tag]]:
+    """An id for each word, and the distinct tags that the ids stand for."""
+    ids, strings = batch.interned(Column.UPOS, Column.FEATS)
+    return ids, [Tag(*string.split("\t")) for string in strings]
+
+
+def heads_of(batch: Batch) -> np.ndarray:
+    """The HEAD column, checked to name words of the same sentence."""
+    ids, strings = batch.interned(Column.HEAD)
+    numbers = [int(text) if text.isascii() and text.isdigit() and len(text) < 10 else -1 for text in strings]
+    heads = np.array(numbers, np.int32)[ids]
+    lengths = np.diff(batch.offsets)
+    limits = np.repeat(lengths, lengths)
+    for word in np.flatnonzero((heads < 0) | (heads > limits))[:1]:
+        text = strings[ids[word]]
+        if text == EMPTY:
+            raise batch.error(word, "the word has no head (HEAD is _), and this needs dependency trees")
+        raise batch.error(word, f"the head {text!r} is out of range: expected a number from 0 to {limits[word]}")
+    return heads
+
+
+def trees_of(batch: Batch) -> list[Tree]:
+    tag_ids, distinct_tags = tags_of(batch)
+    columns = Tree(
+        batch.column(Column.FORM),
+        batch.column(Column.LEMMA),
+        [distinct_tags[index] for index in tag_ids.tolist()],
+        heads_of(batch).tolist(),
+        batch.column(Column.DEPREL),
+        batch.forms.looks[batch.forms.ids].tolist(),
+    )
+    trees = []
+    for start, end in pairwise(batch.offsets.tolist()):
+        tree = Tree._make(column[start:end] for column in columns)
+        if word := word_in_cycle(tree.heads):
+            raise batch.error(start + word - 1, f"the heads form a cycle through word {word}")
+        trees.append(tree)
+    return trees
+
+
+class Corpus:
+    """Training trees, and the same words as flat lists and arrays."""
+
+    def __init__(self, trees: Sequence[Tree]) -> None:
+        self.trees = trees
+        self.offsets = offsets_of([len(tree.forms) for tree in trees])
+        self.words = Tree._make(list(chain.from_iterable(column)) for column in zip(*trees, strict=True))
+        self.heads = np.array(self.words.heads, np.int32)
+        text, bounds = Strings.pack(self.words.forms)
+        self.keys, self.looks = spell(text + b"\n", np.stack([bounds[:-1], bounds[1:]], axis=1))
+
+    @property
+    def word_keys(self) -> np.ndarray:
+        return self.keys[:, Part.WORD]
+
+
+def head_indices(heads: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Each word's head as an index into the flat arrays, -1 for the root."""
+    return np.where(heads > 0, np.repeat(offsets[:-1], np.diff(offsets)) + heads - 1, -1)
+
+
+def uncrossed(tree: Tree, method: str) -> Tree:
+    """A projective tree: crossing arcs are lifted, or with the method `reorder` their words are moved."""
+    if method == "lift":
+        return tree._replace(heads=lifted(tree.heads))
+    order = projective_order(tree.heads)
+    positions = {word: position for position, word in enumerate([0, *order])}
+    moved = Tree._make([column[word - 1] for word in order] for column in tree)
+    return moved._replace(heads=[positions[head] for head in moved.heads])
