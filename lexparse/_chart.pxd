@@ -56,15 +56,16 @@ cdef class Chart:
     cdef const Model* model
     cdef Sentence sentence
     cdef Weights weights
-    cdef vector[int32_t] kept, slots
+    cdef vector[int32_t] kept, slots, arc_counts
     cdef vector[Contents] contents
-    cdef vector[uint64_t] live_signs
+    cdef vector[uint64_t] possible_signs, live_signs
     cdef int cell, first_item, slot_bits
     cdef double best
 
     cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner) noexcept nogil
     cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* signs, int32_t* levels) noexcept nogil
 
+    cdef void choose_signs(self, Pruner pruner) noexcept nogil
     cdef int find_slot(self, State state) noexcept nogil
     cdef void offer(self, State state, int candidate, int inner, int outer, double weight) noexcept nogil
     cdef int word_at(self, int position) noexcept nogil

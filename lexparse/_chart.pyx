@@ -22,7 +22,7 @@ from lexparse._keymap cimport scramble
 from lexparse._prune cimport Split
 from lexparse.grammar._backoff cimport log_probability
 from lexparse.grammar._rules cimport (
-    BARS, LEFT, NEEDS, RIGHT, STOP, Node, head_score, modifier_context, modifier_outcome, word_score,
+    BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, head_score, modifier_context, modifier_outcome, word_score,
 )
 from lexparse.trees._spelling cimport COMMA, PAUSE, SYMBOL
 
@@ -55,8 +55,7 @@ cdef class Chart:
         self.edges.clear()
         self.kept.clear()
         self.contents.resize(pruner.cells.size())
-        self.live_signs.assign(sentence.length * sentence.width + 1, 0)
-        self.live_signs[sentence.length * sentence.width] = 1  # the root's
+        self.choose_signs(pruner)
         if self.slots.empty():
             self.slots.resize(1 << FEWEST_SLOT_BITS)
         for at in reversed(range(<int>pruner.order.size())):
@@ -78,6 +77,22 @@ cdef class Chart:
             else:
                 self.climb(cell)
         return self.kept[self.contents[0].first_closed] if self.contents[0].first_closed < self.contents[0].last else -1
+
+    cdef void choose_signs(self, Pruner pruner) noexcept nogil:
+        """Rule out the signs that need more dependents than pruning has left a word."""
+        cdef int width = self.sentence.width, count = self.sentence.length * width, i, tag
+        cdef const int32_t* arcs
+        self.arc_counts.assign(2 * self.sentence.length + 2, 0)
+        for i in range(<int>pruner.cells.size()):
+            self.arc_counts[2 * pruner.cells[i].head + pruner.cells[i].side] += pruner.cells[i].is_arc
+        self.possible_signs.resize(count)
+        for i in range(count):
+            tag, arcs = max(self.sentence.tags[i], 0), &self.arc_counts[2 * (i // width + 1)]
+            self.possible_signs[i] = self.sentence.signs[i] & self.model.feasible[
+                (tag * (MANY + 1) + min(arcs[<int>LEFT], <int>MANY)) * (MANY + 1) + min(arcs[<int>RIGHT], <int>MANY)
+            ]
+        self.live_signs.assign(count + 1, 0)
+        self.live_signs[count] = 1  # the root's
 
     cdef inline int find_slot(self, State state) noexcept nogil:
         """Slots are never cleared: one counts only if its item is in this cell and points back to it."""
@@ -239,7 +254,7 @@ cdef class Chart:
         cdef const Node* node = &nodes[state.node]
         cdef int candidate = self.items[item].candidate, word = self.word_at(cell.head), upper = node.first_upper, flags
         # All of a word's left halves are done before its right ones, which need only the signs found there.
-        cdef uint64_t signs = self.sentence.signs[candidate] if cell.side == LEFT else self.live_signs[candidate]
+        cdef uint64_t signs = self.possible_signs[candidate] if cell.side == LEFT else self.live_signs[candidate]
         cdef double weight = 0, head_child
         if node.level:
             self.items[item].context = modifier_context(

@@ -116,3 +116,13 @@ def score_batches(gold: Iterable[Batch], system: Iterable[Batch], sources: tuple
 def evaluate(gold: FilePath, system: FilePath) -> dict[str, Any]:
     """Percentages over all words, and the same under the key `without_punctuation`."""
     return score_batches(read_annotated(gold), read_annotated(system), (source_name(gold), source_name(system)))
+
+
+def score_table(scores: dict[str, Any]) -> str:
+    def cell(value: float | None) -> str:
+        return "-" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
+
+    rows = [f"{'':24}{'all words':>10}{'without punctuation':>21}"]
+    for name in ("words", "sentences", *WORD_SCORES, *SENTENCE_SCORES):
+        rows.append(f"{name:24}{cell(scores[name]):>10}{cell(scores['without_punctuation'][name]):>21}")
+    return "\n".join(rows)

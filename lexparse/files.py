@@ -1,5 +1,6 @@
 """Output that appears whole or not at all."""
 
+import errno
 import os
 import shutil
 import sys
@@ -10,6 +11,14 @@ from typing import BinaryIO, cast
 
 FilePath = str | os.PathLike[str]
 STANDARD_STREAM = "-"
+
+
+def check_writable(path: FilePath) -> None:
+    """Fail before a long job whose result would have nowhere to go."""
+    target = Path(path).resolve()
+    if target.is_dir() or not (target.exists() or os.access(target.parent, os.W_OK)):
+        code = errno.EISDIR if target.is_dir() else errno.EACCES if target.parent.is_dir() else errno.ENOENT
+        raise OSError(code, os.strerror(code), os.fspath(path))
 
 
 @contextmanager

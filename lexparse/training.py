@@ -28,6 +28,7 @@ def train(
     *,
     system: str = "collins",
     style: str | None = None,
+    progress: bool = False,
     **switches: bool | str,
 ) -> Parser:
     """Train on treebank files. `switches` are the grammar's, as in `lexparse train --help`."""

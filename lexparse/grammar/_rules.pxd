@@ -12,6 +12,7 @@ cpdef enum:
     SYMBOL_BITS = 10
     NEEDS = 1  # NEEDS << side: the level must have a dependent on that side
     BARS = 4  # BARS << side: it must not
+    MANY = 3  # dependents on one side, enough for any sign
 
 
 cdef struct Node:
@@ -27,6 +28,7 @@ cdef struct Node:
 
 cdef struct Model:
     const Node* nodes
+    const uint64_t* feasible  # [tag, left, right] -> the signs that so many dependents, up to MANY, can fill
     Distribution heads, modifiers, words
     bint adjacency, bigram, punctuation_cost
 

@@ -5,6 +5,20 @@ from lexparse.grammar._backoff cimport Backoff
 import numpy as np
 
 
+cdef void mark_feasible(const Node* nodes, const int32_t* lowers, int sign, uint64_t* feasible) noexcept:
+    cdef int on_left = 0, on_right = 0, anywhere = 0, node = sign, left, right
+    while nodes[node].level:
+        on_left += nodes[node].limits >> LEFT & NEEDS
+        on_right += nodes[node].limits >> RIGHT & NEEDS
+        if not nodes[node].limits & (NEEDS << LEFT | NEEDS << RIGHT):
+            anywhere += nodes[sign].filled >> nodes[node].level & 1
+        node = lowers[node]
+    for left in range(min(on_left, <int>MANY), MANY + 1):
+        for right in range(min(on_right, <int>MANY), MANY + 1):
+            if left == MANY or right == MANY or left + right >= on_left + on_right + anywhere:
+                feasible[left * (MANY + 1) + right] |= 1ULL << nodes[sign].rank
+
+
 cdef class Rules:
     def __init__(self, signs, is_verb, switches, Backoff heads, Backoff modifiers, Backoff words):
         cdef const int32_t[::1] lowers = signs.lowers, symbols = signs.symbols, ranks = signs.ranks
@@ -24,9 +38,13 @@ cdef class Rules:
                 nodes[lowers[i]].reach |= nodes[i].reach
                 nodes[i].next_sibling = nodes[lowers[i]].first_upper
                 nodes[lowers[i]].first_upper = i
-        self.storage = (storage, heads, modifiers, words)
+        cdef uint64_t[:, :, ::1] feasible = np.zeros((verbs.shape[0], MANY + 1, MANY + 1), np.uint64)
+        for i in range(lowers.shape[0]):
+            if ranks[i] >= 0:
+                mark_feasible(nodes, &lowers[0], i, &feasible[tags[i], 0, 0])
+        self.storage = (storage, feasible, heads, modifiers, words)
         self.tag_count = verbs.shape[0]
         self.model = Model(
-            nodes, heads.distribution, modifiers.distribution, words.distribution,
+            nodes, &feasible[0, 0, 0], heads.distribution, modifiers.distribution, words.distribution,
             switches.adjacency, switches.bigram, switches.punctuation_cost,
         )

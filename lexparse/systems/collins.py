@@ -20,7 +20,7 @@ from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus, Tag
 
-_SETTINGS = Settings(threshold=5.0, floor=10.0, beam=10.0)
+_SETTINGS = Settings(threshold=3.0, floor=8.0, beam=6.0)
 _LEAST_POSTERIOR = 0.02  # of a candidate tag, against the word's best
 _COARSE_PASSES = 3
 _COARSE_RATE = 0.1

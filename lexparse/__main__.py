@@ -1,0 +1,3 @@
+from lexparse.cli import main
+
+main()

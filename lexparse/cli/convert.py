@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from lexparse.cli import options
+from lexparse.conversion import convert
+from lexparse.results import OUTPUT_FORMATS
+
+
+@click.command("convert")
+@options.files
+@click.option("--to", "output_format", type=click.Choice(OUTPUT_FORMATS), required=True)
+@options.output
+@options.input_format
+@click.option("--mark-heads", is_flag=True, help="End each head child's label in -HD, for converting back.")
+@options.style
+@options.switches
+def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
+    """Convert FILES, or standard input, between dependency trees and phrase trees.
+
+    The options from --tagset on are the grammar's switches, which shape the phrase trees.
+    """
+    convert(files, output, **options.given(choices))

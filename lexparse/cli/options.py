@@ -1,0 +1,54 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from lexparse.files import STANDARD_STREAM
+from lexparse.formats.sources import INPUT_FORMATS
+from lexparse.parser import Parser, load
+from lexparse.switches import Switches
+from lexparse.trees.style import STYLES
+
+files = click.argument("files", nargs=-1, callback=lambda _, __, paths: paths or (STANDARD_STREAM,))
+output = click.option(
+    "-o", "--output", default=STANDARD_STREAM, metavar="OUT", help="Write here, not to standard output."
+)
+model = click.option("-m", "--model", metavar="MODEL", help="A file made by `lexparse train`.")
+threads = click.option("--threads", type=click.IntRange(min=1), help="All cores by default.")
+input_format = click.option(
+    "--from",
+    "input_format",
+    type=click.Choice(INPUT_FORMATS),
+    help="Detected by default, except for tokens: a sentence a line, with spaces between its words.",
+)
+style = click.option("--style", type=click.Choice(STYLES), help="The annotation style; detected by default.")
+
+
+def switches(command: Callable[..., None]) -> Callable[..., None]:
+    """An option for each of the grammar's switches, None unless it is given."""
+    for switch in reversed(fields(Switches)):
+        flag, choices = switch.name.replace("_", "-"), switch.metadata["choices"]
+        declaration = f"--{flag}/--no-{flag}" if isinstance(switch.default, bool) else f"--{flag}"
+        kind = click.Choice(choices) if choices else None
+        command = click.option(declaration, default=None, type=kind, help=switch.metadata["meaning"])(command)
+    return command
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def parser_of(path: str | None) -> Parser:
+    if path is not None:
+        return load(path)
+    from lexparse.sample import sample_parser
+
+    click.echo(
+        "No model given (-m): using a toy model of the bundled English and Czech sample. "
+        "For real work, run `lexparse train` on a treebank.",
+        err=True,
+    )
+    return sample_parser()

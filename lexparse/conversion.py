@@ -1,0 +1,34 @@
+"""Converting files between dependency trees and phrase trees."""
+
+from lexparse.files import FilePath, open_output
+from lexparse.formats.brackets import format_tree
+from lexparse.formats.conll import to_conllx
+from lexparse.formats.sources import Paths, read_annotated
+from lexparse.switches import Switches
+from lexparse.trees.phrases import nest
+from lexparse.trees.style import detect_style
+from lexparse.trees.transforms import to_phrases
+from lexparse.trees.treebank import trees_of, uncrossed
+
+
+def convert(
+    paths: Paths,
+    output: FilePath,
+    *,
+    output_format: str,
+    input_format: str | None = None,
+    mark_heads: bool = False,
+    style: str | None = None,
+    **switches: bool | str,
+) -> None:
+    chosen, detected = Switches().changed(switches), None
+    with open_output(output) as stream:
+        for batch in read_annotated(paths, input_format):
+            if output_format != "brackets":
+                stream.write(to_conllx(batch.text) if output_format == "conllx" else batch.text)
+            elif trees := trees_of(batch):
+                # From the first batch alone, so that files of any size stream.
+                detected = detected or detect_style(trees, style)
+                for tree in (uncrossed(tree, chosen.crossing) for tree in trees):
+                    top = nest(to_phrases(tree, detected, chosen), tree.forms, [tag.finest for tag in tree.tags])
+                    stream.write(f"{format_tree(top, mark_heads)}\n".encode())

@@ -1,0 +1,13 @@
+"""Private: a few English and Czech sentences, written and labelled by a language model in the style of UD."""
+
+from pathlib import Path
+
+from lexparse.parser import Parser
+from lexparse.training import train
+
+SAMPLE_FILES = [Path(__file__).with_name(name) for name in ("english.conllu", "czech.conllu")]
+
+
+def sample_parser() -> Parser:
+    # Counting takes a moment, so no model needs to be shipped.
+    return train(SAMPLE_FILES, system="collins")
