@@ -1,4 +1,7 @@
-"""What pruning needs from an arc model: a matrix of scores for each sentence of one batch."""
+"""What the search needs from an arc model: a matrix of scores for each sentence of one batch.
+
+The other methods are about the sentence that was scored last, and may be left as they are.
+"""
 
 import numpy as np
 
@@ -9,6 +12,16 @@ cdef class Scorer:
 
         Position 0 is the root. Row 0 and the diagonal are never read.
         """
+
+    cdef void rank_signs(self, int first, int length) noexcept nogil:
+        """Narrow the candidates' signs, since the chart is going to run."""
+
+    cdef int label(self, int modifier, int head) noexcept nogil:
+        """The label of an arc, or -1."""
+        return -1
+
+    cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* signs) noexcept nogil:
+        """Take note of the tree. The signs are -1 where the chart has none."""
 
     def matrix(self, int first, int length):
         if first < 0 or length < 1 or first + length > self.word_count:

@@ -41,14 +41,14 @@ cdef class Search:
         self.rules, self.settings = rules, settings._asdict()
         self.pruner, self.chart = Pruner(), Chart()
 
-    def run(self, Scorer scorer, const int32_t[::1] offsets, candidates):
+    def run(self, Scorer scorer, const int32_t[::1] offsets, candidates, const int32_t[::1] order):
         """Returns heads, signs and levels by word, and by sentence the chart's score (NaN without one)."""
         cdef const int32_t[::1] words = candidates.words
         cdef const uint8_t[::1] looks = candidates.looks
         cdef const int32_t[:, ::1] tags = candidates.tags
         cdef const uint64_t[:, ::1] allowed = candidates.signs
         cdef const float[:, ::1] tag_scores = candidates.scores
-        self.check(scorer, np.asarray(offsets), candidates)
+        self.check(scorer, np.asarray(offsets), candidates, np.asarray(order))
         count = words.shape[0]
         result = (
             np.empty(count, np.int32), np.full(count, -1, np.int32), np.zeros(count, np.int32),
@@ -56,13 +56,15 @@ cdef class Search:
         )
         cdef int32_t[::1] heads = result[0], signs = result[1], levels = result[2]
         cdef double[::1] totals = result[3]
-        cdef int i, first, length, goal, word
+        cdef int place, i, first, length, goal, word
+        cdef bint moved
         with nogil:
-            for i in range(offsets.shape[0] - 1):
+            for place in range(order.shape[0]):
+                i = order[place]
                 first, length = offsets[i], offsets[i + 1] - offsets[i]
                 self.arc_scores.resize((length + 1) * (length + 1))
                 scorer.score(first, length, self.arc_scores.data())
-                goal = self.fill(Sentence(
+                goal = self.fill(scorer, first, Sentence(
                     length, tags.shape[1], &words[first], &looks[first], &tags[first, 0], &allowed[first, 0],
                     &tag_scores[first, 0], self.arc_scores.data(),
                 ))
@@ -71,24 +73,27 @@ cdef class Search:
                     totals[i] = self.chart.items[goal].score
                 else:
                     self.pruner.best_tree(0, &heads[first])
-                if self.settings.repair_margin < INFINITY and repair(
+                moved = self.settings.repair_margin < INFINITY and repair(
                     self.arc_scores.data(), length, self.settings.repair_margin, self.settings.single_root, &heads[first]
-                ):
+                )
+                scorer.finish(first, length, &heads[first], &signs[first])
+                if moved:
                     for word in range(first, first + length):
                         signs[word] = -1
         return result
 
-    cdef check(self, Scorer scorer, offsets, candidates):
+    cdef check(self, Scorer scorer, offsets, candidates, order):
         lengths, count, tags = np.diff(offsets), scorer.word_count, candidates.tags
         if not (
             offsets[0] == 0 and offsets[len(lengths)] == count == len(candidates.words) == len(candidates.looks) == len(tags)
             and tags.shape == candidates.signs.shape == candidates.scores.shape
             and lengths.min(initial=1) >= 1 and lengths.max(initial=1) <= MAX_LENGTH
+            and np.array_equal(np.sort(order), np.arange(len(lengths)))
             and tags.max(initial=0) < self.rules.tag_count
         ):
             raise ValueError("the candidates, offsets and arc scores do not fit together")
 
-    cdef int fill(self, Sentence sentence) noexcept nogil:
+    cdef int fill(self, Scorer scorer, int first, Sentence sentence) noexcept nogil:
         """The chart's goal item, or -1 where the pruner's best tree is the answer."""
         cdef Settings settings = self.settings
         cdef int attempt, goal = -1
@@ -102,6 +107,8 @@ cdef class Search:
             self.select(settings.threshold, sentence.length)
             if not (self.pruner.is_ambiguous or settings.needs_signs):
                 return -1
+            if attempt == 0:
+                scorer.rank_signs(first, sentence.length)
             goal = self.chart.fill(
                 &self.rules.model, sentence, Weights(settings.grammar_weight, settings.arc_weight, settings.beam),
                 self.pruner,

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from lexparse.errors import LexparseError
+from lexparse.errors import LexparseError, OptionError
 from lexparse.files import FilePath, replacing
 
 VERSION = 1
@@ -108,6 +108,8 @@ def read_model(path: FilePath, build: Callable[[Section], Loaded]) -> Loaded:
     try:
         require(zlib.crc32(body) == checksum, "its checksum does not match")
         return build(_section(json.loads(bytes(body[:metadata_size])), body[metadata_size:]))
+    except OptionError:
+        raise
     except (
         DamagedModel,
         LookupError,

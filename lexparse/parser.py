@@ -14,9 +14,10 @@ from lexparse.parallel import ordered_map
 from lexparse.results import OUTPUT_FORMATS, ParsedBatch, Sentence
 from lexparse.systems.base import TAG_SOURCES, Request, System
 from lexparse.systems.collins import CollinsSystem
+from lexparse.systems.guided import GuidedSystem
 from lexparse.trees.batch import TAG_COLUMNS, Batch
 
-_SYSTEMS: dict[str, Callable[[Section], System]] = {"collins": CollinsSystem, "collins-baseline": CollinsSystem}
+_SYSTEMS: dict[str, Callable[[Section], System]] = {"guided": GuidedSystem, "collins": CollinsSystem, "collins-baseline": CollinsSystem}
 _BATCH_WORDS = 12_000
 _SOURCE = "<sentences>"
 

@@ -1,18 +1,36 @@
 """From treebank files to a parser."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Sequence
+
+import numpy as np
 
 from lexparse.errors import LexparseError, check_choice
+from lexparse.evaluation import score_batches
+from lexparse.formats.conll import batch_of_trees
 from lexparse.formats.decoding import source_name
 from lexparse.formats.sources import Paths, path_list, read_annotated
+from lexparse.grammar.model import Grammar, estimate_grammar
+from lexparse.guide.shapes import SIZES, Size
+from lexparse.lemmas.lemmatizer import estimate_lemmas
+from lexparse.modelfile import Section
 from lexparse.parser import Parser
 from lexparse.switches import BASELINE, Switches
+from lexparse.systems.base import Request
 from lexparse.systems.collins import train_collins
+from lexparse.systems.fitting import fit_product
+from lexparse.systems.guided import NEVER, GuidedSystem
+from lexparse.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.tagsets.reductions import with_chosen_tagset
-from lexparse.trees.style import STYLES, detect_style
+from lexparse.trees.batch import Batch, Column
+from lexparse.trees.style import STYLES, Style, detect_style
 from lexparse.trees.treebank import Corpus, Tree, trees_of
 
-SYSTEMS = ("collins", "collins-baseline")
+SYSTEMS = ("guided", "collins", "collins-baseline")
+FEWEST_SENTENCES = 20  # for a guided model
+_HELD_OUT_WORDS = 5000
+_HELD_OUT_SHARE = 0.07  # at most
+_HELD_OUT_RUNS = 25
 
 
 def read_trees(paths: Paths) -> list[Tree]:
@@ -23,21 +41,90 @@ def read_trees(paths: Paths) -> list[Tree]:
     return trees
 
 
+def hold_out(trees: Sequence[Tree]) -> tuple[list[Tree], list[Tree]]:
+    """Trees to learn from, and trees to fit on: runs from all over, since neighbours share their words."""
+    share = min(_HELD_OUT_SHARE, _HELD_OUT_WORDS / sum(len(tree.forms) for tree in trees))
+    count = max(1, int(share * len(trees)))
+    runs = min(count, _HELD_OUT_RUNS)
+    starts = (np.arange(runs) + 0.5) * len(trees) / runs
+    held = {int(start) + step for start in starts for step in range(count // runs)}
+    return [tree for index, tree in enumerate(trees) if index not in held], [trees[index] for index in sorted(held)]
+
+
 def train(
     paths: Paths,
     *,
-    system: str = "collins",
+    dev: Paths | None = None,
+    system: str = "guided",
+    size: str = "default",
+    epochs: int | None = None,
+    seed: int = 0,
     style: str | None = None,
     progress: bool = False,
     **switches: bool | str,
 ) -> Parser:
-    """Train on treebank files. `switches` are the grammar's, as in `lexparse train --help`."""
+    """Train on treebank files. The arguments are the options of `lexparse train`, `switches` included.
+
+    With `progress`, a progress bar and held-out scores go to standard error.
+    """
     check_choice("system", system, SYSTEMS)
+    check_choice("size", size, tuple(SIZES))
     if style is not None:
         check_choice("style", style, STYLES)
+    if seed < 0 or (epochs is not None and epochs < 1):
+        raise LexparseError("epochs must be 1 or more, and the seed 0 or more")
     chosen = (BASELINE if system == "collins-baseline" else Switches()).changed(switches)
-    corpus = Corpus(read_trees(paths))
-    detected = detect_style(corpus.trees, style)
-    model = train_collins(corpus, detected, with_chosen_tagset(chosen, detected, corpus))
+    trees = read_trees(paths)
+    if system == "guided" and (len(trees) < FEWEST_SENTENCES or not any(any(tree.heads) for tree in trees)):
+        raise LexparseError(
+            f"too little to learn from: a guided model needs {FEWEST_SENTENCES} sentences or more, with arcs "
+            f"between their words, and this has {len(trees)}; add data, or choose the system collins"
+        )
+    detected = detect_style(trees, style)
+    trees, held_trees = hold_out(trees) if dev is None else (trees, read_trees(dev))
+    corpus, held_out = Corpus(trees), batch_of_trees(held_trees, "<held-out sentences>")
+    chosen = with_chosen_tagset(chosen, detected, corpus)
+
+    if system == "guided":
+        model = _train_guided(corpus, detected, chosen, SIZES[size], epochs, seed, progress)
+        model.values |= fit_product(GuidedSystem(model), held_out)
+    else:
+        model = train_collins(corpus, detected, chosen)
     model.values["system"] = system
-    return Parser(model)
+    parser = Parser(model)
+    if progress:
+        _report(parser, held_out)
+    return parser
+
+
+def _train_guided(
+    corpus: Corpus, style: Style, switches: Switches, size: Size, epochs: int | None, seed: int, progress: bool
+) -> Section:
+    from tqdm import tqdm
+
+    from lexparse.guide.estimate import estimate_guide
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+    interval = 0.2 if sys.stderr.isatty() else 15
+    with tqdm(desc="Training", total=1, bar_format=layout, mininterval=interval, maxinterval=60, disable=not progress) as bar:
+
+        def report(done: float, loss: float) -> None:
+            bar.set_postfix_str(f"loss {loss:.2f}", refresh=False)
+            bar.update(done - bar.n)
+
+        parts = {"grammar": estimate_grammar(corpus, style, switches), "inventory": estimate_inventory(corpus.words.tags)}
+        inventory = Inventory(parts["inventory"])
+        if lemmas := estimate_lemmas(corpus, inventory):
+            parts["lemmas"] = lemmas
+        size = size._replace(epochs=epochs) if epochs else size.suited_to(len(corpus.heads))
+        parts["guide"] = estimate_guide(corpus, Grammar(parts["grammar"]), inventory, size, seed, report)
+    return Section({"grammar_weight": 0, "repair_margin": NEVER}, {}, parts)
+
+
+def _report(parser: Parser, held_out: Batch) -> None:
+    parsed = parser._parsed(held_out, Request())
+    scores = score_batches([held_out], [parsed.filled], (held_out.source, "<parsed>"))
+    predicted = [column for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA) if column in parsed.analysis.columns]
+    names = ["UAS", "LAS", *(column.name for column in predicted)]
+    figures = ", ".join(f"{name} {scores[name.lower()]:.1f}" for name in names)
+    print(f"On {held_out.word_count} held-out words: {figures}", file=sys.stderr)

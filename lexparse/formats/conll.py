@@ -11,7 +11,8 @@ import numpy as np
 from lexparse.errors import error_at
 from lexparse.formats._conll import Fault, render_words, rewrite, scan
 from lexparse.formats.decoding import Chunk
-from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings, offsets_of
+from lexparse.trees.batch import TAG_COLUMNS, Analysis, Batch, Column, Filling, Strings, offsets_of
+from lexparse.trees.treebank import Corpus, Tree
 
 _NOT_A_WORD_LINE = re.compile(rb"^(?:#|\d+[-.]).*\n", re.MULTILINE)
 _CONLLU_TAIL = re.compile(rb"\t(?!\d+\t)[^\t\n]*\t[^\t\n]*$", re.MULTILINE)
@@ -53,6 +54,14 @@ def batch_of_words(sentences: Sequence[Sequence[str]], source: str, lines: Seque
                     raise error_at(source, line, f"the word {word!r} is empty, or holds a tab, line break or NUL")
     batch = Batch(*scan(render_words(forms, offsets), 1)[1], source)
     return replace(batch, lines=np.repeat(np.asarray(lines, np.int32), lengths))
+
+
+def batch_of_trees(trees: Sequence[Tree], source: str) -> Batch:
+    batch = batch_of_words([tree.forms for tree in trees], source, range(1, len(trees) + 1))
+    words = Corpus(trees).words
+    columns = {Column.LEMMA: words.lemmas, Column.HEAD: list(map(str, words.heads)), Column.DEPREL: words.labels}
+    columns |= dict(zip(TAG_COLUMNS, map(list, zip(*words.tags, strict=True)), strict=True))
+    return refilled(batch, {column: filling_of(values) for column, values in columns.items()})
 
 
 def refilled(batch: Batch, fillings: dict[Column, Filling]) -> Batch:

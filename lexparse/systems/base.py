@@ -1,7 +1,6 @@
 """What all parsing systems share: their options, and the way from candidates to trees."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +13,6 @@ from lexparse._search import Search
 from lexparse.grammar.model import Grammar
 from lexparse.tagsets.inventory import Inventory
 from lexparse.trees.batch import Analysis, Batch
-from lexparse.trees.treebank import Tag, tags_of
 
 TAG_SOURCES = ("predict", "given", "unknown")
 ALL_SIGNS = np.uint64(2**64 - 1)
@@ -41,9 +39,14 @@ class Settings(NamedTuple):
     repair_margin: float = math.inf
     single_root: bool = False
     needs_signs: bool = True  # so the chart runs even where one dependency tree is left
+    tag_beam: float = math.inf  # how far behind a word's best tag another may be
+    sign_beam: float = math.inf
 
-    def unpruned(self) -> "Settings":
-        return self._replace(threshold=math.inf, floor=math.inf, beam=math.inf)
+    def for_request(self, request: Request) -> "Settings":
+        settings = self._replace(needs_signs=self.needs_signs or request.needs_phrases)
+        if request.exhaustive:
+            return settings._replace(**dict.fromkeys(("threshold", "floor", "beam", "tag_beam", "sign_beam"), math.inf))
+        return settings
 
 
 class Candidates(NamedTuple):
@@ -64,31 +67,11 @@ class System(Protocol):
 
 
 def best_trees(
-    grammar: Grammar, settings: Settings, scorer: Scorer, offsets: np.ndarray, candidates: Candidates
+    grammar: Grammar, settings: Settings, scorer: Scorer, offsets: np.ndarray, candidates: Candidates, order: np.ndarray | None = None
 ) -> Analysis:
+    if order is None:
+        order = np.arange(len(offsets) - 1, dtype=np.int32)
     search = Search(grammar.rules, settings)
-    heads, signs, levels, _ = search.run(scorer, offsets, candidates)
+    heads, signs, levels, _ = search.run(scorer, offsets, candidates, order)
     work = Counter(splits=search.splits, items=search.items, failures=search.failures)
     return Analysis(heads, signs, levels, work)
-
-
-class InputTags(NamedTuple):
-    is_tagged: np.ndarray  # [word] -> whether the input has any tag for it
-    full: np.ndarray  # [word] -> the nearest tag of the inventory, or -1
-    reduced: np.ndarray  # [word] -> the grammar's tag, or -1
-
-
-def input_tags(batch: Batch, grammar: Grammar, inventory: Inventory) -> InputTags:
-    ids, tags = tags_of(batch)
-    is_tagged = np.array([tag != Tag("_", "_", "_") for tag in tags], bool)
-    full = inventory.ids(tags)
-    table = grammar.tagset.table(tags)
-    # A tag that lacks the column that the grammar reads is completed from the inventory.
-    partial = np.flatnonzero((table[:, 0] < 0) & (full >= 0))
-    table[partial] = grammar.tagset.table([inventory.tags[index] for index in full[partial]])
-    table[~is_tagged] = -1
-    reduced = table[ids, batch.forms.looks[batch.forms.ids]]
-    if 2 * np.count_nonzero(reduced < 0) > len(reduced):
-        message = f"{batch.source}: most words have no tag that the model knows, so it chooses their tags itself"
-        warnings.warn(message, stacklevel=1)
-    return InputTags(is_tagged[ids], full[ids], reduced)

@@ -19,14 +19,20 @@ def piece_offsets(offsets: np.ndarray, looks: np.ndarray) -> np.ndarray:
     return np.union1d(offsets, cuts).astype(np.int32) if cuts else offsets
 
 
-def join_pieces(analysis: Analysis, pieces: np.ndarray, offsets: np.ndarray, single_root: bool) -> None:
-    """Renumber the heads of later pieces. With `single_root`, their roots go under the first one's."""
+def join_pieces(analysis: Analysis, pieces: np.ndarray, offsets: np.ndarray, single_root: bool) -> list[int]:
+    """Renumber the heads of later pieces. With `single_root`, their roots go under the first one's.
+
+    Returns those former roots.
+    """
+    joints: list[int] = []
     if len(pieces) == len(offsets):
-        return
+        return joints
     for piece in np.flatnonzero(~np.isin(pieces, offsets)):
         start, end = pieces[piece : piece + 2]
         first = offsets[np.searchsorted(offsets, start) - 1]
         root = 1 + np.argmin(analysis.heads[first : first + MAX_LENGTH]) if single_root else 0
         heads = analysis.heads[start:end]
+        joints += (start + np.flatnonzero(heads == 0)).tolist() if root else []
         heads[:] = np.where(heads > 0, heads + start - first, root)
         analysis.signs[start:end] = -1
+    return joints

@@ -1,0 +1,42 @@
+cimport cython
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
+from libcpp.vector cimport vector
+
+from lexparse._keymap cimport KeyMap
+from lexparse.guide._simd cimport Kernels, Matrix
+
+
+@cython.final
+cdef class Network:
+    cdef object storage
+    cdef Kernels kernels
+    cdef KeyMap features
+    cdef const int8_t[:, ::1] embeddings
+    cdef float embedding_scale
+    cdef const float[:, ::1] state_scales  # [layer + 1, width]: from a state to its codes
+    cdef vector[Matrix] matrices  # two directions a layer, then the roles
+    cdef readonly int layers, units, multiply_adds
+
+    cdef Matrix laid_out(self, section, str name, int depth, int columns)
+
+
+@cython.final
+cdef class Encoder:
+    cdef Network network
+    cdef const int32_t[::1] form_ids, offsets, order
+    cdef int16_t[:, ::1] form_sums
+    cdef int32_t[::1] places  # [first word of a sentence] -> its place in `order`
+    cdef int first_place, last_place  # of the group that is encoded
+    cdef vector[int32_t] step_starts
+    cdef object scratch
+    cdef float* states
+    cdef float* sums
+    cdef float* cells
+    cdef float* roles
+    cdef uint8_t* codes
+    cdef uint8_t* hidden
+
+    cdef const float* roles_of(self, int first, int length) noexcept nogil
+    cdef int length_at(self, int place) noexcept nogil
+    cdef void start_group(self, int place) noexcept nogil
+    cdef void run_layer(self, int layer) noexcept nogil

@@ -1,0 +1,189 @@
+"""The guide's network in integers: from the parts of words to their roles (see shapes.py and loops.py).
+
+States stay floats. Before each product they become 7-bit codes, and the weights are 8-bit.
+Sentences of like length run together as a group, which fits the cache. Its words lie step by step:
+word t of the group's sentence r is row `step_starts[t] + r`. A row of `codes` has the state's codes,
+then those of the output one step before, so that a step is a single product.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
+
+from lexparse.guide._simd cimport CODE_ZERO, PANEL, RUN, available_kernels
+
+import os
+
+import numpy as np
+
+from lexparse.errors import check_choice
+from lexparse.guide.shapes import GATES, ROLES
+from lexparse.modelfile import require
+
+cdef enum:
+    GROUP_WORDS = 160  # a group is closed at this size
+    GROUP_STEP = 4  # in sentences: the rows of a tile
+    MOST_SENTENCES = 32
+
+
+def simd_paths():
+    """The names of the paths that this processor can run, the fastest first."""
+    cdef Kernels[4] paths
+    return tuple([paths[i].name.decode() for i in range(available_kernels(paths))])
+
+
+def aligned(array):
+    """A copy that starts on a cache line."""
+    buffer = np.empty(array.nbytes + 64, np.uint8)
+    start = -buffer.ctypes.data % 64
+    copy = buffer[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
+@cython.final
+cdef class Network:
+    def __init__(self, section):
+        cdef Kernels[4] paths
+        available_kernels(paths)
+        names = simd_paths()
+        name = os.environ.get("LEXPARSE_SIMD") or names[0]
+        check_choice("LEXPARSE_SIMD for this processor:", name, names)
+        self.kernels = paths[<int>names.index(name)]
+
+        keys = section.array("keys", np.uint64, (None,))
+        self.features = KeyMap(keys)
+        self.state_scales = section.array("state_scales", np.float32, (None, None))
+        self.layers, self.units = self.state_scales.shape[0] - 1, self.state_scales.shape[1] // 2
+        require(0 < self.layers <= 16 and 0 < self.units <= 1024 and self.state_scales.shape[1] % (2 * RUN) == 0,
+                "the guide has the wrong size")
+        self.embeddings = section.array("embeddings", np.int8, (len(keys), 2 * self.units))
+        self.embedding_scale = section.number("embedding_scale", 0, 1e6)
+        self.storage = []
+        for layer in range(self.layers):
+            for side in ("forward", "backward"):
+                self.matrices.push_back(self.laid_out(section, f"{side}{layer}", 3 * self.units, GATES * self.units))
+        self.matrices.push_back(self.laid_out(section, "roles", 2 * self.units, ROLES))
+
+    @property
+    def simd(self):
+        return self.kernels.name.decode()
+
+    cdef Matrix laid_out(self, section, str name, int depth, int columns):
+        part = section.parts[name]
+        plain = part.array("weights", np.int8, (depth, columns))
+        cdef const int8_t[::1] weights = aligned(plain.reshape(-1, 4, columns // PANEL, PANEL).transpose(2, 0, 3, 1)).ravel()
+        cdef const float[::1] scales = aligned(part.array("scales", np.float32, (columns,)))
+        excess = CODE_ZERO * plain.sum(axis=0).astype(np.float32) * np.asarray(scales)
+        cdef const float[::1] biases = aligned(part.array("biases", np.float32, (columns,)) - excess)
+        self.storage.append((weights, scales, biases))
+        self.multiply_adds += depth * columns
+        return Matrix(&weights[0], &scales[0], &biases[0], depth, columns)
+
+
+@cython.final
+cdef class Encoder:
+    """One batch's way through the network. Asking for its sentences in `order`, longest first, is fastest."""
+
+    def __init__(self, Network network, forms, offsets, order):
+        self.network, self.form_ids, self.offsets, self.order = network, forms.ids, offsets, order
+        lengths = np.diff(offsets)[order]
+        if (np.diff(lengths) > 0).any() or offsets[len(order)] != len(forms.ids):
+            raise ValueError("the sentences must cover the words, and come by falling length")
+        places = np.zeros(len(forms.ids), np.int32)
+        places[offsets[order]] = np.arange(len(order))
+        self.places = places
+
+        cdef int units = network.units, longest = lengths.max(initial=1), form, part, row, k
+        cdef int rows = GROUP_WORDS + GROUP_STEP * longest
+        sizes = [8 * units * rows, 4 * GATES * units * MOST_SENTENCES, 4 * units * MOST_SENTENCES, 4 * ROLES * longest,
+                 3 * units * (rows + rows % 2), units * MOST_SENTENCES]
+        cdef uint8_t[::1] scratch = np.empty(sum(sizes) + 64, np.uint8)
+        cdef Py_ssize_t[::1] starts = np.cumsum([-<size_t>&scratch[0] % 64, *sizes], dtype=np.intp)
+        self.scratch = scratch
+        self.states, self.sums = <float*>&scratch[starts[0]], <float*>&scratch[starts[1]]
+        self.cells, self.roles = <float*>&scratch[starts[2]], <float*>&scratch[starts[3]]
+        self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
+
+        cdef const uint64_t[:, ::1] keys = forms.keys
+        cdef int32_t[:, ::1] found = network.features.find(forms.keys)
+        self.form_sums = np.empty((keys.shape[0], 2 * units), np.int16)
+        cdef int16_t* sums
+        cdef const int8_t* embedding
+        with nogil:
+            for form in range(keys.shape[0]):
+                sums = &self.form_sums[form, 0]
+                memset(sums, 0, 2 * units * sizeof(int16_t))
+                for part in range(keys.shape[1]):
+                    if found[form, part] >= 0:
+                        embedding = &network.embeddings[found[form, part], 0]
+                        for k in range(2 * units):
+                            sums[k] += embedding[k]
+
+    cdef const float* roles_of(self, int first, int length) noexcept nogil:
+        """[word, ROLES] of the sentence that starts at `first`, valid until the next call."""
+        cdef int place = self.places[first], width = 2 * self.network.units, layer, word
+        if not self.first_place <= place < self.last_place:
+            self.start_group(place)
+            for layer in range(self.network.layers):
+                self.run_layer(layer)
+        for word in range(length):
+            self.network.kernels.quantize(
+                self.states + (self.step_starts[word] + place - self.first_place) * width,
+                &self.network.state_scales[self.network.layers, 0], width, self.codes + word * width,
+            )
+        self.network.kernels.multiply(&self.network.matrices.back(), self.codes, length, self.roles)
+        return self.roles
+
+    cdef inline int length_at(self, int place) noexcept nogil:
+        return self.offsets[self.order[place] + 1] - self.offsets[self.order[place]]
+
+    cdef void start_group(self, int place) noexcept nogil:
+        cdef int width = 2 * self.network.units, words = 0, last = place, step, other, k
+        cdef float scale = self.network.embedding_scale
+        cdef float* state = self.states
+        cdef const int16_t* sums
+        while last < min(self.order.shape[0], place + MOST_SENTENCES) and (words < GROUP_WORDS or (last - place) % GROUP_STEP):
+            words += self.length_at(last)
+            last += 1
+        self.first_place, self.last_place = place, last
+        self.step_starts.assign(1, 0)
+        for step in range(self.length_at(place)):
+            while self.length_at(last - 1) <= step:
+                last -= 1
+            self.step_starts.push_back(self.step_starts.back() + last - place)
+            for other in range(place, last):
+                sums = &self.form_sums[self.form_ids[self.offsets[self.order[other]] + step], 0]
+                for k in range(width):
+                    state[k] = scale * sums[k]
+                state += width
+
+    cdef void run_layer(self, int layer) noexcept nogil:
+        cdef const Kernels* kernels = &self.network.kernels
+        cdef int units = self.network.units, steps = self.step_starts.size() - 1, side, i, step, first, count, row
+        cdef int sentences = self.last_place - self.first_place
+        for row in range(self.step_starts.back()):
+            kernels.quantize(
+                self.states + 2 * units * row, &self.network.state_scales[layer, 0], 2 * units, self.codes + 3 * units * row
+            )
+        for side in range(2):
+            memset(self.cells, 0, sentences * units * sizeof(float))
+            memset(self.hidden, CODE_ZERO, sentences * units)
+            for i in range(steps):
+                step = steps - 1 - i if side else i
+                first, count = self.step_starts[step], self.step_starts[step + 1] - self.step_starts[step]
+                for row in range(count):
+                    memcpy(self.codes + (3 * (first + row) + 2) * units, self.hidden + row * units, units)
+                kernels.multiply(&self.network.matrices[2 * layer + side], self.codes + 3 * units * first, count, self.sums)
+                for row in range(count):
+                    kernels.open_gates(
+                        self.sums + 3 * units * row, units, self.cells + row * units,
+                        self.states + (2 * (first + row) + side) * units, self.hidden + row * units,
+                    )
+
+    def roles_array(self, int sentence):
+        """A copy of one sentence's roles."""
+        if not 0 <= sentence < self.order.shape[0]:
+            raise IndexError("no such sentence")
+        cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first, size = length * ROLES
+        return np.array(<float[:size]><float*>self.roles_of(first, length)).reshape(length, ROLES)

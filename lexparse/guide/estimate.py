@@ -1,0 +1,43 @@
+"""Training the guide, from a corpus to its section of the model."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lexparse.grammar.model import Grammar
+from lexparse.guide import loops
+from lexparse.guide.choices import list_choices
+from lexparse.guide.learning import Learner
+from lexparse.guide.network import encode, no_dropout
+from lexparse.guide.quantize import quantize
+from lexparse.guide.shapes import Size
+from lexparse.modelfile import Section
+from lexparse.tagsets.inventory import Inventory
+from lexparse.trees.treebank import Corpus
+
+_SAMPLE_WORDS = 8000
+
+
+def estimate_guide(
+    corpus: Corpus, grammar: Grammar, inventory: Inventory, size: Size, seed: int, report: Callable[[float, float], None]
+) -> Section:
+    choices = list_choices(corpus, grammar, inventory)
+    learner = Learner(corpus, choices, size, seed)
+    learner.run(report)
+    weights = learner.weights
+
+    sample = learner.shard(np.arange(0, len(corpus.trees), 1 + len(corpus.heads) // _SAMPLE_WORDS))
+    last, layers = encode(weights, learner.embeddings, sample, no_dropout)
+    network = quantize(weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last]))
+
+    label_places = np.zeros((2, len(choices.labels)), np.uint8)
+    labels = choices.answers[:, 0, 1]
+    label_places[(corpus.heads == 0).astype(int)[labels >= 0], labels[labels >= 0]] = 1
+    table = {
+        "groups": choices.groups,
+        "values": choices.values,
+        "vectors": loops.sum_rows(weights.parts, choices.part_offsets, choices.parts),
+        "label_places": label_places,
+        "root": weights.root,
+    }
+    return Section({"labels": choices.labels}, table, {"network": network})

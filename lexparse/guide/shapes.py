@@ -1,0 +1,46 @@
+"""The sizes of the guide, and the layout that training and inference share.
+
+A word's state is the sum of its parts' embeddings, plus the output of each BiLSTM layer in turn.
+One projection turns the last state into *roles*, vectors that score arcs, labels and tags.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+ROLE_WIDTH = 64
+DISTANCE_WIDTH = 16
+ROOT_DISTANCE = DISTANCE_WIDTH - 1
+GATES = 3  # keep, write and show: the input gate is one minus the forget gate
+
+# Where each role starts.
+DEPENDENT, HEAD, LABEL_DEPENDENT, LABEL_HEAD, TAG, DEPENDENT_DISTANCES = range(0, 6 * ROLE_WIDTH, ROLE_WIDTH)
+HEAD_DISTANCES = DEPENDENT_DISTANCES + DISTANCE_WIDTH
+ROLES = HEAD_DISTANCES + DISTANCE_WIDTH
+
+FARTHEST = 16
+_NEAREST_OF_BUCKET = (1, 2, 3, 4, 6, 9, FARTHEST)
+_GAPS = np.arange(-FARTHEST, FARTHEST + 1)
+# [head - dependent + FARTHEST] -> its place among the distances
+BUCKETS = (np.digitize(abs(_GAPS), _NEAREST_OF_BUCKET) + len(_NEAREST_OF_BUCKET) * (_GAPS > 0)).astype(np.int32)
+
+
+_USUAL_WORDS = 200_000  # the corpus that the epochs below are meant for
+
+
+class Size(NamedTuple):
+    layers: int
+    units: int  # in one direction; a multiple of 32
+    epochs: int
+    dropout: float
+
+    def suited_to(self, word_count: int) -> "Size":
+        """More epochs for a small corpus and fewer for a large one, so the time grows slowly with its size."""
+        return self._replace(epochs=max(2, round(self.epochs * min(3, (_USUAL_WORDS / word_count) ** 0.6))))
+
+
+SIZES = {
+    "small": Size(2, 32, 30, 0.1),
+    "default": Size(3, 64, 30, 0.2),
+    "large": Size(3, 128, 40, 0.3),
+}

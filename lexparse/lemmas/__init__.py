@@ -1,0 +1,1 @@
+"""Private: lemmas, from a dictionary with edit rules behind it."""

@@ -1,0 +1,111 @@
+"""Finding and applying the edit rule of each word.
+
+A rule is a row (casing, letters to cut in front, letters to cut behind), and two strings to add, which
+lie in turn in `affixes`. The first of a word's CONTEXTS that has a rule which fits decides.
+"""
+
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from lexparse._keymap cimport KeyMap, find
+from lexparse.trees._spelling cimport Py_UNICODE_TOUPPER, decode, lower
+
+import numpy as np
+
+from lexparse.trees._spelling import Part
+
+
+cpdef enum:
+    WORD_CONTEXTS = 4  # the dictionary
+    SUFFIX_CONTEXTS = 6  # five letters down to none, with the full tag; then the same with its main class
+    CONTEXTS = 16
+
+
+cpdef enum Casing:
+    LOWERED, KEPT, TITLED, RAISED
+
+
+cdef int WORD = Part.WORD, SUFFIX = Part.SUFFIX
+
+
+cdef inline uint64_t context(int number, const uint64_t* keys, uint64_t look, uint64_t tag, uint64_t main) noexcept nogil:
+    """Model files depend on this exact function."""
+    cdef uint64_t spelling = keys[WORD], rest
+    cdef int letters = SUFFIX_CONTEXTS - 1 - (number - WORD_CONTEXTS) % SUFFIX_CONTEXTS
+    if number < WORD_CONTEXTS:
+        rest = tag << 8 | look if number == 0 else tag if number == 1 else main if number == 2 else look
+    else:
+        spelling = keys[SUFFIX + letters - 1] if letters else 0
+        rest = (tag if number < WORD_CONTEXTS + SUFFIX_CONTEXTS else main) << 8 | look
+    return spelling ^ ((rest << 8 | number) + 1) * 0xD6E8FEB86659FD93ULL
+
+
+def contexts(const uint64_t[:, ::1] keys, const uint8_t[::1] looks, const int32_t[::1] tags, const int32_t[::1] mains):
+    """[word, CONTEXTS], most specific first."""
+    result = np.empty((keys.shape[0], CONTEXTS), np.uint64)
+    cdef uint64_t[:, ::1] rows = result
+    cdef int word, number
+    for word in range(keys.shape[0]):
+        for number in range(CONTEXTS):
+            rows[word, number] = context(number, &keys[word, 0], looks[word], tags[word], mains[word])
+    return result
+
+
+cdef inline uint8_t* encode(uint32_t letter, uint8_t* out) noexcept nogil:
+    cdef int extra = (letter >= 0x80) + (letter >= 0x800) + (letter >= 0x10000), i
+    out[0] = (0xFF80 >> extra) | letter >> 6 * extra if extra else letter
+    for i in range(1, extra + 1):
+        out[i] = 0x80 | letter >> 6 * (extra - i) & 0x3F
+    return out + extra + 1
+
+
+def lemmatize(
+    KeyMap table, const int32_t[:, ::1] rules, affixes, const uint8_t[::1] text, forms,
+    const int32_t[::1] tags, const int32_t[::1] mains,
+):
+    """The distinct lemmas as text and bounds, and each word's; a word whose tag is negative gets -1."""
+    cdef const char* affix_text = affixes.text
+    cdef const int32_t[::1] affix_bounds = affixes.bounds, form_ids = forms.ids
+    cdef const int32_t[:, ::1] spans = forms.spans
+    cdef const uint64_t[:, ::1] keys = forms.keys
+    cdef const uint8_t[::1] looks = forms.looks
+    id_array, bound_array = np.full(tags.shape[0], -1, np.int32), np.zeros(tags.shape[0] + 1, np.int32)
+    cdef int32_t[::1] ids = id_array, bounds = bound_array
+    cdef int32_t[::1] latest = np.full(spans.shape[0], -1, np.int32)  # the word that last had this form
+    cdef vector[uint32_t] letters
+    cdef vector[uint8_t] lemmas
+    cdef const int32_t* added
+    cdef uint8_t* out
+    cdef uint32_t letter
+    cdef int word, form, size, number, rule, casing, count = 0, i
+    with nogil:
+        for word in range(tags.shape[0]):
+            form = form_ids[word]
+            if tags[word] < 0:
+                continue
+            if latest[form] >= 0 and tags[latest[form]] == tags[word]:
+                ids[word] = ids[latest[form]]
+                continue
+            letters.resize(max(<int>letters.size(), spans[form, 1] - spans[form, 0]))
+            size = decode(&text[spans[form, 0]], spans[form, 1] - spans[form, 0], letters.data())
+            for number in range(CONTEXTS):
+                rule = find(&table.table, context(number, &keys[form, 0], looks[form], tags[word], mains[tags[word]]))
+                if rule >= 0 and rules[rule, 1] + rules[rule, 2] < size + (affix_bounds[2 * rule + 2] > affix_bounds[2 * rule]):
+                    break
+            else:
+                rule = 0
+            added, casing = &affix_bounds[2 * rule], rules[rule, 0]
+            lemmas.resize(max(<int>lemmas.size(), bounds[count] + 4 * size + added[2] - added[0]))
+            out = lemmas.data() + bounds[count]
+            memcpy(out, affix_text + added[0], added[1] - added[0])
+            out += added[1] - added[0]
+            for i in range(rules[rule, 1], size - rules[rule, 2]):
+                letter = letters[i] if casing == KEPT else lower(letters[i])
+                out = encode(Py_UNICODE_TOUPPER(letter) if casing == RAISED or (casing == TITLED and not i) else letter, out)
+            memcpy(out, affix_text + added[1], added[2] - added[1])
+            ids[word], latest[form] = count, word
+            count += 1
+            bounds[count] = out + added[2] - added[1] - lemmas.data()
+    return PyBytes_FromStringAndSize(<char*>lemmas.data(), bounds[count]), bound_array[: count + 1], id_array

@@ -1,0 +1,68 @@
+"""The default system: a small network tags, scores arcs and prunes, and the grammar has its say in the chart."""
+
+import math
+
+import numpy as np
+
+from lexparse.grammar.model import Grammar
+from lexparse.guide._decisions import GuideScorer, Table
+from lexparse.guide._encoder import Encoder, Network
+from lexparse.lemmas.lemmatizer import Lemmatizer
+from lexparse.modelfile import Section
+from lexparse.systems.base import Candidates, Request, Settings, best_trees
+from lexparse.systems.constraints import Constraints
+from lexparse.systems.pieces import join_pieces, piece_offsets
+from lexparse.tagsets.inventory import Inventory
+from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
+
+NEVER = 1e6  # as a margin for crossing arcs
+_WIDTH = 3  # the most candidate tags of a word
+
+
+class GuidedSystem:
+    def __init__(self, section: Section) -> None:
+        guide = section.parts["guide"]
+        self.grammar = Grammar(section.parts["grammar"])
+        self.inventory = Inventory(section.parts["inventory"])
+        self.network = Network(guide.parts["network"])
+        labels = guide.strings("labels")
+        self._table = Table(guide, self.grammar.signs, len(self.grammar.tagset), len(self.inventory), len(labels))
+        # The pieces of an overlong sentence hang together by a label that claims nothing.
+        self._labels, self._joint_label = Strings.pack([*labels, "dep"]), len(labels)
+        lemmas = section.parts.get("lemmas")
+        self._lemmatizer = lemmas and Lemmatizer(lemmas, self.inventory)
+        margin = section.number("repair_margin", 0, NEVER)
+        self.settings = Settings(
+            threshold=2.5,
+            floor=7.0,
+            beam=5.0,
+            grammar_weight=section.number("grammar_weight", 0, 10),
+            arc_weight=1.0,
+            repair_margin=margin if margin < NEVER else math.inf,
+            single_root=self.grammar.style.single_root,
+            needs_signs=False,
+            tag_beam=2.0,
+            sign_beam=3.0,
+        )
+
+    def analyse(self, batch: Batch, request: Request) -> Analysis:
+        known = Constraints(batch, request, self.grammar, self.inventory, _WIDTH)
+        settings = self.settings.for_request(request)
+        pieces = piece_offsets(batch.offsets, known.looks)
+        order = np.argsort(-np.diff(pieces), kind="stable").astype(np.int32)
+        shape = known.tags.shape
+        candidates = Candidates(known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32))
+        encoder = Encoder(self.network, batch.forms, pieces, order)
+        scorer = GuideScorer(encoder, self._table, candidates, settings.tag_beam, settings.sign_beam)
+        analysis = best_trees(self.grammar, settings, scorer, pieces, candidates, order)
+
+        labels, tags, full_tags = scorer.decisions
+        labels[join_pieces(analysis, pieces, batch.offsets, settings.single_root)] = self._joint_label
+        analysis.columns = known.columns(tags, full_tags)
+        analysis.columns[Column.DEPREL] = Filling(self._labels, labels)
+        if self._lemmatizer:
+            if request.tags != "predict":
+                full_tags = np.where(known.given_tags >= 0, known.given_tags, full_tags)
+                full_tags[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
+            analysis.columns[Column.LEMMA] = self._lemmatizer.lemmas(batch, full_tags)
+        return analysis
