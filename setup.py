@@ -8,7 +8,11 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # Without fused multiply-adds, every processor computes the same bits.
-FLAGS = ["/O2", "/std:c++17"] if sys.platform == "win32" else ["-O3", "-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math", "-Wno-unused-function"]
+FLAGS = (
+    ["/O2", "/std:c++17"]
+    if sys.platform == "win32"
+    else ["-O3", "-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math", "-Wno-unused-function"]
+)
 
 kernels = [
     Extension(

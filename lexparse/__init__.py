@@ -1,13 +1,55 @@
-"""A fast, trainable syntactic parser.
+"""A fast, trainable syntactic parser that also says how sure it is.
 
 The names in `__all__` are the public interface. All submodules are private and may change.
 """
 
-from lexparse.errors import LexparseError
-from lexparse.evaluation import evaluate
-from lexparse.parser import Parser, load
-from lexparse.results import Sentence
-from lexparse.training import train
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["LexparseError", "Parser", "Sentence", "evaluate", "load", "train"]
+if TYPE_CHECKING:
+    from lexparse.cfg.grammar import Grammar, load_grammar
+    from lexparse.cfg.parses import ScoredTree
+    from lexparse.errors import LexparseError
+    from lexparse.evaluation import evaluate
+    from lexparse.parser import Parser, load
+    from lexparse.results import Sentence
+    from lexparse.training import train
+    from lexparse.trees.governor import Governor
+
+__all__ = [
+    "Governor",
+    "Grammar",
+    "LexparseError",
+    "Parser",
+    "ScoredTree",
+    "Sentence",
+    "evaluate",
+    "load",
+    "load_grammar",
+    "train",
+]
 __version__ = "0.1.0"
+
+# Each is imported at its first use, so that a program starts with no more than it needs.
+_MODULES = {
+    "Governor": "trees.governor",
+    "Grammar": "cfg.grammar",
+    "LexparseError": "errors",
+    "Parser": "parser",
+    "ScoredTree": "cfg.parses",
+    "Sentence": "results",
+    "evaluate": "evaluation",
+    "load": "parser",
+    "load_grammar": "cfg.grammar",
+    "train": "training",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'lexparse' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"lexparse.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -20,6 +20,11 @@ cdef inline bint crosses(const int32_t* heads, int length, int head, int modifie
     return False
 
 
+cdef bint can_cross(const int32_t* heads, int length, int head, int word, bint single_root) noexcept nogil:
+    """Would `word` under `head` make a crossing arc, and leave a tree?"""
+    return (head or not single_root) and not dominates(heads, word, head) and crosses(heads, length, head, word)
+
+
 cdef bint repair(const float* scores, int length, float margin, bint single_root, int32_t* heads) noexcept nogil:
     """Returns whether any word moved."""
     cdef bint moved = False
@@ -30,8 +35,6 @@ cdef bint repair(const float* scores, int length, float margin, bint single_root
         for head in range(1, length + 1):
             if row[head] > row[best] and head != word:
                 best = head
-        if not row[best] - row[heads[word - 1]] > margin or (single_root and best == 0):
-            continue
-        if not dominates(heads, word, best) and crosses(heads, length, best, word):
+        if row[best] - row[heads[word - 1]] > margin and can_cross(heads, length, best, word, single_root):
             heads[word - 1], moved = best, True
     return moved

@@ -1,14 +1,10 @@
 """The best tree of each sentence in a batch: score the arcs, prune, fill the chart, repair."""
 
-from libc.math cimport INFINITY, NAN
-from libc.stdint cimport INT32_MAX, int32_t, uint8_t, uint64_t
-from libcpp.vector cimport vector
+from libc.math cimport INFINITY
+from libc.stdint cimport INT32_MAX, uint8_t
 
-from lexparse._chart cimport Chart, Sentence, Weights
-from lexparse._prune cimport Pruner
+from lexparse._chart cimport Weights
 from lexparse._repair cimport repair
-from lexparse._scorer cimport Scorer
-from lexparse.grammar._rules cimport Rules
 
 import numpy as np
 
@@ -17,73 +13,49 @@ cpdef enum:
     MAX_EXHAUSTIVE_LENGTH = 100
 
 cdef enum:
-    SPLITS_A_WORD = 300  # bounds the chart's work where the arc scores tell little apart
+    # These bound the chart's work where the arc scores tell little apart.
+    SPLITS_A_WORD = 20
+    SPLITS_A_SENTENCE = 600
     WIDENING = 4  # nats
 
 
-cdef struct Settings:
-    float threshold, floor, beam, grammar_weight, arc_weight, repair_margin
-    bint single_root, needs_signs
-
-
 cdef class Search:
-    """One thread's scratch memory, and the work that it has done."""
-
-    cdef Rules rules
-    cdef Settings settings
-    cdef Pruner pruner
-    cdef Chart chart
-    cdef vector[float] arc_scores
-    cdef vector[uint64_t] all_signs
-    cdef readonly Py_ssize_t splits, items, failures
+    """One thread's scratch memory, and the work that it has done. Subclasses override `parse`."""
 
     def __init__(self, Rules rules, settings):
         self.rules, self.settings = rules, settings._asdict()
         self.pruner, self.chart = Pruner(), Chart()
 
     def run(self, Scorer scorer, const int32_t[::1] offsets, candidates, const int32_t[::1] order):
-        """Returns heads, signs and levels by word, and by sentence the chart's score (NaN without one)."""
+        """Returns heads, signs and levels by word. `order` is that of the sentences."""
         cdef const int32_t[::1] words = candidates.words
         cdef const uint8_t[::1] looks = candidates.looks
         cdef const int32_t[:, ::1] tags = candidates.tags
         cdef const uint64_t[:, ::1] allowed = candidates.signs
         cdef const float[:, ::1] tag_scores = candidates.scores
-        self.check(scorer, np.asarray(offsets), candidates, np.asarray(order))
+        self.scorer = scorer
+        self.check(np.asarray(offsets), candidates, np.asarray(order))
         count = words.shape[0]
-        result = (
-            np.empty(count, np.int32), np.full(count, -1, np.int32), np.zeros(count, np.int32),
-            np.full(offsets.shape[0] - 1, NAN),
-        )
+        result = np.empty(count, np.int32), np.full(count, -1, np.int32), np.zeros(count, np.int32)
         cdef int32_t[::1] heads = result[0], signs = result[1], levels = result[2]
-        cdef double[::1] totals = result[3]
-        cdef int place, i, first, length, goal, word
-        cdef bint moved
+        cdef int place, first, length
         with nogil:
             for place in range(order.shape[0]):
-                i = order[place]
-                first, length = offsets[i], offsets[i + 1] - offsets[i]
-                self.arc_scores.resize((length + 1) * (length + 1))
+                first = offsets[order[place]]
+                length = offsets[order[place] + 1] - first
+                self.arc_scores.resize(max(<int>self.arc_scores.size(), (length + 1) * (length + 1)))
                 scorer.score(first, length, self.arc_scores.data())
-                goal = self.fill(scorer, first, Sentence(
+                self.first, self.has_ranked_signs = first, False
+                self.sentence = Sentence(
                     length, tags.shape[1], &words[first], &looks[first], &tags[first, 0], &allowed[first, 0],
                     &tag_scores[first, 0], self.arc_scores.data(),
-                ))
-                if goal >= 0:
-                    self.chart.read_tree(goal, self.pruner, &heads[first], &signs[first], &levels[first])
-                    totals[i] = self.chart.items[goal].score
-                else:
-                    self.pruner.best_tree(0, &heads[first])
-                moved = self.settings.repair_margin < INFINITY and repair(
-                    self.arc_scores.data(), length, self.settings.repair_margin, self.settings.single_root, &heads[first]
                 )
-                scorer.finish(first, length, &heads[first], &signs[first])
-                if moved:
-                    for word in range(first, first + length):
-                        signs[word] = -1
+                self.parse(Tree(&heads[first], &signs[first], &levels[first]))
+        self.scorer = None
         return result
 
-    cdef check(self, Scorer scorer, offsets, candidates, order):
-        lengths, count, tags = np.diff(offsets), scorer.word_count, candidates.tags
+    cdef check(self, offsets, candidates, order):
+        lengths, count, tags = np.diff(offsets), self.scorer.word_count, candidates.tags
         if not (
             offsets[0] == 0 and offsets[len(lengths)] == count == len(candidates.words) == len(candidates.looks) == len(tags)
             and tags.shape == candidates.signs.shape == candidates.scores.shape
@@ -93,10 +65,24 @@ cdef class Search:
         ):
             raise ValueError("the candidates, offsets and arc scores do not fit together")
 
-    cdef int fill(self, Scorer scorer, int first, Sentence sentence) noexcept nogil:
+    cdef void parse(self, Tree tree) noexcept nogil:
+        self.decide(tree)
+        self.conclude(tree)
+
+    cdef int decide(self, Tree tree) noexcept nogil:
+        """Write the best projective tree. Returns as `fill` does."""
+        cdef int goal = self.fill(self.settings)
+        if goal >= 0:
+            self.chart.read_tree(goal, self.pruner, tree.heads, tree.signs, tree.levels)
+        else:
+            self.pruner.best_tree(0, tree.heads)
+        return goal
+
+    cdef int fill(self, Settings settings) noexcept nogil:
         """The chart's goal item, or -1 where the pruner's best tree is the answer."""
-        cdef Settings settings = self.settings
+        cdef Sentence sentence = self.sentence
         cdef int attempt, goal = -1
+        cdef float threshold
         if settings.threshold == INFINITY and sentence.length > MAX_EXHAUSTIVE_LENGTH:
             settings.threshold, settings.floor, settings.beam = 12, 20, 16
         self.pruner.prepare(sentence.arc_scores, sentence.length, settings.floor, settings.single_root)
@@ -104,11 +90,14 @@ cdef class Search:
             self.pruner.select(-1, INT32_MAX)
             return -1
         for attempt in range(2):
-            self.select(settings.threshold, sentence.length)
+            threshold = settings.threshold
+            while not self.pruner.select(threshold, INT32_MAX if threshold == INFINITY else SPLITS_A_SENTENCE + SPLITS_A_WORD * sentence.length):
+                threshold = 0.7 * threshold - 0.25
             if not (self.pruner.is_ambiguous or settings.needs_signs):
                 return -1
-            if attempt == 0:
-                scorer.rank_signs(first, sentence.length)
+            if not self.has_ranked_signs:
+                self.scorer.rank_signs(self.first, sentence.length)
+                self.has_ranked_signs = True
             goal = self.chart.fill(
                 &self.rules.model, sentence, Weights(settings.grammar_weight, settings.arc_weight, settings.beam),
                 self.pruner,
@@ -124,6 +113,14 @@ cdef class Search:
         self.failures += 1
         return -1
 
-    cdef void select(self, float threshold, int length) noexcept nogil:
-        while not self.pruner.select(threshold, INT32_MAX if threshold == INFINITY else SPLITS_A_WORD * length):
-            threshold = 0.7 * threshold - 0.25
+    cdef bint cross_arcs(self, int32_t* heads) noexcept nogil:
+        return self.settings.repair_margin < INFINITY and repair(
+            self.sentence.arc_scores, self.sentence.length, self.settings.repair_margin, self.settings.single_root, heads
+        )
+
+    cdef void conclude(self, Tree tree) noexcept nogil:
+        cdef bint moved = self.cross_arcs(tree.heads)
+        cdef int word
+        self.scorer.finish(self.first, self.sentence.length, tree.heads, tree.signs)
+        for word in range(self.sentence.length if moved else 0):
+            tree.signs[word] = -1

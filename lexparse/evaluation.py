@@ -101,8 +101,7 @@ def score_batches(gold: Iterable[Batch], system: Iterable[Batch], sources: tuple
         if forms[0] != forms[1]:
             place = next(place for place, (one, other) in enumerate(zip_longest(*forms)) if one != other)
             raise LexparseError(
-                f"the words differ: {_describe(sources[0], expected, place)}, "
-                f"but {_describe(sources[1], found, place)}"
+                f"the words differ: {_describe(sources[0], expected, place)}, but {_describe(sources[1], found, place)}"
             )
         agreements = list(map(_agreement, expected, found))
         everything.add(agreements)

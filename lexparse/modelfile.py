@@ -110,15 +110,7 @@ def read_model(path: FilePath, build: Callable[[Section], Loaded]) -> Loaded:
         return build(_section(json.loads(bytes(body[:metadata_size])), body[metadata_size:]))
     except OptionError:
         raise
-    except (
-        DamagedModel,
-        LookupError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except (DamagedModel, LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         cause = str(error) if isinstance(error, DamagedModel) else f"{type(error).__name__}: {error}"
         raise LexparseError(f"{path}: the model is damaged ({cause})") from error
 

@@ -1,7 +1,10 @@
 """Parsed sentences. They stay arrays until a caller asks for words, labels or brackets."""
 
+import re
+
 import numpy as np
 
+from lexparse.forest.confidence import with_head_probabilities
 from lexparse.formats.brackets import format_tree
 from lexparse.formats.conll import fillings_of, refilled, to_conllx, write_conllu
 from lexparse.grammar.model import Grammar
@@ -11,10 +14,17 @@ from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Tree, trees_of, uncrossed
 
 OUTPUT_FORMATS = ("conllu", "conllx", "brackets")
+_COMMENTS = re.compile(r"(?:#.*\n)*")
+_OLD_RANKS = re.compile(r"^# nbest_.*\n", re.MULTILINE)
 
 
 class ParsedBatch:
-    def __init__(self, batch: Batch, analysis: Analysis, grammar: Grammar) -> None:
+    def __init__(
+        self, batch: Batch, analysis: Analysis, grammar: Grammar, head_probabilities: np.ndarray | None = None
+    ) -> None:
+        self.head_probabilities = head_probabilities
+        if head_probabilities is not None:
+            analysis.columns[Column.MISC] = with_head_probabilities(batch, head_probabilities)
         self.batch, self.analysis, self._grammar = batch, analysis, grammar
         self._filled: Batch | None = None
         self._columns: dict[Column, list[str]] = {}
@@ -56,10 +66,11 @@ class ParsedBatch:
 class Sentence:
     """A parsed sentence. Entry i of each list is about word i + 1; `_` is a missing value."""
 
-    __slots__ = ("_index", "_parsed")
+    __slots__ = ("_index", "_parsed", "log_probability")
 
-    def __init__(self, parsed: ParsedBatch, index: int) -> None:
+    def __init__(self, parsed: ParsedBatch, index: int, log_probability: float | None = None) -> None:
         self._parsed, self._index = parsed, index
+        self.log_probability = log_probability  # of this tree among the sentence's, in an n-best list
 
     @property
     def _words(self) -> slice:
@@ -80,6 +91,12 @@ class Sentence:
     def heads(self) -> list[int]:
         """The number of each word's head, counting from 1; 0 is the root."""
         return self.head_array.tolist()
+
+    @property
+    def head_probabilities(self) -> list[float] | None:
+        """How likely each head is to be right, if `confidence` was asked for."""
+        probabilities = self._parsed.head_probabilities
+        return None if probabilities is None else probabilities[self._words].tolist()
 
     @property
     def words(self) -> list[str]:
@@ -115,3 +132,19 @@ class Sentence:
     def __repr__(self) -> str:
         arcs = zip(self.words, self.labels, self.heads, strict=True)
         return f"<Sentence {' '.join(f'{word}/{label}/{head}' for word, label, head in arcs)}>"
+
+
+def render_nbest(trees: list[Sentence], output_format: str) -> bytes:
+    """One sentence's trees. In CoNLL-U each has comments with its rank and its log probability."""
+    if output_format == "brackets":
+        return "".join([*(tree.to_brackets() + "\n" for tree in trees), "\n"]).encode()
+    blocks = []
+    for rank, tree in enumerate(trees, 1):
+        comments = f"# nbest_rank = {rank}\n"
+        if tree.log_probability is not None:
+            comments += f"# nbest_log_probability = {tree.log_probability:.4f}\n"
+        text = tree.to_conllu()
+        start = _COMMENTS.match(text).end()  # type: ignore[union-attr]
+        blocks += [_OLD_RANKS.sub("", text[:start]), comments, text[start:]]
+    conllu = "".join(blocks).encode()
+    return to_conllx(conllu) if output_format == "conllx" else conllu

@@ -7,6 +7,7 @@ import numpy as np
 
 from lexparse.errors import LexparseError, check_choice
 from lexparse.evaluation import score_batches
+from lexparse.forest.confidence import default_calibration
 from lexparse.formats.conll import batch_of_trees
 from lexparse.formats.decoding import source_name
 from lexparse.formats.sources import Paths, path_list, read_annotated
@@ -18,7 +19,7 @@ from lexparse.parser import Parser
 from lexparse.switches import BASELINE, Switches
 from lexparse.systems.base import Request
 from lexparse.systems.collins import train_collins
-from lexparse.systems.fitting import fit_product
+from lexparse.systems.fitting import fit_confidence, fit_product
 from lexparse.systems.guided import NEVER, GuidedSystem
 from lexparse.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.tagsets.reductions import with_chosen_tagset
@@ -28,6 +29,8 @@ from lexparse.trees.treebank import Corpus, Tree, trees_of
 
 SYSTEMS = ("guided", "collins", "collins-baseline")
 FEWEST_SENTENCES = 20  # for a guided model
+_FEWEST_TO_SPARE = 500
+_USUAL_TEMPERATURE = 2.5
 _HELD_OUT_WORDS = 5000
 _HELD_OUT_SHARE = 0.07  # at most
 _HELD_OUT_RUNS = 25
@@ -81,18 +84,23 @@ def train(
             f"between their words, and this has {len(trees)}; add data, or choose the system collins"
         )
     detected = detect_style(trees, style)
-    trees, held_trees = hold_out(trees) if dev is None else (trees, read_trees(dev))
-    corpus, held_out = Corpus(trees), batch_of_trees(held_trees, "<held-out sentences>")
+    held_trees = [] if dev is None else read_trees(dev)
+    # A tiny treebank has too few sentences to spare for calibration alone.
+    if dev is None and (system == "guided" or len(trees) >= _FEWEST_TO_SPARE):
+        trees, held_trees = hold_out(trees)
+    corpus, held_out = (Corpus(trees), batch_of_trees(held_trees, "<held-out sentences>") if held_trees else None)
     chosen = with_chosen_tagset(chosen, detected, corpus)
 
-    if system == "guided":
+    if system == "guided" and held_out:
         model = _train_guided(corpus, detected, chosen, SIZES[size], epochs, seed, progress)
         model.values |= fit_product(GuidedSystem(model), held_out)
     else:
         model = train_collins(corpus, detected, chosen)
-    model.values["system"] = system
+    model.values["system"], model.parts["calibration"] = system, default_calibration(_USUAL_TEMPERATURE)
+    if held_out:
+        model.parts["calibration"] = fit_confidence(Parser(model)._system, held_out)
     parser = Parser(model)
-    if progress:
+    if progress and held_out:
         _report(parser, held_out)
     return parser
 
@@ -106,13 +114,18 @@ def _train_guided(
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
     interval = 0.2 if sys.stderr.isatty() else 15
-    with tqdm(desc="Training", total=1, bar_format=layout, mininterval=interval, maxinterval=60, disable=not progress) as bar:
+    with tqdm(
+        desc="Training", total=1, bar_format=layout, mininterval=interval, maxinterval=60, disable=not progress
+    ) as bar:
 
         def report(done: float, loss: float) -> None:
             bar.set_postfix_str(f"loss {loss:.2f}", refresh=False)
             bar.update(done - bar.n)
 
-        parts = {"grammar": estimate_grammar(corpus, style, switches), "inventory": estimate_inventory(corpus.words.tags)}
+        parts = {
+            "grammar": estimate_grammar(corpus, style, switches),
+            "inventory": estimate_inventory(corpus.words.tags),
+        }
         inventory = Inventory(parts["inventory"])
         if lemmas := estimate_lemmas(corpus, inventory):
             parts["lemmas"] = lemmas
@@ -124,7 +137,9 @@ def _train_guided(
 def _report(parser: Parser, held_out: Batch) -> None:
     parsed = parser._parsed(held_out, Request())
     scores = score_batches([held_out], [parsed.filled], (held_out.source, "<parsed>"))
-    predicted = [column for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA) if column in parsed.analysis.columns]
+    predicted = [
+        column for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA) if column in parsed.analysis.columns
+    ]
     names = ["UAS", "LAS", *(column.name for column in predicted)]
     figures = ", ".join(f"{name} {scores[name.lower()]:.1f}" for name in names)
     print(f"On {held_out.word_count} held-out words: {figures}", file=sys.stderr)

@@ -10,7 +10,7 @@ import click
 from lexparse import __version__
 from lexparse.errors import LexparseError
 
-_COMMANDS = ("train", "parse", "evaluate", "convert")
+_COMMANDS = ("train", "parse", "evaluate", "governors", "forest", "estimate", "convert", "bench")
 
 
 class _Commands(click.Group):

@@ -10,6 +10,7 @@ from lexparse.files import STANDARD_STREAM
 from lexparse.formats.sources import INPUT_FORMATS
 from lexparse.parser import Parser, load
 from lexparse.switches import Switches
+from lexparse.systems.base import TAG_SOURCES
 from lexparse.trees.style import STYLES
 
 files = click.argument("files", nargs=-1, callback=lambda _, __, paths: paths or (STANDARD_STREAM,))
@@ -25,6 +26,27 @@ input_format = click.option(
     help="Detected by default, except for tokens: a sentence a line, with spaces between its words.",
 )
 style = click.option("--style", type=click.Choice(STYLES), help="The annotation style; detected by default.")
+tags = click.option(
+    "--tags",
+    type=click.Choice(TAG_SOURCES),
+    default="predict",
+    show_default=True,
+    help="Predict all tags, trust the input's, or trust them for unknown words only.",
+)
+
+
+def grammar(required: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in (
+            click.option("--weights", metavar="FILE", help="The grammar's, from `lexparse estimate`."),
+            click.option("--lexicon", metavar="FILE", help="The grammar's words, with their categories and lemmas."),
+            click.option("--heads", metavar="penn2malt|collins|FILE", help="A head table, for rules without a prime."),
+            click.option("--grammar", required=required, metavar="FILE", help="Your own, in NLTK's notation."),
+        ):
+            command = option(command)
+        return command
+
+    return decorate
 
 
 def switches(command: Callable[..., None]) -> Callable[..., None]:

@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from lexparse.cli import options
+from lexparse.parser import DECODERS, MOST_TREES
 from lexparse.results import OUTPUT_FORMATS
-from lexparse.systems.base import TAG_SOURCES
 
 
 @click.command("parse")
@@ -14,12 +14,15 @@ from lexparse.systems.base import TAG_SOURCES
 @options.threads
 @options.input_format
 @click.option("--to", "output_format", type=click.Choice(OUTPUT_FORMATS), default="conllu", show_default=True)
+@options.tags
+@click.option("--confidence", is_flag=True, help="Write each head's probability into MISC, as HeadProb.")
+@click.option("--nbest", type=click.IntRange(1, MOST_TREES), metavar="K", help="Write each sentence's K best trees.")
 @click.option(
-    "--tags",
-    type=click.Choice(TAG_SOURCES),
-    default="predict",
+    "--decode",
+    type=click.Choice(DECODERS),
+    default="best",
     show_default=True,
-    help="Predict all tags, trust the input's, or trust them for unknown words only.",
+    help="The best tree, or that with the most expected correct heads.",
 )
 @click.option("--dictionary", metavar="FILE", help="The tags that unknown words may have.")
 @click.option("--exhaustive", is_flag=True, help="Search without pruning. Very slow.")

@@ -32,6 +32,9 @@ def format_tree(top: Node, mark_heads: bool = False) -> str:
         if (node := stack.pop()) is None:
             parts.append(")")
             continue
+        if node.form is not None and not node.label:
+            parts.append(" " + _escaped(node.form))
+            continue
         parts.append(f" ({_escaped(node.label)}{HEAD_MARK * (mark_heads and node.is_head)}")
         if node.form is not None:
             parts.append(" " + _escaped(node.form))
@@ -46,8 +49,11 @@ def after_last_tree(text: bytes) -> int:
     return int(ends[-1]) + 1 if len(ends) else 0
 
 
-def read_trees(chunk: Chunk) -> list[tuple[int, Node]]:
-    """Each tree with the line that it begins on."""
+def read_trees(chunk: Chunk, is_free: bool = False) -> list[tuple[int, Node]]:
+    """Each tree with the line that it begins on.
+
+    With `is_free`, a phrase may be empty or mix words with phrases, and a word is a node without a label.
+    """
     trees: list[tuple[int, Node]] = []
     stack: list[Node] = []
     line, previous = chunk.first_line, ""
@@ -68,10 +74,12 @@ def read_trees(chunk: Chunk) -> list[tuple[int, Node]]:
             raise error_at(chunk.source, line, f"{token[:20]!r} stands outside any tree")
         elif token == ")":
             node = stack.pop()
-            if node.form is None and not node.children:
+            if node.form is None and not node.children and not is_free:
                 raise error_at(chunk.source, line, "a bracket holds neither a word nor a phrase")
         elif previous == "(":
-            stack[-1].label, stack[-1].is_head = _unescaped(token.removesuffix(HEAD_MARK)), token.endswith(HEAD_MARK)
+            stack[-1].label, stack[-1].is_head = (_unescaped(token.removesuffix(HEAD_MARK)), token.endswith(HEAD_MARK))
+        elif is_free:
+            stack[-1].children.append(Node("", form=_unescaped(token)))
         elif stack[-1].form is None and not stack[-1].children:
             stack[-1].form = _unescaped(token)
         else:

@@ -45,11 +45,15 @@ def batch_of_words(sentences: Sequence[Sequence[str]], source: str, lines: Seque
     """A batch of bare words. No sentence is empty; errors name a sentence by its entry in `lines`."""
     lengths = [len(words) for words in sentences]
     offsets = offsets_of(lengths)
-    joined = "\n".join(chain.from_iterable(sentences)) + "\n" if sentences else ""
-    forms = joined.encode(errors="replace")
+    try:
+        forms = ("\n".join(chain.from_iterable(sentences)) + "\n" if sentences else "").encode()
+    except (TypeError, UnicodeError):
+        forms = b""
     if forms.count(b"\n") != offsets[-1] or b"\n\n" in b"\n" + forms or any(c in forms for c in b"\t\r\0"):
         for line, words in zip(lines, sentences, strict=True):
             for word in words:
+                if not isinstance(word, str) or re.search("[\ud800-\udfff]", word):
+                    raise error_at(source, line, f"the word {word!r} is not a string of Unicode text")
                 if not word or re.search("[\t\r\n\0]", word):
                     raise error_at(source, line, f"the word {word!r} is empty, or holds a tab, line break or NUL")
     batch = Batch(*scan(render_words(forms, offsets), 1)[1], source)
@@ -68,6 +72,12 @@ def refilled(batch: Batch, fillings: dict[Column, Filling]) -> Batch:
     """The same sentences with some columns replaced."""
     text, cells, offsets, bounds, _ = scan(rewrite(batch.text, batch.cells, fillings), 1)[1]
     return Batch(text, cells, offsets, bounds, batch.lines, batch.source)
+
+
+def selected(batch: Batch, sentences: Sequence[int]) -> Batch:
+    bounds = batch.bounds.tolist()
+    text = b"".join(batch.text[bounds[sentence] : bounds[sentence + 1]] for sentence in sentences)
+    return Batch(*scan(text, 1)[1], batch.source)
 
 
 def filling_of(strings: Sequence[str]) -> Filling:

@@ -2,19 +2,13 @@
 
 from collections import defaultdict
 
-from lexparse.errors import error_at
 from lexparse.files import FilePath
-from lexparse.formats.decoding import after_last_line, read_chunks
+from lexparse.formats.tables import read_table
 
 
 def read_dictionary(path: FilePath) -> dict[str, list[str]]:
     """Lower-cased forms and their tags. A form may have several lines."""
     entries: dict[str, dict[str, None]] = defaultdict(dict)
-    for chunk in read_chunks(path, after_last_line):
-        for number, line in enumerate(chunk.decoded().split("\n"), chunk.first_line):
-            form, *tags = (field.strip(" ") for field in line.rstrip(" \t").split("\t"))
-            if form and tags and all(tags):
-                entries[form.lower()].update(dict.fromkeys(tags))
-            elif form or tags:
-                raise error_at(chunk.source, number, "expected a word form and its tags, with a tab before each tag")
+    for _, (form, *tags) in read_table(path, range(2, 1 << 20), "a word form and its tags"):
+        entries[form.lower()].update(dict.fromkeys(tags))
     return {form: list(tags) for form, tags in entries.items()}

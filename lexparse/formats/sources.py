@@ -4,13 +4,15 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 from lexparse.errors import check_choice
 from lexparse.files import FilePath
 from lexparse.formats.brackets import after_last_tree, read_brackets
 from lexparse.formats.conll import batch_of_words, read_conll
 from lexparse.formats.decoding import CHUNK_BYTES, Chunk, after_last_blank_line, after_last_line, read_chunks
-from lexparse.trees.batch import Batch
+from lexparse.trees.batch import Batch, Column
 
 INPUT_FORMATS = ("conllu", "conllx", "brackets", "tokens")
 
@@ -21,10 +23,14 @@ def path_list(paths: Paths) -> list[FilePath]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
+def _split_lines(chunk: Chunk) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(chunk.decoded().replace("\t", " ").split("\n")[:-1], chunk.first_line):
+        yield number, [word for word in line.split(" ") if word]
+
+
 def read_tokens(chunk: Chunk) -> Batch:
     """A sentence a line, with spaces or tabs between its words."""
-    lines = enumerate(chunk.decoded().replace("\t", " ").split("\n"), chunk.first_line)
-    sentences = {number: [word for word in line.split(" ") if word] for number, line in lines if line.strip(" ")}
+    sentences = {number: words for number, words in _split_lines(chunk) if words}
     return batch_of_words(list(sentences.values()), chunk.source, list(sentences))
 
 
@@ -40,7 +46,9 @@ class _Reader:
 
     def boundary(self, text: bytes) -> int:
         self.detect(text)
-        return {"brackets": after_last_tree, "tokens": after_last_line}.get(self.name or "", after_last_blank_line)(text)
+        return {"brackets": after_last_tree, "tokens": after_last_line}.get(self.name or "", after_last_blank_line)(
+            text
+        )
 
     def read(self, chunk: Chunk, needs_heads: bool) -> Batch:
         if self.name == "brackets":
@@ -48,12 +56,17 @@ class _Reader:
         return read_tokens(chunk) if self.name == "tokens" else read_conll(chunk)
 
 
-def batch_jobs(paths: Paths, input_format: str | None, needs_heads: bool) -> Iterator[Callable[[], Batch]]:
-    """For each chunk of the files, a function that reads it; any thread may call that."""
+def batch_jobs(
+    paths: Paths, input_format: str | None, needs_heads: bool, copies: int = 1
+) -> Iterator[Callable[[], Batch]]:
+    """For each chunk of the files, a function that reads it; any thread may call that.
+
+    Chunks are smaller for a caller that will make `copies` of each sentence.
+    """
     if input_format is not None:
         check_choice("input format", input_format, INPUT_FORMATS)
     # Plain words are denser, and a batch's memory goes by its words.
-    size = CHUNK_BYTES // 8 if input_format == "tokens" else CHUNK_BYTES
+    size = CHUNK_BYTES // copies // (8 if input_format == "tokens" else 1)
     for path in path_list(paths):
         reader = _Reader(input_format)
         for chunk in read_chunks(path, reader.boundary, size):
@@ -63,3 +76,20 @@ def batch_jobs(paths: Paths, input_format: str | None, needs_heads: bool) -> Ite
 
 def read_annotated(paths: Paths, input_format: str | None = None) -> Iterator[Batch]:
     return (job() for job in batch_jobs(paths, input_format, needs_heads=True))
+
+
+class Line(NamedTuple):
+    place: str  # file and line
+    words: list[str]
+
+
+def read_word_lists(paths: Paths, input_format: str | None) -> Iterator[Line]:
+    """By default a sentence a line, where a blank line is a sentence of no words, so that answers line up."""
+    if input_format in (None, "tokens"):
+        for chunk in (chunk for path in path_list(paths) for chunk in read_chunks(path, after_last_line)):
+            yield from (Line(f"{chunk.source}:{number}", words) for number, words in _split_lines(chunk))
+        return
+    for batch in (job() for job in batch_jobs(paths, input_format, needs_heads=False)):
+        words = batch.column(Column.FORM)
+        for start, end in pairwise(batch.offsets.tolist()):
+            yield Line(f"{batch.source}:{batch.lines[start]}", words[start:end])

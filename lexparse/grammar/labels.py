@@ -7,16 +7,23 @@ from lexparse.modelfile import Section
 from lexparse.trees.batch import Filling, Strings
 from lexparse.trees.treebank import Corpus, head_indices
 
+Arcs = tuple[np.ndarray, np.ndarray]  # dependents and heads as indices into the flat arrays, the root as -1
 
-def _contexts(words: np.ndarray, tags: np.ndarray, heads: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    above = head_indices(heads, offsets)
+
+def _contexts(
+    words: np.ndarray, tags: np.ndarray, heads: np.ndarray, offsets: np.ndarray, arcs: Arcs | None = None
+) -> np.ndarray:
+    """Of the tree's own arcs, or of other `arcs`, each taken alone into that tree."""
+    parents = head_indices(heads, offsets)
+    child_tags = np.zeros_like(tags)
+    np.maximum.at(child_tags, parents[parents >= 0], tags[parents >= 0])
+    below, above = arcs or (np.arange(len(tags)), parents)
     is_root = above < 0
     # Each context tells the root from the rest, so a root's label goes to roots alone.
-    place = np.where(is_root, 2, above > np.arange(len(above)))
+    place = np.where(is_root, 2, above > below)
     head_word, head_tag = np.where(is_root, 0, words[above]), np.where(is_root, 0, tags[above])
-    grand_tag = np.where(is_root, 0, head_tag[above])
-    child_tag = np.zeros_like(tags)
-    np.maximum.at(child_tag, above[~is_root], tags[~is_root])
+    grand_tag = np.where(is_root | (parents[above] < 0), 0, tags[parents[above]])
+    words, tags, child_tag = words[below], tags[below], child_tags[below]
     contexts = [
         (tags, head_tag, words, head_word),
         (tags, head_tag, words),
@@ -46,7 +53,9 @@ class Labeller:
         self._default = len(names)
         self._table = load_majorities(section, len(names))
 
-    def label(self, words: np.ndarray, tags: np.ndarray, heads: np.ndarray, offsets: np.ndarray) -> Filling:
-        labels = self._table.find_first(_contexts(words, tags, heads, offsets))
+    def label(
+        self, words: np.ndarray, tags: np.ndarray, heads: np.ndarray, offsets: np.ndarray, arcs: Arcs | None = None
+    ) -> Filling:
+        labels = self._table.find_first(_contexts(words, tags, heads, offsets, arcs))
         labels[labels < 0] = self._default
         return Filling(self._names, labels)

@@ -10,7 +10,7 @@ from lexparse.grammar._rules import Rules
 from lexparse.grammar.events import Events
 from lexparse.grammar.signs import Signs, estimate_signs, with_frequent_labels
 from lexparse.grammar.smoothing import estimate_distribution
-from lexparse.modelfile import Section
+from lexparse.modelfile import Section, require
 from lexparse.switches import Switches
 from lexparse.tagsets.reductions import Tagset, estimate_tagset
 from lexparse.trees.style import Style
@@ -48,6 +48,9 @@ class Grammar:
         self.switches = Switches().changed(section.values["switches"])
         self.tagset = Tagset(section.parts["tagset"], self.style, self.switches)
         self.signs = Signs(section.parts["signs"], len(self.tagset))
+        # Of the symbols from 1 on. The class of a punctuation mark is named without the mark.
+        self.symbol_names = [*self.signs.labels, *(name.partition(" ")[0] for name in self.tagset.main_names)]
+        require(self.signs.symbols.max() <= len(self.symbol_names), "a sign has an unknown symbol")
         self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
         self.heads, self.modifiers, self.words = (
             Backoff(section.parts[name]) for name in ("heads", "modifiers", "words")

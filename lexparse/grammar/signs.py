@@ -15,7 +15,7 @@ from lexparse.tagsets.reductions import MAX_TAGS, ROOT_TAG, Tagset
 from lexparse.trees.phrases import MAX_SPINE, TOP, Phrases, Spine
 
 MAX_SIGNS = 64  # of one tag: the chart keeps them as bits
-MAX_NODES = 0xFFFF
+MAX_NODES = 0x7FFF  # two of them are packed into an integer
 _MOST_LABELS = (1 << SYMBOL_BITS) - MAX_TAGS - 1
 _RARE_LABEL = "XP"
 _BOTH_SIDES = 1 << LEFT | 1 << RIGHT

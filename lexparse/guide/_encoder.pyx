@@ -187,3 +187,10 @@ cdef class Encoder:
             raise IndexError("no such sentence")
         cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first, size = length * ROLES
         return np.array(<float[:size]><float*>self.roles_of(first, length)).reshape(length, ROLES)
+
+    def run_all(self):
+        """Compute every sentence's roles and drop them, to time the network alone."""
+        cdef int place
+        with nogil:
+            for place in range(self.order.shape[0]):
+                self.roles_of(self.offsets[self.order[place]], self.length_at(place))

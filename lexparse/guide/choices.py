@@ -53,7 +53,10 @@ def list_choices(corpus: Corpus, grammar: Grammar, inventory: Inventory) -> Choi
     label_ids = {label: index for index, label in enumerate(labels)}
 
     groups: list[list[Row]] = [
-        [(index, [("label", part) for part in label.replace("_", ":").split(":")]) for label, index in label_ids.items()],
+        [
+            (index, [("label", part) for part in label.replace("_", ":").split(":")])
+            for label, index in label_ids.items()
+        ],
         [(tag, [("class", int(grammar.tagset.main_classes[tag]))]) for tag in range(1, len(grammar.tagset))],
         *([] for _ in range(2 * len(grammar.tagset))),
     ]

@@ -19,7 +19,12 @@ _SAMPLE_WORDS = 8000
 
 
 def estimate_guide(
-    corpus: Corpus, grammar: Grammar, inventory: Inventory, size: Size, seed: int, report: Callable[[float, float], None]
+    corpus: Corpus,
+    grammar: Grammar,
+    inventory: Inventory,
+    size: Size,
+    seed: int,
+    report: Callable[[float, float], None],
 ) -> Section:
     choices = list_choices(corpus, grammar, inventory)
     learner = Learner(corpus, choices, size, seed)

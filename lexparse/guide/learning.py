@@ -1,6 +1,7 @@
 """The training loop of the guide. A batch is always two shards, so any number of cores gives the same model."""
 
 import math
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -16,19 +17,22 @@ from lexparse.trees._spelling import Part
 from lexparse.trees.batch import offsets_of, ranges
 from lexparse.trees.treebank import Corpus
 
-import os
-def H(n,d): return float(os.environ.get(n,d))
+
+def H(n, d):
+    return float(os.environ.get(n, d))
+
+
 _SHARDS = 2
-_BATCH_WORDS = H("BW",600)
-_PEAK_RATE = H("LR",6e-3)
-_EMBEDDING_RATE = H("ELR",1.0)  # against that of the other weights
+_BATCH_WORDS = H("BW", 600)
+_PEAK_RATE = H("LR", 0.012)
+_EMBEDDING_RATE = H("ELR", 0.2)  # against that of the other weights
 _WARM_UP = 0.05
 _MEAN_RATE, _SQUARE_RATE = 0.1, 0.05
-_DECAY = H("WD",0.03)
+_DECAY = H("WD", 0.1)
 _LARGEST_NORM = 2.0
-_LEAST_COUNT = H("LC",2)  # of a feature
+_LEAST_COUNT = H("LC", 2)  # of a feature
 _MOST_FEATURES = 100_000
-_RARITY = H("RA",1.0)  # a feature seen this often is dropped half the time
+_RARITY = H("RA", 1.0)  # a feature seen this often is dropped half the time
 
 
 class Learner:
@@ -42,14 +46,15 @@ class Learner:
         rows = np.full(len(keys), -1, np.int32)
         rows[kept] = np.arange(len(kept))
         self.keys, self._features = keys[kept], rows[ids]
-        base = np.where(np.arange(ids.shape[1]) == Part.WORD, H("WDR",0.2), H("FDR",0.15))
+        base = np.where(np.arange(ids.shape[1]) == Part.WORD, H("WDR", 0.3), H("FDR", 0.3))
+        base[1:5] = H("SDR", 0.3)
         self._survival = ((1 - base) * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
         # What training saw on average is what parsing should see.
         self._mean_survival = np.zeros(len(keys), np.float32)
         self._mean_survival[ids] = 1 - base
         self._mean_survival = self._mean_survival[kept]
 
-        self.embeddings = random.normal(0, H("EI",0.03), (len(kept), 2 * size.units)).astype(np.float32)
+        self.embeddings = random.normal(0, H("EI", 0.03), (len(kept), 2 * size.units)).astype(np.float32)
         self.weights, *self._gradients = (Weights(size, int(choices.parts.max()) + 1) for _ in range(1 + _SHARDS))
         self.weights.randomize(random)
         self._moments = np.zeros((2, len(self.weights.flat)), np.float32)
@@ -75,7 +80,10 @@ class Learner:
         batches = [batch for _ in range(self.size.epochs) for batch in self._batches()]
         with threadpool_limits(1), ThreadPoolExecutor(_SHARDS - 1) as pool:
             for step, batch in enumerate(batches, 1):
-                jobs = [partial(self._backpropagate, *job) for job in zip(batch, self._random.spawn(_SHARDS), self._gradients, strict=False)]
+                jobs = [
+                    partial(self._backpropagate, *job)
+                    for job in zip(batch, self._random.spawn(_SHARDS), self._gradients, strict=False)
+                ]
                 others = [pool.submit(job) for job in jobs[1:]]
                 results = [jobs[0](), *(other.result() for other in others)]
                 done = step / (len(batches) + 1)
@@ -117,7 +125,7 @@ class Learner:
 
         rows, places = np.unique(np.append(features, -1), return_inverse=True)
         by_rows = np.zeros((len(rows) - 1, self.embeddings.shape[1]), np.float32)
-        runs = np.arange(0, features.size + 1, features.shape[1], np.int32)
+        runs = np.arange(0, features.size + 1, features.shape[1], dtype=np.int32)
         loops.spread_rows(np.concatenate(by_words), runs, places.astype(np.int32) - 1, by_rows)
         loops.embedding_step(self.embeddings, rows[1:], by_rows, self._row_squares, rate * _EMBEDDING_RATE)
         return sum(losses) / len(features)

@@ -13,7 +13,11 @@ from lexparse.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, ROLE_WIDTH
 from lexparse.trees.treebank import head_indices
 
 _LABEL_WEIGHT = 0.7
-_TAG_WEIGHTS = (0.7, 0.7, 0.3)  # the grammar's tag, the full tag and the sign; an arc weighs 1
+import os
+
+_TAG_WEIGHTS = eval(
+    os.environ.get("TW", "(0.7, 0.7, 0.3)")
+)  # the grammar's tag, the full tag and the sign; an arc weighs 1
 
 Dropout = Callable[[tuple[int, ...]], np.ndarray]
 
@@ -58,7 +62,7 @@ class Shard(NamedTuple):
 
     @property
     def feature_runs(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.arange(0, self.features.size + 1, self.features.shape[1], np.int32), self.features.ravel()
+        return np.arange(0, self.features.size + 1, self.features.shape[1], dtype=np.int32), self.features.ravel()
 
 
 class Layer(NamedTuple):
@@ -71,9 +75,7 @@ class Layer(NamedTuple):
     previous: np.ndarray
 
 
-def encode(
-    weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Dropout
-) -> tuple[np.ndarray, list[Layer]]:
+def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Dropout) -> tuple[np.ndarray, list[Layer]]:
     """The last state of each word."""
     state = loops.sum_rows(embeddings, *shard.feature_runs)
     layers = []
@@ -105,9 +107,15 @@ def backpropagate(
     by_state = by_roles @ weights.roles.T
     by_state *= mask
     for depth, layer in reversed(list(enumerate(layers))):
-        loops.recur_backward(layer.gates, weights.recurrent[depth], shard.offsets, layer.cells, by_state.reshape(layer.cells.shape))
+        loops.recur_backward(
+            layer.gates, weights.recurrent[depth], shard.offsets, layer.cells, by_state.reshape(layer.cells.shape)
+        )
         by_gates = layer.gates.reshape(len(state), -1)
-        np.matmul(layer.previous.transpose(1, 2, 0), by_gates.reshape(len(state), 2, -1).transpose(1, 0, 2), out=gradients.recurrent[depth])
+        np.matmul(
+            layer.previous.transpose(1, 2, 0),
+            by_gates.reshape(len(state), 2, -1).transpose(1, 0, 2),
+            out=gradients.recurrent[depth],
+        )
         np.matmul(layer.inputs.T, by_gates, out=gradients.inputs[depth])
         np.matmul(ones, by_gates, out=gradients.biases[depth].reshape(-1))
         by_state += by_gates @ weights.inputs[depth].T * layer.mask

@@ -62,10 +62,10 @@ cdef inline uint8_t* encode(uint32_t letter, uint8_t* out) noexcept nogil:
 
 
 def lemmatize(
-    KeyMap table, const int32_t[:, ::1] rules, affixes, const uint8_t[::1] text, forms,
-    const int32_t[::1] tags, const int32_t[::1] mains,
+    KeyMap table, const int32_t[:, ::1] rules, affixes, forms, const int32_t[::1] tags, const int32_t[::1] mains,
 ):
     """The distinct lemmas as text and bounds, and each word's; a word whose tag is negative gets -1."""
+    cdef const uint8_t[::1] text = forms.text
     cdef const char* affix_text = affixes.text
     cdef const int32_t[::1] affix_bounds = affixes.bounds, form_ids = forms.ids
     cdef const int32_t[:, ::1] spans = forms.spans

@@ -1,5 +1,6 @@
 """Learning edit rules from (form, lemma) pairs, and the table that picks one for a word."""
 
+import unicodedata
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
@@ -26,7 +27,13 @@ _COPY = Rule(Casing.KEPT, 0, 0, "", "")
 
 def rule_between(form: str, lemma: str) -> Rule:
     """The rule that keeps the most letters."""
-    cased = {Casing.LOWERED: form.lower(), Casing.KEPT: form, Casing.TITLED: form.capitalize(), Casing.RAISED: form.upper()}
+    form, lemma = unicodedata.normalize("NFC", form), unicodedata.normalize("NFC", lemma)
+    cased = {
+        Casing.LOWERED: form.lower(),
+        Casing.KEPT: form,
+        Casing.TITLED: form.capitalize(),
+        Casing.RAISED: form.upper(),
+    }
     best, most = Rule(Casing.LOWERED, 0, len(form), "", lemma), 0
     for casing, text in cased.items():
         if len(text) != len(form):
@@ -82,5 +89,5 @@ class Lemmatizer:
 
     def lemmas(self, batch: Batch, full_tags: np.ndarray) -> Filling:
         """A word whose tag is negative keeps its own lemma."""
-        text, bounds, ids = lemmatize(self._table, self._edits, self._affixes, batch.text, batch.forms, full_tags, self._mains)
+        text, bounds, ids = lemmatize(self._table, self._edits, self._affixes, batch.forms, full_tags, self._mains)
         return Filling(Strings(text, bounds), ids)

@@ -1,16 +1,16 @@
 """What all parsing systems share: their options, and the way from candidates to trees."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from lexparse._scorer import Scorer
 from lexparse._search import Search
+from lexparse.grammar._rules import Rules
 from lexparse.grammar.model import Grammar
+from lexparse.systems.pieces import join_pieces
 from lexparse.tagsets.inventory import Inventory
 from lexparse.trees.batch import Analysis, Batch
 
@@ -18,14 +18,14 @@ TAG_SOURCES = ("predict", "given", "unknown")
 ALL_SIGNS = np.uint64(2**64 - 1)
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """How a caller wants a batch parsed."""
 
     tags: str = "predict"  # one of TAG_SOURCES
-    dictionary: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    dictionary: Mapping[str, Sequence[str]] = {}
     exhaustive: bool = False
     needs_phrases: bool = False
+    search: Callable[[Rules, "Settings"], Search] = Search
 
 
 class Settings(NamedTuple):
@@ -45,7 +45,10 @@ class Settings(NamedTuple):
     def for_request(self, request: Request) -> "Settings":
         settings = self._replace(needs_signs=self.needs_signs or request.needs_phrases)
         if request.exhaustive:
-            return settings._replace(**dict.fromkeys(("threshold", "floor", "beam", "tag_beam", "sign_beam"), math.inf))
+            unlimited = math.inf
+            return settings._replace(
+                threshold=unlimited, floor=unlimited, beam=unlimited, tag_beam=unlimited, sign_beam=unlimited
+            )
         return settings
 
 
@@ -62,16 +65,31 @@ class Candidates(NamedTuple):
 class System(Protocol):
     grammar: Grammar
     inventory: Inventory
+    settings: Settings
 
     def analyse(self, batch: Batch, request: Request) -> Analysis: ...
 
+    def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
+        """The label of each arc that an ExpectingSearch found, numbered as in the analysis."""
+
 
 def best_trees(
-    grammar: Grammar, settings: Settings, scorer: Scorer, offsets: np.ndarray, candidates: Candidates, order: np.ndarray | None = None
+    system: System,
+    batch: Batch,
+    request: Request,
+    scorer: Scorer,
+    pieces: np.ndarray,
+    candidates: Candidates,
+    likeliest_tags: np.ndarray,
 ) -> Analysis:
-    if order is None:
-        order = np.arange(len(offsets) - 1, dtype=np.int32)
-    search = Search(grammar.rules, settings)
-    heads, signs, levels, _ = search.run(scorer, offsets, candidates, order)
-    work = Counter(splits=search.splits, items=search.items, failures=search.failures)
-    return Analysis(heads, signs, levels, work)
+    """`likeliest_tags` is read after the search, for the words to which the chart gave no sign."""
+    search = request.search(system.grammar.rules, system.settings.for_request(request))
+    heads, signs, levels = search.run(scorer, pieces, candidates, longest_first(pieces))
+    tags = np.where(signs >= 0, system.grammar.signs.tags[signs], likeliest_tags)
+    analysis = Analysis(heads, signs, levels, tags, search, pieces)
+    analysis.joints = join_pieces(analysis, pieces, batch.offsets, system.settings.single_root)
+    return analysis
+
+
+def longest_first(offsets: np.ndarray) -> np.ndarray:
+    return np.argsort(-np.diff(offsets), kind="stable").astype(np.int32)

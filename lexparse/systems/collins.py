@@ -14,8 +14,9 @@ from lexparse.modelfile import Section, require
 from lexparse.switches import Switches
 from lexparse.systems.base import ALL_SIGNS, Candidates, Request, Settings, best_trees
 from lexparse.systems.constraints import Constraints
-from lexparse.systems.pieces import join_pieces, piece_offsets
+from lexparse.systems.pieces import piece_offsets
 from lexparse.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Analysis, Batch, Column
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus
@@ -62,14 +63,18 @@ class CollinsSystem:
         pieces = piece_offsets(batch.offsets, looks)
         chosen, candidates = self._candidates(words, looks, tags, shares, pieces, settings.tag_beam)
         scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, words, chosen, looks)
-        analysis = best_trees(self.grammar, settings, scorer, pieces, candidates)
-        chosen = np.where(analysis.signs >= 0, self.grammar.signs.tags[analysis.signs], chosen)
-        join_pieces(analysis, pieces, batch.offsets, settings.single_root)
+        analysis = best_trees(self, batch, request, scorer, pieces, candidates, chosen)
+        chosen = analysis.tags
 
         if not known.keeps_tag.all():
             analysis.columns = known.columns(chosen, self._lexicon.full_tags(contexts[forms.ids], chosen))
         analysis.columns[Column.DEPREL] = self._labeller.label(words, chosen, analysis.heads, batch.offsets)
         return analysis
+
+    def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
+        words = self.grammar.word_ids(batch.forms.keys[:, Part.WORD])[batch.forms.ids]
+        arcs = (rows["word"], rows["governor"])
+        return self._labeller.label(words, analysis.tags, analysis.heads, batch.offsets, arcs).ids
 
     def _candidates(
         self,

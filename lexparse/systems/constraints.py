@@ -33,7 +33,7 @@ class Constraints:
         forms = self._batch.forms
         allowed = np.full((len(forms.spans), WIDTH), -1, np.int32)
         for form in unknown.tolist():
-            names = request.dictionary.get(self._batch.text[slice(*forms.spans[form])].decode().lower(), ())
+            names = request.dictionary.get(forms.text[slice(*forms.spans[form])].decode().lower(), ())
             full_tags = [self._inventory.named(name) for name in names]
             reduced = self._reduced(full_tags)[:, forms.looks[form]].tolist()
             for tag, full_tag in zip(reduced, full_tags, strict=True):

@@ -1,13 +1,21 @@
 """Fitting the few numbers that training cannot, on held-out sentences."""
 
+from functools import partial
+
 import numpy as np
 
-from lexparse.systems.base import Request, Settings
+from lexparse.forest._expecting import ExpectingSearch
+from lexparse.forest.confidence import features, fit_calibration
+from lexparse.modelfile import Section
+from lexparse.systems.base import Request, Settings, System
+from lexparse.systems.governors import expectations
 from lexparse.systems.guided import NEVER, GuidedSystem
 from lexparse.trees.batch import Batch
-from lexparse.trees.treebank import heads_of
+from lexparse.trees.treebank import head_indices, heads_of
 
 _GRAMMAR_WEIGHTS = np.linspace(0.05, 0.8, 16)
+_TEMPERATURES = (0.7, 1.0, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0)
+_PRUNED_AWAY = 0.001  # stands for the probability of a head that is not in the forest
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
 
 
@@ -17,7 +25,7 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
 
     def right_heads(settings: Settings) -> int:
         system.settings = settings
-        return np.count_nonzero(system.analyse(held_out, Request()).heads == gold)
+        return int((system.analyse(held_out, Request()).heads == gold).sum())
 
     start = system.settings._replace(repair_margin=NEVER)
     counts = [right_heads(start._replace(grammar_weight=weight)) for weight in _GRAMMAR_WEIGHTS]
@@ -26,3 +34,19 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
     weight = round(float(_GRAMMAR_WEIGHTS[np.argmax(curve(_GRAMMAR_WEIGHTS).round(6))]), 2)
     margin = max(_MARGINS, key=lambda margin: right_heads(start._replace(grammar_weight=weight, repair_margin=margin)))
     return {"grammar_weight": weight, "repair_margin": margin}
+
+
+def fit_confidence(system: System, held_out: Batch) -> Section:
+    """The forest's temperature, and then the calibration of the heads' probabilities."""
+    gold = heads_of(held_out)
+    above = head_indices(gold, held_out.offsets)
+
+    def surprise(temperature: float) -> float:
+        rows = expectations(system, held_out, Request(), temperature)[1]
+        expected = np.bincount(rows["word"], rows["value"] * (rows["governor"] == above[rows["word"]]))
+        return -np.log(expected + _PRUNED_AWAY).sum()
+
+    temperature = min(_TEMPERATURES, key=surprise)
+    analysis = system.analyse(held_out, Request(search=partial(ExpectingSearch, temperature=temperature)))
+    rows = features(analysis.search.evidence, analysis.heads, held_out.offsets)
+    return fit_calibration(rows, analysis.heads == gold, temperature)

@@ -9,9 +9,9 @@ from lexparse.guide._decisions import GuideScorer, Table
 from lexparse.guide._encoder import Encoder, Network
 from lexparse.lemmas.lemmatizer import Lemmatizer
 from lexparse.modelfile import Section
-from lexparse.systems.base import Candidates, Request, Settings, best_trees
+from lexparse.systems.base import Candidates, Request, Settings, best_trees, longest_first
 from lexparse.systems.constraints import Constraints
-from lexparse.systems.pieces import join_pieces, piece_offsets
+from lexparse.systems.pieces import piece_offsets
 from lexparse.tagsets.inventory import Inventory
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 
@@ -49,15 +49,16 @@ class GuidedSystem:
         known = Constraints(batch, request, self.grammar, self.inventory, _WIDTH)
         settings = self.settings.for_request(request)
         pieces = piece_offsets(batch.offsets, known.looks)
-        order = np.argsort(-np.diff(pieces), kind="stable").astype(np.int32)
         shape = known.tags.shape
-        candidates = Candidates(known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32))
-        encoder = Encoder(self.network, batch.forms, pieces, order)
+        candidates = Candidates(
+            known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
+        )
+        encoder = Encoder(self.network, batch.forms, pieces, longest_first(pieces))
         scorer = GuideScorer(encoder, self._table, candidates, settings.tag_beam, settings.sign_beam)
-        analysis = best_trees(self.grammar, settings, scorer, pieces, candidates, order)
-
         labels, tags, full_tags = scorer.decisions
-        labels[join_pieces(analysis, pieces, batch.offsets, settings.single_root)] = self._joint_label
+        analysis = best_trees(self, batch, request, scorer, pieces, candidates, tags)
+
+        labels[analysis.joints] = self._joint_label
         analysis.columns = known.columns(tags, full_tags)
         analysis.columns[Column.DEPREL] = Filling(self._labels, labels)
         if self._lemmatizer:
@@ -66,3 +67,6 @@ class GuidedSystem:
                 full_tags[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
             analysis.columns[Column.LEMMA] = self._lemmatizer.lemmas(batch, full_tags)
         return analysis
+
+    def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
+        return np.where(np.isin(rows["word"], analysis.joints) & (rows["step"] < 0), self._joint_label, rows["label"])

@@ -46,9 +46,7 @@ class Inventory:
     def ids(self, tags: Sequence[Tag]) -> np.ndarray:
         """Each tag's number; else that of the most frequent tag with its XPOS or UPOS; else -1."""
         exact, likeliest = self._ids, self._likeliest
-        found = [
-            exact[tag] if tag in exact else likeliest.get(tag.xpos, likeliest.get(tag.upos, -1)) for tag in tags
-        ]
+        found = [exact[tag] if tag in exact else likeliest.get(tag.xpos, likeliest.get(tag.upos, -1)) for tag in tags]
         return np.array(found, np.int32)
 
     def named(self, name: str) -> Tag:

@@ -91,7 +91,7 @@ def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section
         names.append(_RARE)
     ranks = {main: rank for rank, main in enumerate(dict.fromkeys(main_classes.get(name) for name in names), 1)}
     return Section(
-        {"names": ["<root>", *names]},
+        {"names": ["<root>", *names], "main_names": ["<root>", *(main or _RARE for main in ranks)]},
         {
             "is_verb": np.array([0, *(2 * verb_counts[name] > counts[name] for name in names)], np.uint8),
             "main_classes": np.array([0, *(ranks[main_classes.get(name)] for name in names)], np.int32),
@@ -106,7 +106,9 @@ class Tagset:
         self.names = section.strings("names")
         require(1 < len(self.names) <= MAX_TAGS, "the tagset has the wrong size")
         self.is_verb = section.array("is_verb", np.uint8, (len(self),), range(2))
-        self.main_classes = section.array("main_classes", np.int32, (len(self),), range(len(self)))
+        self.main_names = section.strings("main_names")
+        require(len(self.main_names) <= len(self), "the tagset has too many classes")
+        self.main_classes = section.array("main_classes", np.int32, (len(self),), range(len(self.main_names)))
         self._ids = {name: index for index, name in enumerate(self.names) if index != ROOT_TAG}
         self._reduce = reduction(style, switches)
         self._switches = switches

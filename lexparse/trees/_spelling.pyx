@@ -77,15 +77,20 @@ cdef Look mark_look(uint32_t mark) noexcept nogil:
     return SYMBOL
 
 
+cdef inline bint is_combining(uint32_t letter) noexcept nogil:
+    """Accents, Hangul vowels and finals, and the voicing marks of kana."""
+    return 0x300 <= letter <= 0x36F or 0x1160 <= letter <= 0x11FF or 0x3099 <= letter <= 0x309A
+
+
 def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
-    """The keys of each span's parts, [span, Part], and its Look."""
+    """The keys of each span's parts, [span, Part], and its Look; and whether any has a combining letter."""
     key_array = np.empty((spans.shape[0], PART_COUNT), np.uint64)
     look_array = np.empty(spans.shape[0], np.uint8)
     cdef uint64_t[:, ::1] keys = key_array
     cdef uint8_t[::1] looks = look_array
     cdef vector[uint32_t] letters
     cdef int i, k, size, capitals, digits, others
-    cdef bint capitalized
+    cdef bint capitalized, has_combining = False
     cdef uint64_t key
     with nogil:
         for i in range(spans.shape[0]):
@@ -98,6 +103,7 @@ def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
                 capitals += lower(letters[k]) != letters[k]
                 letters[k] = lower(letters[k])
                 if not 97 <= letters[k] <= 122:
+                    has_combining |= is_combining(letters[k])
                     digits += Py_UNICODE_ISDIGIT(letters[k])
                     others += not Py_UNICODE_ISALNUM(letters[k])
                 key = absorb(key, letters[k])
@@ -122,4 +128,4 @@ def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
             for k in range(PART_COUNT - PREFIX):
                 key = absorb(key, letters[k] if k < size else 0)
                 keys[i, PREFIX + k] = key
-    return key_array, look_array
+    return key_array, look_array, has_combining

@@ -1,10 +1,11 @@
 """The one type that sentences travel in: CoNLL bytes, flat arrays over words, and sentence offsets."""
 
-from collections import Counter
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,8 +55,8 @@ class Strings(NamedTuple):
         encoded = [string.encode() for string in strings]
         return cls(b"".join(encoded), offsets_of([len(string) for string in encoded]))
 
-    def get(self, index: int) -> str:
-        return self.text[self.bounds[index] : self.bounds[index + 1]].decode()
+    def unpack(self) -> list[str]:
+        return [self.text[start:end].decode() for start, end in pairwise(self.bounds.tolist())]
 
 
 class Filling(NamedTuple):
@@ -69,9 +70,16 @@ class Forms(NamedTuple):
     """A batch's distinct word forms, so that work on spelling is done once for each."""
 
     ids: np.ndarray  # [word] -> form
-    spans: np.ndarray  # [form, (start, end)] in the batch's text
+    text: bytes  # with composed accents, so that both ways to write them parse alike
+    spans: np.ndarray  # [form, (start, end)]
     keys: np.ndarray  # [form, Part]
     looks: np.ndarray  # [form] -> Look
+
+    @classmethod
+    def of_strings(cls, ids: np.ndarray, strings: Sequence[str]) -> "Forms":
+        text, bounds = Strings.pack([unicodedata.normalize("NFC", string) for string in strings])
+        spans = np.stack([bounds[:-1], bounds[1:]], axis=1)
+        return cls(ids, text, spans, *spell(text, spans)[:2])
 
 
 @dataclass(eq=False)
@@ -97,7 +105,12 @@ class Batch:
         # Not a cached_property: before Python 3.12, that has one lock for all batches.
         if self._forms is None:
             ids, spans = intern(self.text, self.spans(Column.FORM))
-            self._forms = Forms(ids, spans, *spell(self.text, spans))
+            keys, looks, has_combining = spell(self.text, spans)
+            self._forms = (
+                Forms.of_strings(*self.interned(Column.FORM))
+                if has_combining
+                else Forms(ids, self.text, spans, keys, looks)
+            )
         return self._forms
 
     def spans(self, first: Column, last: Column | None = None) -> np.ndarray:
@@ -131,5 +144,8 @@ class Analysis:
     # A sentence has none if any of its signs is -1.
     signs: np.ndarray
     levels: np.ndarray
-    work: Counter[str]  # exact counts of what the search did
+    tags: np.ndarray  # [word] -> the grammar's tag
+    search: Any  # the finished Search, with its counts of work and whatever else it gathered
+    pieces: np.ndarray  # the offsets of what was parsed: sentences, and pieces of overlong ones
+    joints: list[int] = field(default_factory=list)  # the roots of later pieces, now under the first one's
     columns: dict[Column, Filling] = field(default_factory=dict)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.trees._spelling import Part, spell
-from lexparse.trees.batch import EMPTY, Batch, Column, Strings, offsets_of
+from lexparse.trees._spelling import Part
+from lexparse.trees.batch import EMPTY, Batch, Column, Forms, offsets_of
 from lexparse.trees.projectivity import lifted, projective_order, word_in_cycle
 
 
@@ -80,8 +80,8 @@ class Corpus:
         self.offsets = offsets_of([len(tree.forms) for tree in trees])
         self.words = Tree._make(list(chain.from_iterable(column)) for column in zip(*trees, strict=True))
         self.heads = np.array(self.words.heads, np.int32)
-        text, bounds = Strings.pack(self.words.forms)
-        self.keys, self.looks = spell(text + b"\n", np.stack([bounds[:-1], bounds[1:]], axis=1))
+        forms = Forms.of_strings(np.arange(len(self.heads)), self.words.forms)
+        self.keys, self.looks = forms.keys, forms.looks
 
     @property
     def word_keys(self) -> np.ndarray:

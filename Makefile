@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(shell find lexparse -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+# The folder with treebanks in data/ and trained peers in peers/; see docs/benchmarks.md.
+SHARED ?= ../shared
+
+.PHONY: build demo test check timing bench clean
+
+build: .venv/built
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'setuptools>=70.1' 'Cython>=3.0'
+	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	touch $@ .venv/built
+
+.venv/built: .venv/installed setup.py $(KERNELS)
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+.venv/with-%: .venv/installed
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.[$*]'
+	touch $@
+
+demo: build
+	mkdir -p build
+	$(BIN)/lexparse train lexparse/sample/*.conllu -o build/demo.model
+	$(BIN)/lexparse parse -m build/demo.model --from tokens --confidence lexparse/sample/new.txt
+	$(BIN)/lexparse parse -m build/demo.model --from tokens --to brackets lexparse/sample/new.txt
+	$(BIN)/lexparse governors -m build/demo.model --from tokens --relations labels lexparse/sample/new.txt
+
+test: build .venv/with-dev
+	LEXPARSE_DATA=$(SHARED)/data $(BIN)/pytest -q
+
+check: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+timing: build .venv/with-dev
+	$(BIN)/pytest -q benchmarks/regression
+
+bench: build .venv/with-bench
+	$(BIN)/python -m benchmarks.peers --shared $(SHARED) $(ARGS)
+
+clean:
+	rm -rf .venv build *.egg-info
+	find lexparse -name '*.so' -delete

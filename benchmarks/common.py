@@ -1,0 +1,105 @@
+"""Where the benchmarks find treebanks and models, and how they run and print."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from lexparse.formats.conll import batch_of_words
+from lexparse.formats.sources import read_word_lists
+
+BUILD = Path("build/bench")
+
+
+class Treebank(NamedTuple):
+    name: str
+    train: Path | None
+    gold: Path
+    udpipe: Path | None = None
+    spacy: Path | None = None
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def arguments(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--shared", type=Path, default=Path("../shared"), help="holds data/ and peers/")
+    parser.add_argument("--only", help="one of the standard treebanks: cs-fictree or en-ewt")
+    parser.add_argument("--gold", type=Path, help="your own trees to score, in place of the standard treebanks")
+    parser.add_argument("--train", type=Path, help="your own trees to train on")
+    parser.add_argument("--udpipe", type=Path, help="your own UDPipe model")
+    parser.add_argument("--spacy", type=Path, help="your own spaCy model")
+    return parser
+
+
+def treebanks(options: argparse.Namespace) -> list[Treebank]:
+    BUILD.mkdir(parents=True, exist_ok=True)
+    if options.gold:
+        return [
+            Treebank((options.train or options.gold).name, options.train, options.gold, options.udpipe, options.spacy)
+        ]
+    czech, english, peers = (
+        options.shared / "data/cs-fictree",
+        options.shared / "data/en-ewt",
+        options.shared / "peers",
+    )
+    standard = [
+        Treebank("cs-fictree", czech / "train.conll.gz", czech / "dev.conll", udpipe=peers / "cs-fictree.udpipe"),
+        Treebank("en-ewt", english / "train.conllu.gz", english / "dev.conllu", spacy=peers / "en-ewt.spacy"),
+    ]
+    return [treebank for treebank in standard if options.only in (None, treebank.name)]
+
+
+def run_lexparse(*arguments: object) -> Run:
+    """As a whole process. A small parent of its own starts it, since a child inherits its parent's peak memory."""
+    program = (
+        "import resource, subprocess, sys, time; start = time.perf_counter(); "
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
+    )
+    command = [sys.executable, "-S", "-c", program, sys.executable, "-m", "lexparse", *map(str, arguments)]
+    return Run(*map(float, subprocess.check_output(command).split()))
+
+
+def model_of(treebank: Treebank, variant: str) -> Path:
+    """A size of the guided system, or another system. Trained once, and kept in BUILD."""
+    path = BUILD / f"{treebank.name}.{variant}.model"
+    if not path.exists():
+        if not treebank.train:
+            raise SystemExit("give --train, to train the models that this benchmark needs")
+        run = run_lexparse(
+            "train", treebank.train, "-o", path, "--system" if "collins" in variant else "--size", variant
+        )
+        print(
+            f"Trained {path.name}: {run.seconds:.0f} s, {run.megabytes:.0f} MB of memory, {path.stat().st_size / 1e6:.1f} MB on disk"
+        )
+    return path
+
+
+def sentences_of(path: Path) -> list[list[str]]:
+    return [line.words for line in read_word_lists(path, "conllu")]
+
+
+def bare_conllu(sentences: list[list[str]]) -> bytes:
+    return batch_of_words(sentences, "<benchmark>", range(len(sentences))).text
+
+
+def print_table(title: str, rows: list[dict[str, object]]) -> None:
+    def cell(value: object) -> str:
+        return (
+            "-"
+            if value is None
+            else f"{value:,.0f}"
+            if isinstance(value, float) and value >= 200
+            else f"{value:.2f}"
+            if isinstance(value, float)
+            else str(value)
+        )
+
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    lines = [names, ["---"] * len(names), *([cell(row.get(name)) for name in names] for row in rows)]
+    print(f"\n{title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)

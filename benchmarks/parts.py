@@ -1,0 +1,51 @@
+"""What the guide, the grammar and pruning each contribute to accuracy."""
+
+import math
+from pathlib import Path
+
+import lexparse
+from benchmarks.common import BUILD, Treebank, arguments, model_of, print_table, treebanks
+
+
+def scored(
+    treebank: Treebank,
+    name: str,
+    model: Path,
+    settings: dict[str, float],
+    tags: str = "predict",
+    exhaustive: bool = False,
+) -> dict[str, object]:
+    parser, output = lexparse.load(model), BUILD / "parts.conllu"
+    parser._system.settings = parser._system.settings._replace(**settings)
+    parser.parse_files(treebank.gold, output, tags=tags, exhaustive=exhaustive)
+    scores = lexparse.evaluate(treebank.gold, output)
+    return {"parser": name, "tags": tags, "UAS": scores["uas"], "LAS": scores["las"]}
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--exhaustive", action="store_true", help="also run the grammar unpruned, which takes minutes")
+    options = parser.parse_args()
+    wide = {"threshold": 9, "floor": 16, "beam": 10, "tag_beam": 6, "sign_beam": 8}
+    for treebank in treebanks(options):
+        guided, collins, baseline = (model_of(treebank, name) for name in ("default", "collins", "collins-baseline"))
+        rows = [
+            *(scored(treebank, "collins-baseline", baseline, {}, tags) for tags in ("given", "predict")),
+            *(scored(treebank, "collins", collins, {}, tags) for tags in ("given", "predict")),
+            scored(treebank, "collins, its pruning model alone", collins, {"grammar_weight": 0}, "given"),
+            scored(treebank, "guide alone", guided, {"grammar_weight": 0, "repair_margin": math.inf}),
+            scored(treebank, "guide × grammar", guided, {"repair_margin": math.inf}),
+            scored(treebank, "guide × grammar, crossing arcs", guided, {}),
+            scored(treebank, "the same, pruned at 9 nats", guided, wide),
+            scored(treebank, "guide × grammar, crossing arcs", guided, {}, "given"),
+        ]
+        if options.exhaustive:
+            rows += [
+                scored(treebank, f"{name}, exhaustive", model, {}, "given", True)
+                for name, model in (("collins-baseline", baseline), ("collins", collins))
+            ]
+        print_table(treebank.name, rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""Speed and accuracy of lexparse beside UDPipe and spaCy, on the same words in one run."""
+
+import json
+import math
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import lexparse
+from benchmarks.common import (
+    BUILD,
+    Treebank,
+    arguments,
+    bare_conllu,
+    model_of,
+    print_table,
+    run_lexparse,
+    sentences_of,
+    treebanks,
+)
+from benchmarks.plot import draw
+from lexparse.guide._encoder import simd_paths
+from lexparse.systems.base import Request
+from lexparse.timing import processor, seconds, stage_microseconds
+
+LEAST_WORDS = 500_000
+OUTPUT = BUILD / "parsed.conllu"
+
+
+def accuracy(treebank: Treebank) -> dict[str, float]:
+    scores = lexparse.evaluate(treebank.gold, OUTPUT)
+    return {name: scores[name.lower()] for name in ("UAS", "LAS", "XPOS", "lemma")}
+
+
+def compare(treebank: Treebank, models: dict[str, Path], rounds: int) -> list[dict[str, Any]]:
+    """Each round runs every parser once, and the medians count. The peers read the words once, not repeated."""
+    sentences = sentences_of(treebank.gold)
+    words = sum(map(len, sentences))
+    copies = math.ceil(LEAST_WORDS / words)
+    first, once, repeated = (BUILD / f"{name}.conllu" for name in ("first", "once", "repeated"))
+    first.write_bytes(bare_conllu(sentences[:1]))
+    once.write_bytes(bare_conllu(sentences))
+    repeated.write_bytes(once.read_bytes() * copies)
+    peers = {"udpipe": treebank.udpipe, "spacy": treebank.spacy, "spacy-blis": treebank.spacy}
+    samples: dict[str, list[dict[str, float]]] = defaultdict(list)
+    for _ in range(rounds):
+        for peer in (peer for peer, model in peers.items() if model):
+            command = [sys.executable, Path(__file__).with_name("run_peer.py"), peer, peers[peer], once, OUTPUT]
+            timing = json.loads(subprocess.check_output(command))
+            figures = {
+                "words/s": words / timing["seconds"],
+                "start-up s": timing["start_up"],
+                "MB": timing["megabytes"],
+            }
+            samples[peer].append(accuracy(treebank) | figures)
+        for name, model in models.items():
+            one, two = (
+                run_lexparse("parse", "-m", model, repeated, "-o", OUTPUT, "--threads", threads) for threads in (1, 2)
+            )
+            parser = lexparse.load(model)
+            figures = {
+                "words/s": copies * words / one.seconds,
+                "start-up s": run_lexparse("parse", "-m", model, first).seconds,
+                "MB": one.megabytes,
+                "two threads, gain": one.seconds / two.seconds,
+                "two threads, MB": two.megabytes,
+                "unrepeated words/s": words
+                / seconds(lambda parser=parser: parser.parse_files(once, OUTPUT, threads=1)),
+                "pipe words/s": words / seconds(lambda parser=parser: list(parser.pipe(sentences, threads=1))),
+            }
+            samples[f"lexparse {name}"].append(accuracy(treebank) | figures)
+    rows = [
+        {"parser": name} | {key: median(run[key] for run in runs) for key in runs[0]} for name, runs in samples.items()
+    ]
+    fastest_peer = max((row["words/s"] for row in rows if row["parser"] in peers), default=None)
+    return [row | {"× fastest peer": fastest_peer and row["words/s"] / fastest_peer} for row in rows]
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--model", type=Path, action="append", help="your own lexparse model, in place of training")
+    parser.add_argument("--variants", nargs="+", default=["default", "small"], help="sizes or systems to train")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--plot", type=Path, default=BUILD / "speed.svg")
+    options = parser.parse_args()
+    results = {}
+    for treebank in treebanks(options):
+        models = {path.stem: path for path in options.model or ()} or {
+            name: model_of(treebank, name) for name in options.variants
+        }
+        results[treebank.name] = compare(treebank, models, options.rounds)
+        print_table(f"{treebank.name}, on {processor()} with {simd_paths()[0]} at best", results[treebank.name])
+        stages = [
+            {"model": name} | stage_microseconds(lexparse.load(path), BUILD / "once.conllu", None, Request())
+            for name, path in models.items()
+        ]
+        print_table("Microseconds a word", stages)
+    draw(results, options.plot)
+
+
+if __name__ == "__main__":
+    main()

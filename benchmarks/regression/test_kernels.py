@@ -1,0 +1,122 @@
+"""Each kernel and the whole pipeline, on fixed models and generated text."""
+
+import os
+import random
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lexparse
+from lexparse._prune import Pruner
+from lexparse.cfg.parses import Parses
+from lexparse.forest._expecting import ExpectingSearch
+from lexparse.forest._kbest import BestTrees
+from lexparse.formats.conll import batch_of_words, read_conll, write_conllu
+from lexparse.formats.decoding import Chunk
+from lexparse.guide._encoder import Encoder, simd_paths
+from lexparse.sample import SAMPLE_FILES
+from lexparse.systems.base import Request, longest_first
+from lexparse.training import read_trees
+from lexparse.trees.batch import Column
+
+FIXTURES = Path(__file__).parents[2] / "tests" / "fixtures"
+
+
+@pytest.fixture(scope="module")
+def batch():
+    rng, trees = random.Random(0), read_trees(SAMPLE_FILES[0])
+    sentences = [
+        rng.choice(trees).forms[:-1] + ["and", f"w{number}"] + rng.choice(trees).forms for number in range(300)
+    ]
+    return batch_of_words(sentences, "generated", range(300))
+
+
+@pytest.fixture
+def guided(monkeypatch):
+    if "avx2" not in simd_paths():
+        pytest.skip("the baseline is for the AVX2 path")
+    monkeypatch.setenv("LEXPARSE_SIMD", "avx2")
+    return lexparse.load(FIXTURES / "guided-1.model")
+
+
+@pytest.fixture(scope="module")
+def catalan(tmp_path_factory):
+    path = tmp_path_factory.mktemp("grammar") / "catalan.cfg"
+    path.write_text("S -> S' S [0.5] | 'a' [0.5]")
+    return partial(Parses, lexparse.load_grammar(path)._engine, ["a"] * 50)
+
+
+def work_of(system, batch, request):
+    search = system.analyse(batch, request).search
+    return {"splits": search.splits, "items": search.items}
+
+
+def times(count, function):
+    def repeat():
+        for _ in range(count):
+            function()
+
+    return repeat
+
+
+def test_reading(hold, batch):
+    hold(times(10, lambda: read_conll(Chunk(batch.text, "generated", 1)).forms))
+
+
+def test_writing(hold, batch, guided):
+    hold(times(20, partial(write_conllu, batch, guided._system.analyse(batch, Request()))))
+
+
+def test_network(hold, batch, guided):
+    def run():
+        Encoder(guided._system.network, batch.forms, batch.offsets, longest_first(batch.offsets)).run_all()
+        return {"multiply-adds": guided._system.network.multiply_adds * batch.word_count}
+
+    hold(run)
+
+
+def test_pruning(hold):
+    scores = np.random.default_rng(0).normal(0, 6, (300, 31, 31)).astype(np.float32)
+    hold(lambda: {"arcs": sum(len(Pruner().surviving_arcs(matrix, 3, 8, True)[1]) for matrix in scores)})
+
+
+def test_lemmas(hold, batch, guided):
+    tags = guided._system.analyse(batch, Request()).columns[Column.UPOS].ids
+    hold(times(100, partial(guided._system._lemmatizer.lemmas, batch, tags)))
+
+
+def test_collins_chart(hold, batch):
+    hold(partial(work_of, lexparse.load(FIXTURES / "collins-1.model")._system, batch, Request()))
+
+
+def test_guided_chart(hold, batch, guided):
+    hold(partial(work_of, guided._system, batch, Request()))
+
+
+def test_chart_forest(hold, batch, guided):
+    hold(
+        partial(
+            work_of, guided._system, batch, Request(search=partial(ExpectingSearch, temperature=1, wants_rows=True))
+        )
+    )
+
+
+def test_cky(hold, catalan):
+    hold(times(10, catalan))
+
+
+def test_lexicalizing(hold, catalan):
+    hold(times(5, lambda: catalan().lexicalized))
+
+
+def test_forest_passes(hold, catalan):
+    forest = catalan().lexicalized[0]
+    hold(times(2, lambda: (forest.governors(), forest.count(), list(islice(BestTrees(forest), 100)))))
+
+
+def test_whole_pipeline(hold, batch, guided, tmp_path):
+    (tmp_path / "input").write_bytes(batch.text)
+    hold(partial(guided.parse_files, tmp_path / "input", os.devnull, threads=1))

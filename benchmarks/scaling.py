@@ -1,0 +1,54 @@
+"""Time against sentence length, memory against file length, and the network's rate on each SIMD path."""
+
+import math
+import os
+
+import lexparse
+from benchmarks.common import (
+    BUILD,
+    arguments,
+    bare_conllu,
+    model_of,
+    print_table,
+    run_lexparse,
+    sentences_of,
+    treebanks,
+)
+from lexparse.guide._encoder import simd_paths
+from lexparse.systems.base import Request
+from lexparse.timing import seconds, stage_microseconds
+
+
+def main() -> None:
+    options = arguments(__doc__).parse_args()
+    for treebank in treebanks(options):
+        model, sentences = model_of(treebank, "default"), sentences_of(treebank.gold)
+        parser, words = lexparse.load(model), [word for sentence in sentences for word in sentence]
+        rows: list[dict[str, object]] = []
+        for length in (10, 25, 50, 100, 1000):
+            cut = [words[start : start + length] for start in range(0, len(words) - length, length)]
+            taken = min(seconds(lambda parser=parser, cut=cut: list(parser.pipe(cut, threads=1))) for _ in range(3))
+            rows.append({"words a sentence": length, "microseconds a word": 1e6 * taken / length / len(cut)})
+        print_table(f"{treebank.name}: running text cut into sentences of one length", rows)
+
+        rows, path = [], BUILD / "scaling.conllu"
+        for copies in (math.ceil(size / len(words)) for size in (200_000, 2_000_000)):
+            path.write_bytes(bare_conllu(sentences) * copies)
+            rows.append(
+                {"words": copies * len(words), "MB": run_lexparse("parse", "-m", model, path, "--threads", 2).megabytes}
+            )
+        print_table("Peak memory, two threads", rows)
+
+        rows = []
+        for simd in simd_paths():
+            os.environ["LEXPARSE_SIMD"] = simd
+            parser = lexparse.load(model)
+            stages = stage_microseconds(parser, treebank.gold, None, Request())
+            rate = parser._system.network.multiply_adds / stages["network"] / 1000
+            rows.append({"path": simd, "words/s": 1e6 / sum(stages.values()), "network, G multiply-adds/s": rate})
+        del os.environ["LEXPARSE_SIMD"]
+        print_table("SIMD paths", rows)
+
+
+if __name__ == "__main__":
+    main()

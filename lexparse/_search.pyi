@@ -1,0 +1,17 @@
+import numpy as np
+
+from lexparse._scorer import Scorer
+from lexparse.grammar._rules import Rules
+from lexparse.systems.base import Candidates, Settings
+
+MAX_LENGTH: int
+MAX_EXHAUSTIVE_LENGTH: int
+
+class Search:
+    splits: int
+    items: int
+    failures: int
+    def __init__(self, rules: Rules, settings: Settings) -> None: ...
+    def run(
+        self, scorer: Scorer, offsets: np.ndarray, candidates: Candidates, order: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

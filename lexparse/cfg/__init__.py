@@ -1,0 +1,1 @@
+"""Private: parsing with a context-free grammar that the user wrote."""

@@ -1,0 +1,156 @@
+"""One sentence's forest under a user's grammar, and the questions that it answers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lexparse.cfg._cky import MOST_EDGES, Cky
+from lexparse.cfg._lexicalize import EMPTY_HEAD, START_HEAD, lexicalize
+from lexparse.cfg.binarize import Binarized, Step
+from lexparse.cfg.weights import Counts, Event, Weighting, stated_weights
+from lexparse.errors import LexparseError
+from lexparse.forest._forest import Forest
+from lexparse.forest._kbest import BestTrees
+from lexparse.forest.relations import Relations
+from lexparse.formats.brackets import format_tree
+from lexparse.trees.governor import Governor, ranked
+from lexparse.trees.phrases import Node
+from lexparse.trees.rules import START_LEMMA, Statement
+
+MOST_WORDS = 1000
+EMPTY_LEMMA = "<empty>"
+_IMPOSSIBLE = -1e4  # the log weight of a rule whose probability is 0; its trees still count
+
+Heads = list[tuple[int | None, str]]  # position and lemma
+
+
+class ScoredTree(NamedTuple):
+    brackets: str
+    log_weight: float  # under a PCFG, of the tree's probability
+    share: float  # of the weight of all the sentence's trees
+
+
+class Engine:
+    """A grammar's rules, compiled and weighted."""
+
+    def __init__(self, statements: Sequence[Statement], binarized: Binarized, weighting: Weighting | None) -> None:
+        self.statements, self.binarized, self.weighting = statements, binarized, weighting
+        weights = weighting.probabilities if weighting else stated_weights(statements)
+        self.step_weights = np.array([*map(_log, weights), 0])[binarized.completed_rules]
+
+
+def _log(probability: float) -> float:
+    return math.log(probability) if probability else _IMPOSSIBLE
+
+
+def _within_limit(forest: Forest | None) -> Forest:
+    if forest is None:
+        raise LexparseError(f"the sentence's forest has more than {MOST_EDGES} edges")
+    return forest
+
+
+class Parses:
+    def __init__(self, engine: Engine, words: Sequence[str]) -> None:
+        if isinstance(words, str):
+            raise LexparseError("a sentence is a list of words, not one string; split it first")
+        if len(words) > MOST_WORDS:
+            raise LexparseError(f"the sentence has more than {MOST_WORDS} words")
+        self._engine, self.words = engine, words
+        known = engine.binarized.words
+        self.unknown_words = [word for word in dict.fromkeys(words) if word not in known]
+        self.plain = Forest()
+        if not self.unknown_words:
+            symbols = np.array([known[word] for word in words], np.int32)
+            self.plain = _within_limit(Cky(engine.binarized, engine.step_weights).parse(symbols))
+
+    @cached_property
+    def lexicalized(self) -> tuple[Forest, Heads]:
+        binarized, weighting = self._engine.binarized, self._engine.weighting
+        if self.plain.root < 0:
+            return self.plain, []
+        found, pairs = lexicalize(self.plain, binarized.head_sides, binarized.step_lemmas, MOST_EDGES)
+        forest = _within_limit(found)
+        heads: Heads = [(at, binarized.lemmas[lemma] if lemma >= 0 else self.words[at - 1]) for at, lemma in pairs[2:]]
+        heads.insert(START_HEAD, (0, START_LEMMA))
+        heads.insert(EMPTY_HEAD, (None, EMPTY_LEMMA))
+        if weighting and weighting.is_lexicalized:
+            events, groups = self._events(forest, heads)
+            weights = [
+                (_log(weighting.rule_probability(rule, lemma)) if rule >= 0 else 0)
+                + (_log(weighting.head_probability(event)) if event else 0)
+                for rule, lemma, event in events
+            ]
+            forest.reweigh(np.array(weights, float)[groups])
+        return forest, heads
+
+    @property
+    def weighted(self) -> Forest:
+        weighting = self._engine.weighting
+        return self.lexicalized[0] if weighting and weighting.is_lexicalized else self.plain
+
+    def _events(self, forest: Forest, heads: Heads) -> tuple[list[tuple[int, str, Event]], np.ndarray]:
+        """What the edges do, as (completed rule or -1, head lemma, attachment or ()), and which of them each does."""
+        binarized, edges = self._engine.binarized, forest.edge_array()
+        size = len(heads) + 1
+        keys = ((edges["step"] + np.int64(1)) * size + edges["governor"]) * size + edges["dependent"] + 1
+        _, examples, groups = np.unique(keys, return_index=True, return_inverse=True)
+        events: list[tuple[int, str, Event]] = []
+        for dependent, governor, number in edges[["dependent", "governor", "step"]][examples].tolist():
+            step, lemma = binarized.described[number], heads[governor][1]
+            attachment = (step.category, step.parent_category, lemma, heads[dependent][1]) if dependent >= 0 else ()
+            events.append((step.rule if number >= 0 and step.completes else -1, lemma, attachment))
+        return events, groups
+
+    def add_expected_counts(self, counts: Counts) -> None:
+        statements = self._engine.statements
+        if counts.weighting == "pcfg":
+            steps = self.plain.edge_array()["step"]
+            rules = np.where(steps >= 0, self._engine.binarized.completed_rules[steps], -1)
+            flows = np.bincount(rules + 1, self.plain.flow())[1:]
+            for rule in np.flatnonzero(flows).tolist():
+                counts.rules["", str(statements[rule].rule)] += flows[rule]
+            return
+        forest, heads = self.lexicalized
+        events, groups = self._events(forest, heads)
+        for (rule, lemma, event), flow in zip(events, np.bincount(groups, forest.flow()).tolist(), strict=True):
+            if rule >= 0:
+                counts.rules[lemma, str(statements[rule].rule)] += flow
+            if event:
+                counts.heads[event] += flow
+
+    def trees(self) -> Iterator[ScoredTree]:
+        forest = self.weighted
+        total, edges = forest.log_total(), forest.edge_array()
+        for weight, tree in BestTrees(forest):
+            brackets = format_tree(self._nested(edges["step"][tree].tolist()))
+            yield ScoredTree(brackets, weight, min(math.exp(weight - total), 1.0))
+
+    def _nested(self, steps: list[int]) -> Node:
+        """From steps that have parents first, and children from left to right."""
+        done: list[list[Node]] = []
+        words = reversed(self.words)
+        for number in reversed(steps):
+            if number < 0:
+                done.append([Node("", form=next(words))])
+                continue
+            step = self._engine.binarized.described[number]
+            children = [node for _ in step.children for node in done.pop()]
+            done.append([Node(step.parent_category, children)] if step.completes else children)
+        return done[0][0]
+
+    def governors(self, cutoff: float, relations: Relations | None) -> list[list[Governor]]:
+        forest, heads = self.lexicalized
+        pooled: list[dict[tuple, float]] = [defaultdict(float) for _ in self.words]
+        for dependent, governor, number, value in forest.governors().tolist():
+            label = self._label(self._engine.binarized.described[number], relations)
+            pooled[(heads[dependent][0] or 0) - 1][(*label, *heads[governor][::-1])] += value
+        return [ranked([Governor._make((*label, value)) for label, value in word.items()], cutoff) for word in pooled]
+
+    def _label(self, step: Step, relations: Relations | None) -> tuple[str | None, ...]:
+        rule = self._engine.statements[step.rule].rule if step.rule >= 0 else None
+        relation = relations and relations.of(step.category, step.parent_category, rule, step.position)
+        return (None, None, relation) if relation else (step.category, step.parent_category, None)

@@ -1,0 +1,1 @@
+"""Private: packed forests, the passes over them, and what they say about a parse."""

@@ -1,0 +1,48 @@
+"""The chart as a forest. Its items are the nodes, and words are numbered by position, the root as 0.
+
+An edge that attaches a word has as its step the modifier's sign << 16 | the node of the head's spine.
+"""
+
+from lexparse._chart cimport Edge as ChartEdge, Item
+from lexparse._prune cimport Cell
+from lexparse._search cimport Tree
+from lexparse.forest._forest cimport Edge
+
+
+cdef class ForestSearch(Search):
+    """Leaves the last sentence's forest in `forest`. Weights are divided by `temperature`."""
+
+    def __init__(self, rules, settings, double temperature=1):
+        super().__init__(rules, settings)
+        self.forest, self.temperature, self.chart.keeps_edges = Forest(), temperature, True
+
+    cdef void parse(self, Tree tree) noexcept nogil:
+        self.read_forest(self.decide(tree))
+        self.conclude(tree)
+
+    cdef Settings widened(self, float nats) noexcept nogil:
+        cdef Settings settings = self.settings
+        settings.threshold, settings.floor, settings.beam = settings.threshold + nats, settings.floor + nats, settings.beam + nats / 2
+        settings.needs_signs = True
+        return settings
+
+    cdef void read_forest(self, int goal) noexcept nogil:
+        cdef const ChartEdge* source
+        cdef const Item* item
+        cdef const Cell* cell
+        cdef Edge* edge
+        cdef size_t i
+        self.forest.node_count = self.chart.items.size()
+        self.forest.edges.resize(self.chart.edges.size() if goal >= 0 else 0)
+        for i in range(self.forest.edges.size()):
+            source, edge = &self.chart.edges[i], &self.forest.edges[i]
+            edge[0] = Edge(source.item, source.inner, source.outer, -1, -1, source.item, source.weight)
+        self.forest.trim(goal)
+        for i in range(self.forest.edges.size()):
+            edge = &self.forest.edges[i]
+            item = &self.chart.items[edge.step]
+            cell = &self.pruner.cells[item.cell]
+            edge.weight /= self.temperature
+            edge.step = -1
+            if cell.is_arc:
+                edge.dependent, edge.governor, edge.step = cell.end, cell.head, item.state.other << 16 | item.state.node

@@ -1,0 +1,141 @@
+"""A search that also reads the forest: for expected governors, confidence and the most expected heads.
+
+The chart has no crossing arcs. Where a model may output one, such an arc gets the probability that the
+arc scores alone give it, and the word's other governors share the rest.
+"""
+
+from libc.math cimport INFINITY, expf
+from libc.stdint cimport INT32_MAX, int32_t
+from libcpp.vector cimport vector
+
+from lexparse._repair cimport can_cross
+from lexparse._search cimport Tree
+from lexparse.forest._chart_forest cimport ForestSearch
+from lexparse.forest._forest cimport Edge, Expectation, copied
+
+import numpy as np
+
+
+cdef struct Row:
+    int32_t word, governor  # in the batch; the root is -1
+    int32_t step  # as in the forest; -1 for an arc from outside it
+    int32_t label
+    double value
+
+
+ROW = np.dtype([("word", np.int32), ("governor", np.int32), ("step", np.int32), ("label", np.int32), ("value", float)])
+
+cdef float WIDENING = 2  # nats; rivals too weak to win still have expectations
+cdef float LEAST_CROSSING = 0.03
+cdef float NEGLIGIBLE = 12  # nats
+
+
+cdef class ExpectingSearch(ForestSearch):
+    cdef bint wants_rows, wants_labels, wants_expected_heads
+    cdef vector[Row] found
+    cdef vector[float] shares, softmax
+    cdef float[:, ::1] clues
+    # [word, 3]: its head's share of the forest, and of the arc scores; how far its second tag is behind
+    cdef readonly object evidence
+
+    def __init__(self, rules, settings, temperature, bint wants_rows=False, bint wants_labels=False, bint wants_expected_heads=False):
+        super().__init__(rules, settings, temperature)
+        self.wants_rows, self.wants_labels, self.wants_expected_heads = wants_rows, wants_labels, wants_expected_heads
+
+    def run(self, scorer, offsets, candidates, order):
+        self.clues = self.evidence = np.zeros((scorer.word_count, 3), np.float32)
+        return super().run(scorer, offsets, candidates, order)
+
+    def rows(self):
+        return copied(self.found.data(), self.found.size(), ROW)
+
+    cdef void parse(self, Tree tree) noexcept nogil:
+        cdef int size = self.sentence.length + 1, goal = self.decide(tree), word
+        cdef const Edge* edge
+        cdef size_t i
+        self.read_forest(self.fill(self.widened(WIDENING)) if self.wants_rows else goal)
+        self.forest.fill_inside()
+        self.forest.fill_flow()
+        self.shares.assign(size * size, 0)
+        for i in range(self.forest.edges.size()):
+            edge = &self.forest.edges[i]
+            if edge.dependent >= 0:
+                self.shares[edge.dependent * size + edge.governor] += self.forest.flows[i]
+        if self.forest.root < 0:
+            for word in range(1, size):
+                self.shares[word * size + tree.heads[word - 1]] = 1
+        elif self.wants_expected_heads:
+            self.choose_expected_heads(tree)
+        self.conclude(tree)
+        if self.wants_rows:
+            self.forest.fill_expectations()
+        i = 0
+        for word in range(1, size):
+            self.fill_softmax(word)
+            self.note_clues(word, tree.heads[word - 1])
+            if self.wants_rows:
+                i = self.add_rows(word, i, tree.heads)
+
+    cdef void choose_expected_heads(self, Tree tree) noexcept nogil:
+        """The projective tree with the largest sum of expectations."""
+        cdef vector[int32_t] before
+        cdef int word, other
+        before.assign(tree.heads, tree.heads + self.sentence.length)
+        self.pruner.prepare(self.shares.data(), self.sentence.length, INFINITY, self.settings.single_root)
+        self.pruner.select(-1, INT32_MAX)
+        self.pruner.best_tree(0, tree.heads)
+        for word in range(self.sentence.length):
+            if before[word] != tree.heads[word]:
+                for other in range(self.sentence.length):
+                    tree.signs[other] = -1
+                return
+
+    cdef void fill_softmax(self, int word) noexcept nogil:
+        cdef int size = self.sentence.length + 1, head
+        cdef const float* scores = self.sentence.arc_scores + word * size
+        cdef float best = scores[0], total = 0
+        self.softmax.assign(size, 0)
+        for head in range(size):
+            if head != word:
+                best = max(best, scores[head])
+        for head in range(size):
+            if scores[head] >= best - NEGLIGIBLE and head != word:
+                self.softmax[head] = expf(scores[head] - best)
+                total += self.softmax[head]
+        for head in range(size):
+            self.softmax[head] /= total
+
+    cdef void note_clues(self, int word, int head) noexcept nogil:
+        cdef float* clues = &self.clues[self.first + word - 1, 0]
+        cdef int second = (word - 1) * self.sentence.width + 1
+        clues[0], clues[1] = self.shares[word * (self.sentence.length + 1) + head], self.softmax[head]
+        clues[2] = -self.sentence.tag_scores[second] if self.sentence.width > 1 and self.sentence.tags[second] > 0 else INFINITY
+
+    cdef size_t add_rows(self, int word, size_t next, const int32_t* heads) noexcept nogil:
+        """`next` is the word's first entry in the forest's expectations. Returns the following word's."""
+        cdef int size = self.sentence.length + 1, head
+        cdef const float* shares = &self.shares[word * size]
+        cdef const Expectation* entry
+        cdef double crossing = 0, added
+        for head in range(size if self.settings.repair_margin < INFINITY else 0):
+            added = self.softmax[head] - shares[head]
+            if added > LEAST_CROSSING and can_cross(heads, size - 1, head, word, self.settings.single_root):
+                self.add_row(word, head, -1, added)
+                crossing += added
+        for head in range(size if self.forest.root < 0 else 0):
+            if shares[head]:
+                self.add_row(word, head, -1, 1 - crossing)
+        while next < self.forest.expectations.size() and self.forest.expectations[next].dependent == word:
+            entry = &self.forest.expectations[next]
+            self.add_row(word, entry.governor, entry.step, entry.value * (1 - crossing))
+            next += 1
+        return next
+
+    cdef void add_row(self, int word, int head, int step, double value) noexcept nogil:
+        cdef Row row = Row(self.first + word - 1, self.first + head - 1 if head else -1, step, -1, value)
+        if self.wants_labels:
+            if self.found.size() and self.found.back().word == row.word and self.found.back().governor == row.governor:
+                row.label = self.found.back().label
+            else:
+                row.label = self.scorer.label(word, head)
+        self.found.push_back(row)

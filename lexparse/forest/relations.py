@@ -1,0 +1,57 @@
+"""Pooling governor labels into grammatical relations."""
+
+import re
+
+from lexparse.errors import error_at
+from lexparse.files import FilePath
+from lexparse.formats.decoding import source_name
+from lexparse.formats.grammars import read_rules
+from lexparse.formats.tables import read_table
+from lexparse.trees.rules import Rule, Symbol, plain_category
+
+_ANY = "*"
+
+
+def _without_features(rule: Rule) -> tuple[str, tuple[Symbol, ...]]:
+    children = (child if child.is_word else Symbol(plain_category(child.name)) for child in rule.children)
+    return plain_category(rule.parent), tuple(children)
+
+
+class Relations:
+    """A user's table. A row has two categories, or a rule and a child's position from its head; then the relation."""
+
+    def __init__(self, path: FilePath) -> None:
+        self._pairs: dict[tuple[str, str], str] = {}
+        self._rules: dict[tuple[str, tuple[Symbol, ...]], dict[int, str]] = {}
+        for line, (first, second, relation) in read_table(
+            path, range(3, 4), "two categories or a rule and a position, then a relation"
+        ):
+            if not re.search("->|→", first):
+                self._pairs.setdefault((first, second), relation)
+                continue
+            try:
+                (rule, _), *others = read_rules(first)
+                if others or not re.fullmatch(r"[-+]?[1-9]\d{0,3}", second):
+                    raise ValueError("expected one rule, and a position such as 1 (after the head) or -1 (before it)")
+                if rule.head is not None and not 0 <= rule.head + int(second) < len(rule.children):
+                    raise ValueError(f"the rule has no child at {second} from its head")
+            except ValueError as error:
+                raise error_at(source_name(path), line, str(error)) from None
+            self._rules.setdefault((rule.parent, rule.children), {}).setdefault(int(second), relation)
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self._rules)
+
+    def positions_in(self, rule: Rule) -> dict[int, str]:
+        return self._rules.get(_without_features(rule), {}) | self._rules.get((rule.parent, rule.children), {})
+
+    def of(self, category: str, parent: str, rule: Rule | None = None, position: int = 0) -> str | None:
+        """The most specific row that fits. A category in the table fits with any features, and * fits all."""
+        if rule and self._rules and (relation := self.positions_in(rule).get(position)):
+            return relation
+        for child in (category, plain_category(category), _ANY):
+            for above in (parent, plain_category(parent), _ANY):
+                if relation := self._pairs.get((child, above)):
+                    return relation
+        return None

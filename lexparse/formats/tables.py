@@ -1,0 +1,23 @@
+"""Small files that users write by hand: lines, or rows between tabs, with # comments."""
+
+from collections.abc import Iterator
+
+from lexparse.errors import error_at
+from lexparse.files import FilePath
+from lexparse.formats.decoding import Chunk, after_last_line, read_chunks, source_name
+
+
+def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
+    """All but blank lines and comments. A comment may be in any encoding; `#` and a tab start a row."""
+    for chunk in read_chunks(path, after_last_line):
+        for number, line in enumerate(chunk.text.split(b"\n"), chunk.first_line):
+            if line.strip() and (not line.lstrip().startswith(b"#") or line.startswith(b"#\t")):
+                yield number, Chunk(line, chunk.source, number).decoded()
+
+
+def read_table(path: FilePath, widths: range, expected: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in numbered_lines(path):
+        fields = [field.strip(" ") for field in line.rstrip(" \t").split("\t")]
+        if len(fields) not in widths or not all(fields):
+            raise error_at(source_name(path), number, f"expected {expected}, with tabs between them")
+        yield number, fields

@@ -1,0 +1,10 @@
+import numpy as np
+
+from lexparse._scorer import Scorer
+from lexparse.tagsets.reductions import Tagset
+
+class CoarseScorer(Scorer):
+    def __init__(
+        self, weights: np.ndarray, tagset: Tagset, words: np.ndarray, tags: np.ndarray, looks: np.ndarray
+    ) -> None: ...
+    def learn(self, offsets: np.ndarray, heads: np.ndarray, squares: np.ndarray, rate: float) -> None: ...

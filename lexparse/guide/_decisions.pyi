@@ -1,0 +1,18 @@
+import numpy as np
+
+from lexparse._scorer import Scorer
+from lexparse.grammar.signs import Signs
+from lexparse.guide._encoder import Encoder
+from lexparse.modelfile import Section
+from lexparse.systems.base import Candidates
+
+class Table:
+    def __init__(
+        self, section: Section, signs: Signs, tag_count: int, full_tag_count: int, label_count: int
+    ) -> None: ...
+
+class GuideScorer(Scorer):
+    decisions: np.ndarray
+    def __init__(
+        self, encoder: Encoder, table: Table, candidates: Candidates, tag_beam: float, sign_beam: float
+    ) -> None: ...

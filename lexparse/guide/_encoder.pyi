@@ -1,0 +1,19 @@
+import numpy as np
+
+from lexparse.modelfile import Section
+from lexparse.trees.batch import Forms
+
+def simd_paths() -> tuple[str, ...]: ...
+def aligned(array: np.ndarray) -> np.ndarray: ...
+
+class Network:
+    layers: int
+    units: int
+    multiply_adds: int
+    simd: str
+    def __init__(self, section: Section) -> None: ...
+
+class Encoder:
+    def __init__(self, network: Network, forms: Forms, offsets: np.ndarray, order: np.ndarray) -> None: ...
+    def roles_array(self, sentence: int) -> np.ndarray: ...
+    def run_all(self) -> None: ...

@@ -1,0 +1,143 @@
+"""Timing a model on a file, in a form that two runs on a noisy machine can be compared by."""
+
+import json
+import os
+import platform
+import re
+import sys
+import time
+import zlib
+from collections import Counter
+from collections.abc import Callable
+from copy import copy
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from lexparse.errors import LexparseError
+from lexparse.files import FilePath
+from lexparse.formats.conll import write_conllu
+from lexparse.formats.sources import batch_jobs
+from lexparse.guide._encoder import Encoder
+from lexparse.parser import Parser, load
+from lexparse.systems.base import Request, longest_first
+from lexparse.systems.guided import GuidedSystem
+
+_STAGE_BATCHES = 8
+
+
+def seconds(function: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+@cache
+def _reference_text() -> bytes:
+    return b" ".join(b"%x" % (number * number * 2654435761 % 4093) for number in range(100_000))
+
+
+def reference_load() -> None:
+    """Fixed work, whose time says how fast the machine is at the moment."""
+    zlib.compress(_reference_text(), 4)
+
+
+def processor() -> str:
+    details = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
+    return named[1] if named else platform.processor() or platform.machine()
+
+
+def _peak_megabytes() -> float | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+
+
+def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None, request: Request) -> dict[str, float]:
+    """A word's share of each stage, over the start of a file. Fused stages are told apart by leaving one out."""
+    system, without_chart = parser._system, copy(parser._system)
+    without_chart.settings = system.settings._replace(grammar_weight=0)
+    totals: dict[str, float] = {}
+    words = 0
+
+    def least(function: Callable[..., object], *arguments: object) -> float:
+        return min(seconds(lambda: function(*arguments)) for _ in range(3))
+
+    for job in islice(batch_jobs(path, input_format, needs_heads=False), _STAGE_BATCHES):
+        if not (batch := job()).word_count:
+            continue
+        analysis, network = system.analyse(batch, request), 0.0
+        if isinstance(system, GuidedSystem):
+            arguments = system.network, batch.forms, analysis.pieces, longest_first(analysis.pieces)
+            network = least(lambda *arguments: Encoder(*arguments).run_all(), *arguments)
+        unaided = least(without_chart.analyse, batch, request)
+        stages = {
+            "reading": least(lambda job: job().forms, job),
+            "network": network,
+            "arcs_pruning_labels": unaided - network,
+            "chart": least(system.analyse, batch, request) - unaided,
+            "writing": least(write_conllu, batch, analysis),
+        }
+        totals = {name: totals.get(name, 0) + value for name, value in stages.items()}
+        words += batch.word_count
+    return {name: max(1e6 * total / words, 0) for name, total in totals.items()}
+
+
+def measure(
+    model: FilePath, path: FilePath, input_format: str | None, tags: str, threads: int, rounds: int
+) -> dict[str, Any]:
+    """The fastest of `rounds` runs from the file to nowhere, each between runs of the reference load."""
+    start = time.perf_counter()
+    parser = load(model)
+    loading, request = time.perf_counter() - start, Request(tags)
+    work: Counter[str] = Counter()
+    for job in batch_jobs(path, input_format, needs_heads=False):
+        if (batch := job()).word_count:
+            search = parser._system.analyse(batch, request).search
+            work.update(
+                words=batch.word_count, sentences=batch.sentence_count, splits=search.splits, items=search.items
+            )
+    if not work:
+        raise LexparseError(f"{path}: no sentences to time")
+
+    runs, references = [], []
+    for _ in range(rounds):
+        references += [seconds(reference_load) for _ in range(5)]
+        runs.append(
+            seconds(lambda: parser.parse_files(path, os.devnull, input_format=input_format, tags=tags, threads=threads))
+        )
+    return {
+        "system": parser.system,
+        "processor": processor(),
+        "simd": parser._system.network.simd if isinstance(parser._system, GuidedSystem) else None,
+        "threads": threads,
+        "tags": tags,
+        "words": work["words"],
+        "sentences": work["sentences"],
+        "words_per_second": work["words"] / min(runs),
+        "words_per_reference_load": work["words"] / min(runs) * min(references),
+        "chart_splits": work["splits"],
+        "chart_items": work["items"],
+        "load_seconds": loading,
+        "peak_megabytes": _peak_megabytes(),
+        "microseconds_per_word": stage_microseconds(parser, path, input_format, request),
+    }
+
+
+def slowdown(result: dict[str, Any], saved_path: FilePath) -> float:
+    """How many times as long a word takes now as in the saved result, allowing for the machine's speed."""
+    try:
+        saved = json.loads(Path(saved_path).read_bytes())
+        differing = [name for name in ("words", "threads", "tags") if saved[name] != result[name]]
+        factor = saved["words_per_reference_load"] / result["words_per_reference_load"]
+    except (ValueError, LookupError, TypeError) as error:
+        raise LexparseError(f"{saved_path}: not a result of `lexparse bench --json`") from error
+    if differing:
+        raise LexparseError(
+            f"{saved_path}: it was measured with {differing[0]} = {saved[differing[0]]}, not {result[differing[0]]}"
+        )
+    return factor

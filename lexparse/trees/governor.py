@@ -1,0 +1,28 @@
+"""A governor label with its expectation (Schmid and Rooth 2001)."""
+
+from typing import NamedTuple
+
+from lexparse.errors import LexparseError
+
+CUTOFF = 0.1
+
+
+class Governor(NamedTuple):
+    """A word's place in some of the trees. It has two categories or, after pooling, a relation."""
+
+    category: str | None  # of the largest phrase that the word heads
+    parent_category: str | None
+    relation: str | None
+    lemma: str  # of the governing word
+    position: int | None  # of the governing word, from 1; 0 for the root, None for an empty head
+    expectation: float
+
+
+def check_cutoff(cutoff: float) -> None:
+    if not 0 <= cutoff <= 1:
+        raise LexparseError(f"the cutoff must be from 0 to 1, not {cutoff}")
+
+
+def ranked(governors: list[Governor], cutoff: float) -> list[Governor]:
+    kept = [governor for governor in governors if governor.expectation >= cutoff - 1e-9]
+    return sorted(kept, key=lambda governor: -governor.expectation)

@@ -1,0 +1,209 @@
+"""The chart and its forest against every phrase tree, enumerated and scored in plain Python."""
+
+import math
+import random
+from collections import Counter, defaultdict
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+from treebanks import PRAGUE_WORDS, batch_of, conll, projective_trees, random_treebank
+
+from lexparse._scorer import GivenScores
+from lexparse.forest._chart_forest import ForestSearch
+from lexparse.forest._kbest import BestTrees
+from lexparse.grammar._rules import BARS, NEEDS
+from lexparse.grammar.events import Events
+from lexparse.grammar.model import Grammar, estimate_grammar
+from lexparse.switches import BASELINE, Switches
+from lexparse.systems.base import ALL_SIGNS, Candidates, Settings
+from lexparse.trees._spelling import Look
+from lexparse.trees.phrases import Phrases
+from lexparse.trees.style import Style
+from lexparse.trees.transforms import to_phrases
+from lexparse.trees.treebank import Corpus, trees_of
+
+FULL = Switches(tagset="two-letter")
+SWITCHES = [
+    BASELINE,
+    FULL,
+    FULL.changed({"bigram": False, "adjacency": False}),
+    FULL.changed({"binary": "left", "trailing_comma": True}),
+]
+KINDS = ("heads", "modifiers", "words")
+
+
+class CountedModel:
+    """Model 1 straight from its counts."""
+
+    def __init__(self, seed, switches):
+        style, corpus = Style("prague", True, False), Corpus(trees_of(batch_of(random_treebank(seed, 25, 6))))
+        section = estimate_grammar(corpus, style, switches)
+        self.grammar = grammar = Grammar(section)
+        self.sizes = {kind: section.parts[kind].values["outcome_count"] for kind in KINDS}
+        self.counts = defaultdict(Counter)
+        for tree in corpus.trees:
+            one = Corpus([tree])
+            words = grammar.word_ids(one.word_keys).tolist()
+            for kind, event in self.events(
+                to_phrases(tree, style, switches), grammar.tagset.of_corpus(one).tolist(), words
+            ):
+                for size in range(len(event)):
+                    self.counts[kind, event[:size]][event[-1]] += 1
+        self.probability = cache(self._probability)
+
+    def events(self, phrases, tags, words):
+        events = Events(self.grammar.tagset, self.grammar.signs, self.grammar.switches)
+        events.add(phrases, tags, words)
+        return [(kind, event) for kind in KINDS for event in getattr(events, kind)]
+
+    def _probability(self, kind, event):
+        probability = 1 / self.sizes[kind]
+        for size in range(len(event)):
+            if seen := self.counts.get((kind, event[:size])):
+                weight = seen.total() / (seen.total() + 5 * len(seen))
+                probability = weight * seen[event[-1]] / seen.total() + (1 - weight) * probability
+        return probability
+
+
+def level_choices(signs, sign, head, heads):
+    """The ways to hang a word's dependents on its spine: outer ones never lower, and each level as the sign asks."""
+    sides = [
+        [word for word in range(head - 1, 0, -1) if heads[word - 1] == head],
+        [word for word in range(head + 1, len(heads) + 1) if heads[word - 1] == head],
+    ]
+    for levels in product(range(1, signs.levels[sign] + 1), repeat=len(sides[0] + sides[1])):
+        chosen = dict(zip(sides[0] + sides[1], levels, strict=True))
+        used = [[chosen[word] for word in side] for side in sides]
+        fits, node = all(side == sorted(side) for side in used), sign
+        while level := signs.levels[node]:
+            for side in (0, 1):
+                fits &= not signs.limits[node] & (BARS if level in used[side] else NEEDS) << side
+            fits &= level in levels or not signs.filled[sign] >> level & 1
+            node = signs.lowers[node]
+        if fits:
+            yield chosen
+
+
+def punctuation_costs(heads, spines, looks):
+    def end_of(word):
+        return max([word, *(end_of(other) for other, head in enumerate(heads, 1) if head == word)])
+
+    def is_pause(word):
+        return word and looks[word - 1] in (Look.COMMA, Look.PAUSE)
+
+    costs = 0
+    for word, head in enumerate(heads, 1):
+        end = end_of(word)
+        if end < len(heads) and max(looks[end - 1], looks[end]) < Look.SYMBOL:
+            costs += any(
+                heads[other - 1] == word and is_pause(other) and not spines[other - 1] for other in range(1, word)
+            )
+            costs += bool(head < word and is_pause(head))
+    return costs
+
+
+def all_trees(model, candidates, arcs, settings):
+    signs = model.grammar.signs
+    for heads in projective_trees(len(arcs), settings.single_root):
+        options = [
+            [
+                (sign, score, levels)
+                for tag, score in zip(tags, scores, strict=True)
+                for sign in np.flatnonzero((signs.tags == tag) & (signs.ranks >= 0)).tolist()
+                for levels in level_choices(signs, sign, word, heads)
+            ]
+            for word, (tags, scores) in enumerate(zip(candidates.tags, candidates.scores.tolist(), strict=True), 1)
+        ]
+        for choice in product(*options):
+            chosen, tag_scores, level_maps = zip(*choice, strict=True)
+            levels = [level_maps[head - 1][word] if head else 1 for word, head in enumerate(heads, 1)]
+            phrases = Phrases(heads, [signs.spines[sign] for sign in chosen], levels)
+            events = model.events(phrases, signs.tags[list(chosen)].tolist(), candidates.words.tolist())
+            score = sum(math.log(model.probability(*event)) for event in events)
+            score -= (
+                2.5
+                * model.grammar.switches.punctuation_cost
+                * punctuation_costs(heads, phrases.spines, candidates.looks)
+            )
+            arc_score = sum(float(arcs[word, head]) for word, head in enumerate(heads))
+            yield (
+                settings.grammar_weight * score + settings.arc_weight * arc_score + sum(tag_scores),
+                (heads, list(chosen), levels),
+            )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_chart_and_forest_equal_enumeration(seed):
+    rng, length = random.Random(seed), 1 + (seed % 7 > 0) + (seed % 7 > 1) + (seed % 7 > 3)
+    model = CountedModel(seed, SWITCHES[seed % 4])
+    grammar = model.grammar
+    words = [
+        PRAGUE_WORDS[9] if place == seed % 3 and length > 2 else rng.choice(PRAGUE_WORDS[:8]) for place in range(length)
+    ]
+    sentence = Corpus(trees_of(batch_of(conll((*word, 0) for word in words))))
+    tags = np.stack([np.maximum(grammar.tagset.of_corpus(sentence), 1), np.full(length, -1)], axis=1).astype(np.int32)
+    tags[0, 1] = tags[0, 0] % (len(grammar.tagset) - 1) + 1
+    numbers = np.random.default_rng(seed)
+    scores, arcs = (numbers.normal(size=tags.shape).astype("f"), numbers.normal(size=(length, length + 1)).astype("f"))
+    candidates = Candidates(
+        grammar.word_ids(sentence.word_keys), sentence.looks, tags, np.full(tags.shape, ALL_SIGNS), scores
+    )
+    settings = Settings(
+        math.inf, math.inf, math.inf, rng.choice([1, 0.5]), rng.choice([0, 1]), single_root=seed % 5 == 0
+    )
+
+    search = ForestSearch(grammar.rules, settings)
+    best = search.run(GivenScores(arcs), sentence.offsets, candidates, np.zeros(1, np.int32))
+    trees = sorted(all_trees(model, candidates, arcs, settings), reverse=True)
+    weights = np.array([weight for weight, _ in trees])
+    total = np.logaddexp.reduce(weights)
+
+    found = tuple(array.tolist() for array in best)
+    assert next(weight for weight, tree in trees if tree == found) == pytest.approx(weights[0], abs=1e-4)
+    assert search.forest.count() == len(trees)
+    assert search.forest.log_total() == pytest.approx(total, abs=1e-5)
+    assert [weight for weight, _ in BestTrees(search.forest)] == pytest.approx(weights, abs=1e-4)
+    best_by_heads = {tuple(tree[0]): weight for weight, tree in reversed(trees)}
+    distinct = [weight for weight, _ in BestTrees(search.forest, distinct_arcs=True)]
+    assert distinct == pytest.approx(sorted(best_by_heads.values(), reverse=True), abs=1e-4)
+
+    expected, computed = Counter(), Counter()
+    for weight, (heads, signs, levels) in trees:
+        for word, head in enumerate(heads):
+            parent = grammar.signs.spines[signs[head - 1]][levels[word] - 1] if head else "TOP"
+            expected[word + 1, head, signs[word], parent] += math.exp(weight - total)
+    for word, head, step, value in search.forest.governors().tolist():
+        computed[word, head, step >> 16, grammar.signs.spines[step & 0xFFFF][-1]] += value
+    assert computed == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("switches", SWITCHES)
+def test_each_distribution_sums_to_one(switches):
+    model = CountedModel(1, switches)
+    contexts = random.Random(0).sample(sorted(model.counts), 150)
+    for kind, context in contexts:
+        seen, backoff = model.counts[kind, ()], getattr(model.grammar, kind)
+        for features in (context, (*context, 123456)):
+            mass = sum(math.exp(backoff.log_probability(features, outcome)) for outcome in seen)
+            mass += (model.sizes[kind] - len(seen)) * math.exp(backoff.log_probability(features, 1 << 30))
+            assert model.sizes[kind] >= len(seen) and mass == pytest.approx(1, abs=1e-5)
+
+
+def test_events_of_a_worked_example():
+    model = CountedModel(1, FULL)
+    names, symbols = model.grammar.tagset.names, ["STOP", *model.grammar.symbol_names]
+    tags = [names.index(name) for name in ("N1", "VB", "VB")]
+    events = model.events(Phrases([3, 3, 0], [(), (), ("VP",)], [1, 1, 1]), tags, [0, 0, 0])
+    modifiers = [
+        (symbols[rule >> 20], rule & 1023, symbols[previous], symbols[outcome >> 10])
+        for kind, event in events
+        if kind == "modifiers"
+        for rule, _, previous, _, outcome in [event]
+    ]
+    # Distance: 1 for the right side, 2 if adjacent, 4 across a verb.
+    assert modifiers == [
+        ("VP", 2, "STOP", "V"), ("VP", 4, "V", "N"), ("VP", 4, "N", "STOP"), ("VP", 3, "STOP", "STOP"),
+        ("TOP", 3, "STOP", "VP"), ("TOP", 5, "VP", "STOP"),
+    ]  # fmt: skip

@@ -1,0 +1,176 @@
+"""The guide's gradients against finite differences, and its kernels against NumPy."""
+
+import numpy as np
+import pytest
+from treebanks import batch_of, random_treebank
+
+import lexparse
+from lexparse._keymap import KeyMap
+from lexparse.guide import shapes
+from lexparse.guide._decisions import GuideScorer
+from lexparse.guide._encoder import Encoder, Network, simd_paths
+from lexparse.guide.choices import list_choices
+from lexparse.guide.learning import Learner
+from lexparse.guide.loops import spread_rows
+from lexparse.guide.network import Weights, backpropagate, encode, no_dropout
+from lexparse.guide.quantize import quantize
+from lexparse.systems.base import Candidates, Request, longest_first
+from lexparse.trees.batch import Column
+from lexparse.trees.treebank import Corpus, trees_of
+
+
+def learner_of(parser, text, size):
+    corpus = Corpus(trees_of(batch_of(text)))
+    return Learner(corpus, list_choices(corpus, parser._system.grammar, parser._system.inventory), size, 0)
+
+
+def test_gradients_equal_finite_differences(crossing):
+    size, rng = shapes.Size(2, 4, 1, 0.2), np.random.default_rng(0)
+    learner = learner_of(crossing, random_treebank(1, 6, 20, projective=False), size)
+    shard = learner.shard(np.arange(6), rng)
+    weights, gradients, unused = (Weights(size, len(learner.weights.parts), np.float64) for _ in range(3))
+    weights.flat[:] = rng.normal(0, 0.15, weights.flat.shape)
+    weights.inputs *= 5  # so that some gates saturate
+    embeddings = rng.normal(0, 0.2, learner.embeddings.shape)
+
+    def run(into):
+        masks = np.random.default_rng(1)
+        return backpropagate(
+            weights, embeddings, learner.choices, shard, lambda shape: 1.0 * (masks.random(shape) > 0.2), into
+        )
+
+    by_embeddings = np.zeros_like(embeddings)
+    spread_rows(run(gradients)[1], *shard.feature_runs, by_embeddings)
+    names = ("inputs", "recurrent", "biases", "roles", "role_biases", "root", "parts")
+    for array, gradient in [
+        (embeddings, by_embeddings),
+        *((getattr(weights, name), getattr(gradients, name)) for name in names),
+    ]:
+        for _ in range(3):
+            step = rng.normal(0, 1e-6, array.shape)
+            array += step
+            above = run(unused)[0]
+            array -= 2 * step
+            below = run(unused)[0]
+            array += step
+            # Choices too unlikely to get a gradient account for the tolerance.
+            assert (above - below) / 2 == pytest.approx((gradient * step).sum(), rel=1e-3, abs=1e-9)
+
+
+def reference_roles(network, keys):
+    """One sentence through the integer network, with the same roundings as the kernels."""
+    one = np.float32(1)
+
+    def product(name, codes):
+        arrays = network.parts[name].arrays
+        weights, scales = arrays["weights"].astype(int), arrays["scales"]
+        return (codes @ weights).astype("f") * scales + (
+            arrays["biases"] - 64 * weights.sum(axis=0).astype("f") * scales
+        )
+
+    def coded(values, scales):
+        return np.clip(values * scales + np.float32(64.5), 0, 127).astype(int)
+
+    rows = KeyMap(network.arrays["keys"]).find(keys)
+    sums = (network.arrays["embeddings"][rows] * (rows >= 0)[..., None]).sum(axis=1)
+    states = sums.astype("f") * np.float32(network.values["embedding_scale"])
+    *layer_scales, last_scales = network.arrays["state_scales"]
+    for layer, scales in enumerate(layer_scales):
+        codes = coded(states, scales)
+        for name, half in zip(("forward", "backward"), np.hsplit(states, 2), strict=True):
+            cell = output = np.zeros(half.shape[1], "f")
+            for word in range(len(keys))[:: 1 if name == "forward" else -1]:
+                clipped = np.clip(product(f"{name}{layer}", np.append(codes[word], coded(output, 63))), -2, 2)
+                keep, write, show = np.split(clipped * (one - abs(clipped) / 4), 3)
+                cell = write + (0.5 + keep / 2) * (cell - write)
+                output = (0.5 + show / 2) * cell
+                half[word] += output
+    return product("roles", coded(states, last_scales))
+
+
+@pytest.mark.parametrize("path", simd_paths())
+@pytest.mark.parametrize("name", ["guided", "crossing"])
+def test_each_simd_path_gives_the_bits_of_the_reference(request, monkeypatch, name, path):
+    section = request.getfixturevalue(name)._model.parts["guide"].parts["network"]
+    monkeypatch.setenv("LEXPARSE_SIMD", path)
+    network, batch = Network(section), batch_of(random_treebank(2, 70, 30))
+    encoder = Encoder(network, batch.forms, batch.offsets, longest_first(batch.offsets))
+    assert network.simd == path
+    for sentence in range(0, batch.sentence_count, 3):
+        keys = batch.forms.keys[batch.forms.ids[slice(*batch.offsets[sentence : sentence + 2])]]
+        assert np.array_equal(encoder.roles_array(sentence), reference_roles(section, keys))
+
+
+def test_every_path_gives_the_same_parse(crossing, monkeypatch):
+    parses = set()
+    for path in simd_paths():
+        monkeypatch.setenv("LEXPARSE_SIMD", path)
+        parsed = lexparse.Parser(crossing._model)._parsed(
+            batch_of(random_treebank(2, 40, 20)), Request(), confidence=True
+        )
+        parses.add(parsed.render("conllu") + parsed.head_probabilities.tobytes())
+    assert len(parses) == 1
+
+
+def test_an_unknown_path_is_refused(guided, monkeypatch, tmp_path):
+    guided.save(tmp_path / "model")
+    monkeypatch.setenv("LEXPARSE_SIMD", "mmx")
+    with pytest.raises(lexparse.LexparseError, match=r"^unknown LEXPARSE_SIMD.*portable"):
+        lexparse.load(tmp_path / "model")
+
+
+@pytest.mark.parametrize("bias", [0, 0.02])
+def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
+    text = random_treebank(4, 20, 12)
+    learner, batch = learner_of(crossing, text, shapes.Size(2, 32, 1, 0)), batch_of(text)
+    learner.embeddings *= 5
+    learner.weights.roles[:] = learner.weights.roles * (0.01 if bias else 1) + bias  # all of one sign is the worst case
+    last, layers = encode(learner.weights, learner.embeddings, learner.shard(np.arange(20)), no_dropout)
+    section = quantize(
+        learner.weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last])
+    )
+    order = longest_first(batch.offsets)
+    encoder = Encoder(Network(section), batch.forms, batch.offsets, order)
+    found, expected = (
+        np.concatenate([encoder.roles_array(sentence) for sentence in order]),
+        last @ learner.weights.roles,
+    )
+    assert np.std(found - expected) < 0.05 * np.std(expected)
+
+
+def test_scores_and_choices_equal_numpy(crossing):
+    system, table = crossing._system, crossing._model.parts["guide"].arrays
+    batch = batch_of(random_treebank(5, 12, 40))
+    shape, groups = (batch.word_count, 3), table["groups"]
+    candidates = Candidates(None, None, np.full(shape, -1, np.int32), np.zeros(shape, np.uint64), np.zeros(shape, "f"))
+    encoder = Encoder(system.network, batch.forms, batch.offsets, longest_first(batch.offsets))
+    scorer, analysis = (GuideScorer(encoder, system._table, candidates, 1.0, 1.0), system.analyse(batch, Request()))
+
+    def role(roles, start):
+        return roles[..., start : start + shapes.ROLE_WIDTH]
+
+    def scores_of(group, query):
+        return table["vectors"][groups[group] : groups[group + 1]] @ query
+
+    for sentence, first in enumerate(batch.offsets[:-1]):
+        roles = encoder.roles_array(sentence)
+        words, matrix = np.arange(len(roles)), scorer.matrix(first, len(roles))
+        buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
+        expected = role(roles, shapes.DEPENDENT) @ role(roles, shapes.HEAD).T
+        expected += (
+            roles[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + roles[words, shapes.HEAD_DISTANCES + buckets]
+        )
+        assert matrix[1:, 1:] == pytest.approx(expected, abs=1e-4)
+        assert matrix[1:, 0] == pytest.approx(roles[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE])
+        for word, own in enumerate(roles, first):
+            scores = scores_of(1, role(own, shapes.TAG))
+            best = [tag + 1 if scores[tag] >= scores.max() - 1 else -1 for tag in np.argsort(-scores)[:3]]
+            assert candidates.tags[word].tolist() == best
+            head, group = analysis.heads[word], 2 + 2 * analysis.tags[word]
+            full_tag = table["values"][groups[group] + scores_of(group, role(own, shapes.TAG)).argmax()]
+            assert analysis.columns[Column.XPOS].ids[word] == full_tag
+            pair = role(own, shapes.LABEL_DEPENDENT) + (
+                role(roles[head - 1], shapes.LABEL_HEAD) if head else table["root"]
+            )
+            label_scores = np.where(table["label_places"][int(head == 0)], scores_of(0, np.maximum(pair, 0)), -np.inf)
+            assert analysis.columns[Column.DEPREL].ids[word] == label_scores.argmax()
