@@ -75,7 +75,8 @@ def model_of(treebank: Treebank, variant: str) -> Path:
             "train", treebank.train, "-o", path, "--system" if "collins" in variant else "--size", variant
         )
         print(
-            f"Trained {path.name}: {run.seconds:.0f} s, {run.megabytes:.0f} MB of memory, {path.stat().st_size / 1e6:.1f} MB on disk"
+            f"Trained {path.name}: {run.seconds:.0f} s, {run.megabytes:.0f} MB of memory, "
+            f"{path.stat().st_size / 1e6:.1f} MB on disk"
         )
     return path
 

@@ -47,7 +47,8 @@ def load_spacy(path: str, use_blis: bool) -> Callable[[str], tuple[str, float]]:
             for word in doc:
                 head, label = (0, "root") if word.head.i == word.i else (word.head.i + 1, word.dep_)
                 lines.append(
-                    f"{word.i + 1}\t{word.text}\t{word.lemma_ or '_'}\t_\t{word.tag_ or '_'}\t_\t{head}\t{label}\t_\t_\n"
+                    f"{word.i + 1}\t{word.text}\t{word.lemma_ or '_'}\t_\t{word.tag_ or '_'}\t_\t"
+                    f"{head}\t{label}\t_\t_\n"
                 )
             lines.append("\n")
         return "".join(lines), seconds

@@ -182,7 +182,8 @@ cdef class Chart:
     cdef void keep_attachments(self, const Cell* cell) noexcept nogil:
         cdef const Node* nodes = self.model.nodes
         cdef int first = self.kept.size(), i
-        cdef double arc = self.weights.arcs * self.sentence.arc_scores[cell.end * (self.sentence.length + 1) + cell.head]
+        cdef const float* arc_scores = self.sentence.arc_scores + cell.end * (self.sentence.length + 1)
+        cdef double arc = self.weights.arcs * arc_scores[cell.head]
         cdef Item* item
         for i in range(self.first_item, <int>self.items.size()):
             item = &self.items[i]

@@ -57,7 +57,8 @@ cdef class Search:
     cdef check(self, offsets, candidates, order):
         lengths, count, tags = np.diff(offsets), self.scorer.word_count, candidates.tags
         if not (
-            offsets[0] == 0 and offsets[len(lengths)] == count == len(candidates.words) == len(candidates.looks) == len(tags)
+            offsets[0] == 0 and offsets[len(lengths)] == count
+            and count == len(candidates.words) == len(candidates.looks) == len(tags)
             and tags.shape == candidates.signs.shape == candidates.scores.shape
             and lengths.min(initial=1) >= 1 and lengths.max(initial=1) <= MAX_LENGTH
             and np.array_equal(np.sort(order), np.arange(len(lengths)))
@@ -81,7 +82,7 @@ cdef class Search:
     cdef int fill(self, Settings settings) noexcept nogil:
         """The chart's goal item, or -1 where the pruner's best tree is the answer."""
         cdef Sentence sentence = self.sentence
-        cdef int attempt, goal = -1
+        cdef int attempt, most_splits, goal = -1
         cdef float threshold
         if settings.threshold == INFINITY and sentence.length > MAX_EXHAUSTIVE_LENGTH:
             settings.threshold, settings.floor, settings.beam = 12, 20, 16
@@ -91,7 +92,8 @@ cdef class Search:
             return -1
         for attempt in range(2):
             threshold = settings.threshold
-            while not self.pruner.select(threshold, INT32_MAX if threshold == INFINITY else SPLITS_A_SENTENCE + SPLITS_A_WORD * sentence.length):
+            most_splits = INT32_MAX if threshold == INFINITY else SPLITS_A_SENTENCE + SPLITS_A_WORD * sentence.length
+            while not self.pruner.select(threshold, most_splits):
                 threshold = 0.7 * threshold - 0.25
             if not (self.pruner.is_ambiguous or settings.needs_signs):
                 return -1
@@ -115,7 +117,8 @@ cdef class Search:
 
     cdef bint cross_arcs(self, int32_t* heads) noexcept nogil:
         return self.settings.repair_margin < INFINITY and repair(
-            self.sentence.arc_scores, self.sentence.length, self.settings.repair_margin, self.settings.single_root, heads
+            self.sentence.arc_scores, self.sentence.length, self.settings.repair_margin, self.settings.single_root,
+            heads,
         )
 
     cdef void conclude(self, Tree tree) noexcept nogil:

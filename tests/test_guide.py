@@ -85,7 +85,7 @@ def reference_roles(network, keys):
                 cell = write + (0.5 + keep / 2) * (cell - write)
                 output = (0.5 + show / 2) * cell
                 half[word] += output
-    return product("roles", coded(states, last_scales))
+    return np.clip(product("roles", coded(states, last_scales)) * 256, -16383, 16383).astype(np.int16)
 
 
 @pytest.mark.parametrize("path", simd_paths())
@@ -135,7 +135,7 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
         np.concatenate([encoder.roles_array(sentence) for sentence in order]),
         last @ learner.weights.roles,
     )
-    assert np.std(found - expected) < 0.05 * np.std(expected)
+    assert np.std(found / 256 - expected) < 0.05 * np.std(expected)
 
 
 def test_scores_and_choices_equal_numpy(crossing):
@@ -153,24 +153,28 @@ def test_scores_and_choices_equal_numpy(crossing):
         return table["vectors"][groups[group] : groups[group + 1]] @ query
 
     for sentence, first in enumerate(batch.offsets[:-1]):
-        roles = encoder.roles_array(sentence)
+        roles = encoder.roles_array(sentence) / 256
         words, matrix = np.arange(len(roles)), scorer.matrix(first, len(roles))
         buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
         expected = role(roles, shapes.DEPENDENT) @ role(roles, shapes.HEAD).T
         expected += (
             roles[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + roles[words, shapes.HEAD_DISTANCES + buckets]
         )
-        assert matrix[1:, 1:] == pytest.approx(expected, abs=1e-4)
+        assert matrix[1:, 1:] == pytest.approx(expected, abs=0.01)
         assert matrix[1:, 0] == pytest.approx(roles[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE])
         for word, own in enumerate(roles, first):
-            scores = scores_of(1, role(own, shapes.TAG))
-            best = [tag + 1 if scores[tag] >= scores.max() - 1 else -1 for tag in np.argsort(-scores)[:3]]
-            assert candidates.tags[word].tolist() == best
+            # Fixed point may swap choices that are all but tied, so their scores are compared.
+            scores, found = scores_of(1, role(own, shapes.TAG)), candidates.tags[word]
+            count, behind = np.count_nonzero(found > 0), [*np.sort(scores.max() - scores), np.inf]
+            assert -candidates.scores[word, :count] == pytest.approx(behind[:count], abs=0.02)
+            assert scores.max() - scores[found[:count] - 1] == pytest.approx(behind[:count], abs=0.02)
+            assert behind[count - 1] < 1.02 and (count == 3 or behind[count] > 0.98)
+
             head, group = analysis.heads[word], 2 + 2 * analysis.tags[word]
-            full_tag = table["values"][groups[group] + scores_of(group, role(own, shapes.TAG)).argmax()]
-            assert analysis.columns[Column.XPOS].ids[word] == full_tag
-            pair = role(own, shapes.LABEL_DEPENDENT) + (
-                role(roles[head - 1], shapes.LABEL_HEAD) if head else table["root"]
-            )
-            label_scores = np.where(table["label_places"][int(head == 0)], scores_of(0, np.maximum(pair, 0)), -np.inf)
-            assert analysis.columns[Column.DEPREL].ids[word] == label_scores.argmax()
+            scores = scores_of(group, role(own, shapes.TAG))
+            chosen = table["values"][groups[group] : groups[group + 1]] == analysis.columns[Column.XPOS].ids[word]
+            assert scores[chosen] == pytest.approx([scores.max()], abs=0.02)
+            above = role(roles[head - 1], shapes.LABEL_HEAD) if head else table["root"]
+            scores = scores_of(0, np.maximum(role(own, shapes.LABEL_DEPENDENT) + above, 0))
+            scores[table["label_places"][int(head == 0)] == 0] = -np.inf
+            assert scores[analysis.columns[Column.DEPREL].ids[word]] == pytest.approx(scores.max(), abs=0.02)

@@ -184,7 +184,8 @@ def test_tens_of_thousands_of_tags(write):
 
 def test_parsing_imports_nothing_for_training(guided, tmp_path):
     guided.save(tmp_path / "model")
-    program = "import sys, lexparse; lexparse.load(sys.argv[1]).parse(['a']); print({'numba', 'scipy', 'tqdm'} & set(sys.modules))"
+    program = "import sys, lexparse; lexparse.load(sys.argv[1]).parse(['a']); "
+    program += "print({'numba', 'scipy', 'tqdm'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program, tmp_path / "model"], text=True) == "set()\n"
 
 

@@ -101,7 +101,10 @@ def test_crossing_arcs_are_lifted_or_reordered():
 
 @pytest.mark.parametrize(
     ("tagset", "noun", "verb"),
-    [("main", "N", "V"), ("detailed", "NN", "VB"), ("main-case", "N4", "V-"), ("two-letter", "N4", "VB"), ("positions:1,3,4", "NFS", "V-P"), ("upos", "NOUN", "VERB"), ("upos-case", "NOUN|Case=Acc", "VERB")],
+    [
+        ("main", "N", "V"), ("detailed", "NN", "VB"), ("main-case", "N4", "V-"), ("two-letter", "N4", "VB"),
+        ("positions:1,3,4", "NFS", "V-P"), ("upos", "NOUN", "VERB"), ("upos-case", "NOUN|Case=Acc", "VERB"),
+    ],
 )  # fmt: skip
 def test_tagsets(tagset, noun, verb):
     reduce = reduction(PRAGUE, Switches(tagset=tagset))

@@ -88,13 +88,14 @@ cdef class Cky:
         return self.nodes[symbol + 1]
 
     cdef inline void add(self, int step, int left, int right) noexcept nogil:
-        self.forest.edges.push_back(Edge(self.node_of(self.steps[step, 0]), left, right, -1, -1, step, self.weights[step]))
+        cdef int parent = self.node_of(self.steps[step, 0])
+        self.forest.edges.push_back(Edge(parent, left, right, -1, -1, step, self.weights[step]))
 
     cdef void join(self, int cell, int other_cell, int side) noexcept nogil:
         """Apply the steps that `cell` triggers as the left (1) or right (2) child."""
-        if self.cell_starts[cell] == self.cell_ends[cell] or self.firsts[side, 0] == self.firsts[side, self.firsts.shape[1] - 1]:
+        if self.firsts[side, 0] == self.firsts[side, self.firsts.shape[1] - 1]:
             return
-        if self.cell_starts[other_cell] == self.cell_ends[other_cell]:
+        if self.cell_starts[cell] == self.cell_ends[cell] or self.cell_starts[other_cell] == self.cell_ends[other_cell]:
             return
         cdef int32_t* neighbours = self.neighbours.data() + 1
         cdef Entry entry
@@ -105,8 +106,10 @@ cdef class Cky:
             entry = self.entries[i]
             for at in range(self.firsts[side, entry.symbol], self.firsts[side, entry.symbol + 1]):
                 other = neighbours[self.triggered[at, 1]]
-                if other >= 0:
-                    self.add(self.triggered[at, 0], entry.node if side == 1 else other, other if side == 1 else entry.node)
+                if other >= 0 and side == 1:
+                    self.add(self.triggered[at, 0], entry.node, other)
+                elif other >= 0:
+                    self.add(self.triggered[at, 0], other, entry.node)
         for i in range(self.cell_starts[other_cell], self.cell_ends[other_cell]):
             neighbours[self.entries[i].symbol] = -1
 

@@ -29,7 +29,8 @@ cdef struct Variant:
 
 
 cdef inline int numbered(unordered_map[uint64_t, int32_t]& numbers, uint64_t high, int low) noexcept nogil:
-    return dereference(numbers.insert(pair[uint64_t, int32_t](high << 32 | <uint64_t>(low + 1), numbers.size())).first).second
+    cdef pair[uint64_t, int32_t] entry = pair[uint64_t, int32_t](high << 32 | <uint64_t>(low + 1), numbers.size())
+    return dereference(numbers.insert(entry).first).second
 
 
 def lexicalize(Forest plain, const int32_t[::1] head_sides, const int32_t[::1] lemmas, size_t most_edges):

@@ -10,6 +10,9 @@ import click
 from lexparse import __version__
 from lexparse.errors import LexparseError
 
+# lexparse has its own threads. Those of BLAS would only spin while NumPy is imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 _COMMANDS = ("train", "parse", "evaluate", "governors", "forest", "estimate", "convert", "bench")
 
 

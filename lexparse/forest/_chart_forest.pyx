@@ -22,7 +22,9 @@ cdef class ForestSearch(Search):
 
     cdef Settings widened(self, float nats) noexcept nogil:
         cdef Settings settings = self.settings
-        settings.threshold, settings.floor, settings.beam = settings.threshold + nats, settings.floor + nats, settings.beam + nats / 2
+        settings.threshold += nats
+        settings.floor += nats
+        settings.beam += nats / 2
         settings.needs_signs = True
         return settings
 

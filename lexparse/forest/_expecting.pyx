@@ -38,7 +38,7 @@ cdef class ExpectingSearch(ForestSearch):
     # [word, 3]: its head's share of the forest, and of the arc scores; how far its second tag is behind
     cdef readonly object evidence
 
-    def __init__(self, rules, settings, temperature, bint wants_rows=False, bint wants_labels=False, bint wants_expected_heads=False):
+    def __init__(self, rules, settings, temperature, wants_rows=False, wants_labels=False, wants_expected_heads=False):
         super().__init__(rules, settings, temperature)
         self.wants_rows, self.wants_labels, self.wants_expected_heads = wants_rows, wants_labels, wants_expected_heads
 
@@ -109,7 +109,8 @@ cdef class ExpectingSearch(ForestSearch):
         cdef float* clues = &self.clues[self.first + word - 1, 0]
         cdef int second = (word - 1) * self.sentence.width + 1
         clues[0], clues[1] = self.shares[word * (self.sentence.length + 1) + head], self.softmax[head]
-        clues[2] = -self.sentence.tag_scores[second] if self.sentence.width > 1 and self.sentence.tags[second] > 0 else INFINITY
+        cdef bint has_second = self.sentence.width > 1 and self.sentence.tags[second] > 0
+        clues[2] = -self.sentence.tag_scores[second] if has_second else INFINITY
 
     cdef size_t add_rows(self, int word, size_t next, const int32_t* heads) noexcept nogil:
         """`next` is the word's first entry in the forest's expectations. Returns the following word's."""

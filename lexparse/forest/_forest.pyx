@@ -17,8 +17,9 @@ from libcpp.algorithm cimport sort
 
 import numpy as np
 
-EDGE = np.dtype([(name, np.int32) for name in ("parent", "left", "right", "dependent", "governor", "step")] + [("weight", float)])
-EXPECTATION = np.dtype([("dependent", np.int32), ("governor", np.int32), ("step", np.int32), ("value", float)], align=True)
+_LABEL = [("dependent", np.int32), ("governor", np.int32), ("step", np.int32)]
+EDGE = np.dtype([("parent", np.int32), ("left", np.int32), ("right", np.int32), *_LABEL, ("weight", float)])
+EXPECTATION = np.dtype([*_LABEL, ("value", float)], align=True)
 
 
 cdef bint precedes(const Expectation& one, const Expectation& other) noexcept nogil:

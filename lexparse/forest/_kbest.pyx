@@ -118,7 +118,9 @@ cdef class BestTrees:
         push_heap(waiting.begin(), waiting.end(), is_worse)
 
     cdef void read(self, int node, int rank) noexcept nogil:
-        if node >= 0:
-            self.tree.push_back(self.rankings[node].found[rank].edge)
-            self.read(self.forest.edges[self.rankings[node].found[rank].edge].left, self.rankings[node].found[rank].left)
-            self.read(self.forest.edges[self.rankings[node].found[rank].edge].right, self.rankings[node].found[rank].right)
+        if node < 0:
+            return
+        cdef Derivation derivation = self.rankings[node].found[rank]
+        self.tree.push_back(derivation.edge)
+        self.read(self.forest.edges[derivation.edge].left, derivation.left)
+        self.read(self.forest.edges[derivation.edge].right, derivation.right)

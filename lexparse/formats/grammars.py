@@ -18,7 +18,8 @@ _TOKEN = re.compile(
     rf"""\s*(?:
         (?P<end>\#.*|$) | (?P<arrow>->|→) | (?P<bar>\|) | \[\s*(?P<probability>{_NUMBER})\s*\]
       | (?P<word>"[^"]+"|'[^']+')(?P<word_prime>{_PRIME})
-      | (?P<name>{_NAME})(?P<early_prime>{_PRIME})(?:\[(?!\s*-?{_NUMBER}\s*\])(?P<features>[^\[\]]*)\])?(?P<prime>{_PRIME})
+      | (?P<name>{_NAME})(?P<early_prime>{_PRIME})
+        (?:\[(?!\s*-?{_NUMBER}\s*\])(?P<features>[^\[\]]*)\])?(?P<prime>{_PRIME})
     )""",
     re.VERBOSE,
 )

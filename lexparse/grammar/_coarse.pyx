@@ -42,7 +42,8 @@ cdef inline int arc_features(
     cdef int gap = max(offset, -offset), count = 13, i
     cdef uint64_t side = offset > 0
     cdef uint64_t distance = 2 * (gap if gap < 6 else 6 if gap < 8 else 7 if gap < 12 else 8 if gap < 20 else 9) + side
-    cdef uint64_t tags = (head.tag << 10 | modifier.tag) << 1 | side, mains = (head.main << 10 | modifier.main) << 1 | side
+    cdef uint64_t tags = (head.tag << 10 | modifier.tag) << 1 | side
+    cdef uint64_t mains = (head.main << 10 | modifier.main) << 1 | side
     cdef uint64_t likes = (between.mains >> (head.main & 63) & 1) << 1 | between.mains >> (modifier.main & 63) & 1
     cdef uint64_t barriers = between.verbs << 2 | between.commas
     cdef uint64_t[MOST_FEATURES] keys

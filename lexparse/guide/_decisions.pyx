@@ -4,16 +4,18 @@
     label(m, h)  = best row of group 0 for relu(label_dependent[m] + label_head[h])
     tag(m)       = rows of group 1 for tag[m]; its full tags and signs are the rows of that tag's two groups
 
-Vectors to score lie in blocks of BLOCK, [block, ROLE, BLOCK], and each group starts a block.
+Vectors are 16-bit fixed-point and lie in blocks, as _simd.h describes; each group starts a block.
+The low bits of a score count down with its place, so of equal scores the first is the highest.
 """
 
 cimport cython
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport INT32_MIN, int16_t, int32_t, int64_t, uint64_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from lexparse._scorer cimport Scorer
 from lexparse.guide._encoder cimport Encoder
-from lexparse.guide._simd cimport BLOCK, ROLE, Kernels
+from lexparse.guide._simd cimport BLOCK, PLACES, ROLE, ROLE_UNIT, Kernels
 
 import numpy as np
 
@@ -26,6 +28,8 @@ cdef enum:
     TAGS = 1
     FULL_TAGS = 2  # + 2 * tag
     SIGNS = 3
+    BARRED = -(1 << 30)  # the bias of what must not be chosen
+    LARGEST_WEIGHT = 2047
 
 cdef int DEPENDENT = shapes.DEPENDENT, HEAD = shapes.HEAD, TAG = shapes.TAG, ROLES = shapes.ROLES
 cdef int LABEL_DEPENDENT = shapes.LABEL_DEPENDENT, LABEL_HEAD = shapes.LABEL_HEAD
@@ -38,11 +42,11 @@ cdef const int32_t[::1] BUCKETS = shapes.BUCKETS
 cdef class Table:
     """The vectors of choices.py, checked and laid out."""
 
-    cdef const float[:, :, ::1] blocks
-    cdef const int32_t[::1] groups, first_blocks, values, node_tags
-    cdef const float[:, ::1] label_bars  # [at the root?, label] -> 0, or minus infinity if never seen there
-    cdef const float[::1] root
-    cdef int most_rows
+    cdef const int16_t[:, ::1] blocks
+    cdef const int32_t[::1] biases, groups, first_blocks, values, node_tags
+    cdef const int32_t[:, ::1] label_biases  # [at the root?, label]: barred where it was never seen
+    cdef const int16_t[::1] root
+    cdef float nat  # in a score
 
     def __init__(self, section, signs, int tag_count, int full_tag_count, int label_count):
         values = section.array("values", np.int32, (None,), range(1 << 30))
@@ -53,23 +57,25 @@ cdef class Table:
         limits = np.repeat([label_count, tag_count, *[full_tag_count, 64] * tag_count], sizes)
         require((values < limits).all() and sizes[FULL_TAGS + 2 :].min() > 0, "the guide has an unknown choice")
         first_blocks = np.concatenate([[0], np.cumsum((sizes + BLOCK - 1) // BLOCK)]).astype(np.int32)
-        padded = np.zeros((first_blocks[len(sizes)] * BLOCK, ROLE), np.float32)
-        rows = np.arange(len(values)) + np.repeat((first_blocks * BLOCK - groups)[: len(sizes)], sizes)
-        padded[rows] = section.array("vectors", np.float32, (len(values), ROLE))
-        self.blocks = aligned(padded.reshape(-1, BLOCK, ROLE).transpose(0, 2, 1))
+        require(sizes.max() <= PLACES, "a group of the guide is too large")
+        places = np.arange(len(values)) - np.repeat(groups[: len(sizes)], sizes)
+        rows = places + np.repeat(first_blocks[: len(sizes)] * BLOCK, sizes)
+        vectors = section.array("vectors", np.float32, (len(values), ROLE))
+        unit = LARGEST_WEIGHT / max(float(np.abs(vectors).max()), 1)
+        padded = np.zeros((first_blocks[len(sizes)] * BLOCK, ROLE), np.int16)
+        biases = np.full(len(padded), BARRED, np.int32)
+        padded[rows], biases[rows] = np.rint(vectors * unit), PLACES - 1 - places
+        self.blocks = aligned(padded.reshape(-1, BLOCK, ROLE // 2, 2).transpose(0, 2, 1, 3)).reshape(-1, ROLE * BLOCK)
+        self.biases, self.nat = biases, unit * ROLE_UNIT
         self.groups, self.first_blocks, self.values, self.node_tags = groups, first_blocks, values, signs.tags
-        self.label_bars = np.where(section.array("label_places", np.uint8, (2, label_count)), 0, -np.inf).astype(np.float32)
-        self.root = section.array("root", np.float32, (ROLE,))
-        self.most_rows = sizes.max()
+        label_biases = np.tile(biases[: first_blocks[1] * BLOCK], (2, 1))
+        label_biases[:, :label_count][section.array("label_places", np.uint8, (2, label_count)) == 0] += BARRED
+        self.label_biases = label_biases
+        self.root = np.clip(section.array("root", np.float32, (ROLE,)) * ROLE_UNIT, -16383, 16383).astype(np.int16)
 
 
-cdef inline int best_of(const float* scores, int count) noexcept nogil:
-    cdef int best = 0, i
-    cdef float top = scores[0]
-    for i in range(1, count):
-        best = i if scores[i] > top else best
-        top = max(top, scores[i])
-    return best
+cdef inline int place_of(int32_t score, int count) noexcept nogil:
+    return min(PLACES - 1 - (score & (PLACES - 1)), count - 1)
 
 
 @cython.final
@@ -79,23 +85,24 @@ cdef class GuideScorer(Scorer):
     cdef Encoder encoder
     cdef Table table
     cdef Kernels kernels
-    cdef float tag_beam, sign_beam
+    cdef int64_t tag_beam, sign_beam
     cdef int32_t[:, ::1] tags
     cdef uint64_t[:, ::1] signs
     cdef float[:, ::1] tag_scores
     cdef int32_t[:, ::1] results
-    cdef const float* roles
-    cdef vector[float] scores, head_blocks
-    cdef vector[int32_t] close
+    cdef const int16_t* roles
+    cdef vector[int16_t] head_blocks
+    cdef vector[int32_t] scores, close, zeros
     cdef readonly object decisions  # [(label, the grammar's tag, full tag), word]
 
     def __init__(self, Encoder encoder, Table table, candidates, float tag_beam, float sign_beam):
         self.encoder, self.table, self.kernels = encoder, table, encoder.network.kernels
         self.tags, self.signs, self.tag_scores = candidates.tags, candidates.signs, candidates.scores
-        self.word_count, self.tag_beam, self.sign_beam = encoder.form_ids.shape[0], tag_beam, sign_beam
+        self.word_count = encoder.form_ids.shape[0]
+        self.tag_beam, self.sign_beam = int(min(tag_beam * table.nat, 1e10)), int(min(sign_beam * table.nat, 1e10))
         self.results = self.decisions = np.zeros((3, self.word_count), np.int32)
-        self.scores.resize(table.most_rows + BLOCK)
-        self.close.resize(table.most_rows + self.tags.shape[1] + 1)
+        self.scores.resize(PLACES)
+        self.close.resize(PLACES + self.tags.shape[1] + 1)
 
     cdef void score(self, int first, int length, float* scores) noexcept nogil:
         self.roles = self.encoder.roles_of(first, length)
@@ -106,94 +113,115 @@ cdef class GuideScorer(Scorer):
 
     cdef void score_arcs(self, int length, float* scores) noexcept nogil:
         cdef int count = (length + BLOCK - 1) // BLOCK, word, head, k, bucket
-        self.head_blocks.resize(count * ROLE * BLOCK + BLOCK)
+        self.head_blocks.resize(max(<int>self.head_blocks.size(), (count + 1) * ROLE * BLOCK))
         self.scores.resize(max(<int>self.scores.size(), count * BLOCK))
-        cdef float* blocks = self.head_blocks.data() + (-<size_t>self.head_blocks.data() % 64) // sizeof(float)
-        cdef float* products = self.scores.data()
+        self.zeros.resize(self.scores.size())
+        cdef int16_t* blocks = self.head_blocks.data() + (-<size_t>self.head_blocks.data() % 64) // sizeof(int16_t)
+        cdef int32_t* products = self.scores.data()
+        cdef int16_t* column
         cdef float* row
-        cdef const float* own
+        cdef const int16_t* own
+        cdef const int16_t* head_distances = self.roles + HEAD_DISTANCES
+        cdef const int32_t* buckets = &BUCKETS[FARTHEST]
+        cdef int farthest = FARTHEST, stride = ROLES
+        cdef float unit = 1.0 / ROLE_UNIT
         for head in range(length):
-            row, own = blocks + head // BLOCK * ROLE * BLOCK + head % BLOCK, self.roles + head * ROLES + HEAD
-            for k in range(ROLE):
-                row[k * BLOCK] = own[k]
+            column = blocks + head // BLOCK * ROLE * BLOCK + head % BLOCK * 2
+            own = self.roles + head * stride + HEAD
+            for k in range(ROLE // 2):
+                memcpy(column + 2 * k * BLOCK, own + 2 * k, 2 * sizeof(int16_t))
         for word in range(length):
-            row, own = scores + (word + 1) * (length + 1), self.roles + word * ROLES
-            self.kernels.score_blocks(own + DEPENDENT, blocks, count, products)
-            row[0] = own[DEPENDENT_DISTANCES + ROOT_DISTANCE]
+            row, own = scores + (word + 1) * (length + 1), self.roles + word * stride
+            self.kernels.score_blocks(own + DEPENDENT, blocks, self.zeros.data(), count, products)
+            own += DEPENDENT_DISTANCES
+            row[0] = unit * own[ROOT_DISTANCE]
             for head in range(length):
-                bucket = BUCKETS[min(max(head - word, -FARTHEST), FARTHEST) + FARTHEST]
-                row[head + 1] = products[head] + own[DEPENDENT_DISTANCES + bucket] + self.roles[head * ROLES + HEAD_DISTANCES + bucket]
+                bucket = buckets[min(max(head - word, -farthest), farthest)]
+                row[head + 1] = unit * (products[head] // ROLE_UNIT + own[bucket] + head_distances[head * stride + bucket])
 
-    cdef inline int score_group(self, int group, const float* query) noexcept nogil:
-        """Fills `scores`, and returns how many rows the group has."""
-        cdef int first = self.table.first_blocks[group], count = self.table.groups[group + 1] - self.table.groups[group]
-        if count > 1:
+    cdef inline int size_of(self, int group) noexcept nogil:
+        return self.table.groups[group + 1] - self.table.groups[group]
+
+    cdef inline int best_of(self, int group, const int16_t* query, const int32_t* biases=NULL) noexcept nogil:
+        """The place of the group's best row. Fills `scores`, unless the group has a single row."""
+        cdef int first = self.table.first_blocks[group], count = self.size_of(group)
+        if count == 1:
+            return 0
+        return place_of(
             self.kernels.score_blocks(
-                query, &self.table.blocks[first, 0, 0], self.table.first_blocks[group + 1] - first, self.scores.data()
-            )
-        return count
+                query, &self.table.blocks[first, 0], biases if biases else &self.table.biases[first * BLOCK],
+                self.table.first_blocks[group + 1] - first, self.scores.data(),
+            ),
+            count,
+        )
 
-    cdef void choose_tags(self, int word, const float* query) noexcept nogil:
+    cdef void choose_tags(self, int word, const int16_t* query) noexcept nogil:
         """The likeliest tags first, each scored by its distance behind the first."""
-        cdef int width = self.tags.shape[1], count = self.score_group(TAGS, query), found = 0, i, j
-        cdef const float* scores = self.scores.data()  # of tag i + 1
+        cdef int width = self.tags.shape[1], count = self.size_of(TAGS), best = self.best_of(TAGS, query), found = 0, i, j
+        cdef const int32_t* scores = self.scores.data()  # of tag i + 1
         cdef int32_t* close = self.close.data()
-        cdef float floor
+        cdef int32_t floor = max(scores[best] - self.tag_beam, <int64_t>INT32_MIN)
         if self.tags[word, 0] > 0:
             for i in range(width):
                 close[found] = self.tags[word, i] - 1
                 found += self.tags[word, i] > 0
         else:
-            floor = scores[best_of(scores, count)] - self.tag_beam
+            # Most words have one candidate, and this count is vectorized.
             for i in range(count):
-                close[found] = i
-                found += not scores[i] < floor
-        for i in range(width):
+                found += scores[i] >= floor
+            close[0], j = best, 0
+            for i in range(count if found > 1 else 0):
+                close[j] = i
+                j += scores[i] >= floor
+        for i in range(min(width, found)):
             for j in range(i + 1, found):
                 if scores[close[j]] > scores[close[i]]:
                     close[i], close[j] = close[j], close[i]
-            self.tags[word, i] = close[i] + 1 if i < found else -1
-            self.tag_scores[word, i] = scores[close[i]] - scores[close[0]] if i < found else 0
+            self.tags[word, i] = close[i] + 1
+            self.tag_scores[word, i] = (<int64_t>scores[close[i]] - scores[close[0]]) / self.table.nat
 
     cdef void rank_signs(self, int first, int length) noexcept nogil:
         cdef int word, i
+        cdef const int16_t* query
         for word in range(first, first + length):
             for i in range(self.tags.shape[1]):
                 if self.tags[word, i] > 0:
-                    self.signs[word, i] = self.likely_signs(self.tags[word, i], self.roles + (word - first) * ROLES + TAG)
+                    query = self.roles + (word - first) * ROLES + TAG
+                    self.signs[word, i] = self.likely_signs(self.tags[word, i], query)
 
-    cdef inline uint64_t likely_signs(self, int tag, const float* query) noexcept nogil:
+    cdef inline uint64_t likely_signs(self, int tag, const int16_t* query) noexcept nogil:
         """The bare tag, which is the group's first row, always stays, and so does the best of the spines."""
-        cdef int count = self.score_group(SIGNS + 2 * tag, query), i
-        cdef const int32_t* ranks = &self.table.values[self.table.groups[SIGNS + 2 * tag]]
-        cdef const float* scores = self.scores.data()
+        cdef int group = SIGNS + 2 * tag, count = self.size_of(group), i
+        cdef const int32_t* ranks = &self.table.values[self.table.groups[group]]
+        cdef const int32_t* scores = self.scores.data()
         cdef uint64_t signs = 1
-        if count == 1:
-            return signs
-        cdef float best = scores[1 + best_of(scores + 1, count - 1)]
-        cdef float floor = min(best, max(best, scores[0]) - self.sign_beam)
+        if count <= 2:
+            return signs | 1ULL << ranks[count - 1]
+        cdef int best = self.best_of(group, query)
+        cdef int64_t floor = scores[best] - self.sign_beam
+        cdef int32_t best_spine = scores[1]
+        for i in range(2, count):
+            best_spine = max(best_spine, scores[i])
+        floor = min(floor, <int64_t>best_spine)
         for i in range(1, count):
             signs |= <uint64_t>(scores[i] >= floor) << ranks[i]
         return signs
 
     cdef int label(self, int modifier, int head) noexcept nogil:
-        cdef float[64] pair
-        cdef const float* own = self.roles + (modifier - 1) * ROLES + LABEL_DEPENDENT
-        cdef const float* other = self.roles + (head - 1) * ROLES + LABEL_HEAD if head else &self.table.root[0]
-        cdef const float* bars = &self.table.label_bars[head == 0, 0]
-        cdef float* scores = self.scores.data()
+        cdef int16_t[64] pair
+        cdef const int16_t* own = self.roles + (modifier - 1) * ROLES + LABEL_DEPENDENT
+        cdef const int16_t* other = self.roles + (head - 1) * ROLES + LABEL_HEAD if head else &self.table.root[0]
         cdef int k
         for k in range(ROLE):
-            pair[k] = max(own[k] + other[k], <float>0)
-        cdef int count = self.score_group(LABELS, pair)
-        for k in range(count):
-            scores[k] += bars[k]
-        return best_of(scores, count)
+            pair[k] = max(<int16_t>(own[k] + other[k]), <int16_t>0)
+        return self.best_of(LABELS, pair, &self.table.label_biases[head == 0, 0])
 
     cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* signs) noexcept nogil:
         cdef int word, tag, best
         for word in range(length):
+            self.results[0, first + word] = self.label(word + 1, heads[word])
+        for word in range(length):
             tag = self.table.node_tags[signs[word]] if signs[word] >= 0 else self.tags[first + word, 0]
-            self.results[0, first + word], self.results[1, first + word] = self.label(word + 1, heads[word]), tag
-            best = best_of(self.scores.data(), self.score_group(FULL_TAGS + 2 * tag, self.roles + word * ROLES + TAG))
+            best = self.best_of(FULL_TAGS + 2 * tag, self.roles + word * ROLES + TAG)
+            self.results[1, first + word] = tag
             self.results[2, first + word] = self.table.values[self.table.groups[FULL_TAGS + 2 * tag] + best]

@@ -32,11 +32,11 @@ cdef class Encoder:
     cdef float* states
     cdef float* sums
     cdef float* cells
-    cdef float* roles
+    cdef int16_t* roles
     cdef uint8_t* codes
     cdef uint8_t* hidden
 
-    cdef const float* roles_of(self, int first, int length) noexcept nogil
+    cdef const int16_t* roles_of(self, int first, int length) noexcept nogil
     cdef int length_at(self, int place) noexcept nogil
     cdef void start_group(self, int place) noexcept nogil
     cdef void run_layer(self, int layer) noexcept nogil

@@ -24,6 +24,7 @@ cdef enum:
     GROUP_WORDS = 160  # a group is closed at this size
     GROUP_STEP = 4  # in sentences: the rows of a tile
     MOST_SENTENCES = 32
+    ROLE_ROWS = 16  # computed at a time
 
 
 def simd_paths():
@@ -72,7 +73,8 @@ cdef class Network:
     cdef Matrix laid_out(self, section, str name, int depth, int columns):
         part = section.parts[name]
         plain = part.array("weights", np.int8, (depth, columns))
-        cdef const int8_t[::1] weights = aligned(plain.reshape(-1, 4, columns // PANEL, PANEL).transpose(2, 0, 3, 1)).ravel()
+        panels = plain.reshape(-1, 4, columns // PANEL, PANEL).transpose(2, 0, 3, 1)
+        cdef const int8_t[::1] weights = aligned(panels).ravel()
         cdef const float[::1] scales = aligned(part.array("scales", np.float32, (columns,)))
         excess = CODE_ZERO * plain.sum(axis=0).astype(np.float32) * np.asarray(scales)
         cdef const float[::1] biases = aligned(part.array("biases", np.float32, (columns,)) - excess)
@@ -96,13 +98,15 @@ cdef class Encoder:
 
         cdef int units = network.units, longest = lengths.max(initial=1), form, part, row, k
         cdef int rows = GROUP_WORDS + GROUP_STEP * longest
-        sizes = [8 * units * rows, 4 * GATES * units * MOST_SENTENCES, 4 * units * MOST_SENTENCES, 4 * ROLES * longest,
-                 3 * units * (rows + rows % 2), units * MOST_SENTENCES]
+        sizes = [
+            8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, ROLES * ROLE_ROWS), 4 * units * MOST_SENTENCES,
+            2 * ROLES * longest, 3 * units * (rows + rows % 2), units * MOST_SENTENCES,
+        ]
         cdef uint8_t[::1] scratch = np.empty(sum(sizes) + 64, np.uint8)
         cdef Py_ssize_t[::1] starts = np.cumsum([-<size_t>&scratch[0] % 64, *sizes], dtype=np.intp)
         self.scratch = scratch
         self.states, self.sums = <float*>&scratch[starts[0]], <float*>&scratch[starts[1]]
-        self.cells, self.roles = <float*>&scratch[starts[2]], <float*>&scratch[starts[3]]
+        self.cells, self.roles = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
         self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
 
         cdef const uint64_t[:, ::1] keys = forms.keys
@@ -120,9 +124,9 @@ cdef class Encoder:
                         for k in range(2 * units):
                             sums[k] += embedding[k]
 
-    cdef const float* roles_of(self, int first, int length) noexcept nogil:
+    cdef const int16_t* roles_of(self, int first, int length) noexcept nogil:
         """[word, ROLES] of the sentence that starts at `first`, valid until the next call."""
-        cdef int place = self.places[first], width = 2 * self.network.units, layer, word
+        cdef int place = self.places[first], width = 2 * self.network.units, layer, word, count
         if not self.first_place <= place < self.last_place:
             self.start_group(place)
             for layer in range(self.network.layers):
@@ -132,7 +136,13 @@ cdef class Encoder:
                 self.states + (self.step_starts[word] + place - self.first_place) * width,
                 &self.network.state_scales[self.network.layers, 0], width, self.codes + word * width,
             )
-        self.network.kernels.multiply(&self.network.matrices.back(), self.codes, length, self.roles)
+        cdef const Matrix* matrix = &self.network.matrices.back()
+        word = 0
+        while word < length:
+            count = min(length - word, <int>ROLE_ROWS)
+            self.network.kernels.multiply(matrix, self.codes + word * width, count, self.sums)
+            self.network.kernels.fix_point(self.sums, count * matrix.columns, self.roles + word * matrix.columns)
+            word += count
         return self.roles
 
     cdef inline int length_at(self, int place) noexcept nogil:
@@ -143,7 +153,8 @@ cdef class Encoder:
         cdef float scale = self.network.embedding_scale
         cdef float* state = self.states
         cdef const int16_t* sums
-        while last < min(self.order.shape[0], place + MOST_SENTENCES) and (words < GROUP_WORDS or (last - place) % GROUP_STEP):
+        cdef int limit = min(self.order.shape[0], place + MOST_SENTENCES)
+        while last < limit and (words < GROUP_WORDS or (last - place) % GROUP_STEP):
             words += self.length_at(last)
             last += 1
         self.first_place, self.last_place = place, last
@@ -164,7 +175,8 @@ cdef class Encoder:
         cdef int sentences = self.last_place - self.first_place
         for row in range(self.step_starts.back()):
             kernels.quantize(
-                self.states + 2 * units * row, &self.network.state_scales[layer, 0], 2 * units, self.codes + 3 * units * row
+                self.states + 2 * units * row, &self.network.state_scales[layer, 0], 2 * units,
+                self.codes + 3 * units * row,
             )
         for side in range(2):
             memset(self.cells, 0, sentences * units * sizeof(float))
@@ -174,7 +186,9 @@ cdef class Encoder:
                 first, count = self.step_starts[step], self.step_starts[step + 1] - self.step_starts[step]
                 for row in range(count):
                     memcpy(self.codes + (3 * (first + row) + 2) * units, self.hidden + row * units, units)
-                kernels.multiply(&self.network.matrices[2 * layer + side], self.codes + 3 * units * first, count, self.sums)
+                kernels.multiply(
+                    &self.network.matrices[2 * layer + side], self.codes + 3 * units * first, count, self.sums
+                )
                 for row in range(count):
                     kernels.open_gates(
                         self.sums + 3 * units * row, units, self.cells + row * units,
@@ -182,11 +196,11 @@ cdef class Encoder:
                     )
 
     def roles_array(self, int sentence):
-        """A copy of one sentence's roles."""
+        """A copy of one sentence's roles, in fixed point."""
         if not 0 <= sentence < self.order.shape[0]:
             raise IndexError("no such sentence")
         cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first, size = length * ROLES
-        return np.array(<float[:size]><float*>self.roles_of(first, length)).reshape(length, ROLES)
+        return np.array(<int16_t[:size]><int16_t*>self.roles_of(first, length)).reshape(length, ROLES)
 
     def run_all(self):
         """Compute every sentence's roles and drop them, to time the network alone."""

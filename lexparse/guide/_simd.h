@@ -1,15 +1,18 @@
 // The guide's inner loops, compiled once for each instruction set and chosen at run time.
-// Integer sums are exact and float sums have a fixed order, so every path gives the same bits.
+// Integer sums are exact and float operations are never fused or regrouped, so every path gives the same bits.
 #pragma once
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 
-constexpr int PANEL = 32;     // columns that lie together
-constexpr int RUN = 32;       // rows whose products may be summed in 16 bits; quantize.py sees to that
-constexpr int BLOCK = 16;     // choices that lie together
-constexpr int ROLE = 64;      // shapes.ROLE_WIDTH
-constexpr int CODE_ZERO = 64; // codes are 0 to 127
+constexpr int PANEL = 32;      // columns that lie together
+constexpr int RUN = 32;        // rows whose products may be summed in 16 bits; quantize.py sees to that
+constexpr int CODE_ZERO = 64;  // codes are 0 to 127
+constexpr int BLOCK = 16;      // choices that lie together
+constexpr int ROLE = 64;       // shapes.ROLE_WIDTH
+constexpr int ROLE_UNIT = 256; // roles are fixed-point, and small enough that two can be added
+constexpr int PLACES = 512;    // a choice's score has its place in the low bits, so the maximum names it
 
 struct Matrix {
     const int8_t* weights;  // [columns / PANEL][depth / 4][PANEL][4]
@@ -23,128 +26,64 @@ struct Kernels {
     void (*quantize)(const float* values, const float* scales, int count, uint8_t* codes);
     void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, float* products);
     void (*open_gates)(const float* sums, int units, float* cells, float* states, uint8_t* codes);
-    void (*score_blocks)(const float* query, const float* blocks, int count, float* scores);
+    void (*fix_point)(const float* values, int count, int16_t* roles);
+    // scores[BLOCK * b + j] = query . blocks[b][:][j], without its low bits, + biases[BLOCK * b + j].
+    // A block is [ROLE / 2][BLOCK][2]. Returns the highest score.
+    int32_t (*score_blocks)(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+                            int32_t* scores);
 };
 
+inline int32_t four_bytes(const void* place) {
+    int32_t bytes;
+    memcpy(&bytes, place, sizeof bytes);
+    return bytes;
+}
+
+// A path defines its vectors and the operations on them, and _simd_loops.h builds the kernels from those.
 namespace portable {
 #define TARGET
-constexpr int TILE_ROWS = 1;
-
-template <int ROWS>
-inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, int32_t (*totals)[PANEL]) {
-    for (int column = 0; column < PANEL; column++) totals[0][column] = 0;
-    for (int k = 0; k < depth; k += RUN) {
-        int16_t sums[4 * PANEL] = {};
-        for (int quad = k; quad < k + RUN; quad += 4)
-            for (int column = 0; column < PANEL; column++)
-                for (int i = 0; i < 4; i++) sums[4 * column + i] += codes[quad + i] * weights[quad * PANEL + 4 * column + i];
-        for (int i = 0; i < 4 * PANEL; i++) totals[0][i / 4] += sums[i];
-    }
-}
-#include "_simd_path.h"
+#include "_simd_portable.h"
+#include "_simd_loops.h"
 #undef TARGET
 }
 
 #if defined(__x86_64__) && defined(__GNUC__)
+#pragma GCC diagnostic push
+#ifndef __clang__  // GCC 12 warns about its own AVX-512 header
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <immintrin.h>
-
-inline int32_t quad_at(const uint8_t* codes) {
-    int32_t quad;
-    memcpy(&quad, codes, sizeof quad);
-    return quad;
-}
+#pragma GCC diagnostic pop
 
 // Keeps a sum in its register. The compiler would regroup the additions, and spill.
 #define PIN(sum) asm("" : "+v"(sum))
 
 namespace avx2 {
 #define TARGET __attribute__((target("avx2")))
-constexpr int TILE_ROWS = 4;
-
-template <int ROWS>
-TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, int32_t (*totals)[PANEL]) {
-    memset(totals, 0, ROWS * sizeof totals[0]);
-    for (int half = 0; half < PANEL; half += 16)
-        for (int k = 0; k < depth; k += RUN) {
-            __m256i sums[ROWS][2] = {};
-            for (int quad = k; quad < k + RUN; quad += 4) {
-                const __m256i* columns = (const __m256i*)(weights + quad * PANEL + 4 * half);
-                __m256i pair[2] = {_mm256_loadu_si256(columns), _mm256_loadu_si256(columns + 1)};
-                for (int row = 0; row < ROWS; row++) {
-                    __m256i inputs = _mm256_set1_epi32(quad_at(codes + row * depth + quad));
-                    for (int i = 0; i < 2; i++) {
-                        sums[row][i] = _mm256_add_epi16(sums[row][i], _mm256_maddubs_epi16(inputs, pair[i]));
-                        PIN(sums[row][i]);
-                    }
-                }
-            }
-            for (int row = 0; row < ROWS; row++)
-                for (int i = 0; i < 2; i++) {
-                    __m256i* total = (__m256i*)&totals[row][half + 8 * i];
-                    *total = _mm256_add_epi32(*total, _mm256_madd_epi16(sums[row][i], _mm256_set1_epi16(1)));
-                }
-        }
-}
-#include "_simd_path.h"
+#include "_simd_avx2.h"
+#include "_simd_loops.h"
 #undef TARGET
 }
 
 namespace avx512 {
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512vl")))
-constexpr int TILE_ROWS = 4;
-
-template <int ROWS>
-TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, int32_t (*totals)[PANEL]) {
-    __m512i wide[ROWS][2] = {};
-    for (int k = 0; k < depth; k += RUN) {
-        __m512i sums[ROWS][2] = {};
-        for (int quad = k; quad < k + RUN; quad += 4) {
-            __m512i pair[2] = {_mm512_loadu_si512(weights + quad * PANEL), _mm512_loadu_si512(weights + quad * PANEL + 64)};
-            for (int row = 0; row < ROWS; row++) {
-                __m512i inputs = _mm512_set1_epi32(quad_at(codes + row * depth + quad));
-                for (int i = 0; i < 2; i++) {
-                    sums[row][i] = _mm512_add_epi16(sums[row][i], _mm512_maddubs_epi16(inputs, pair[i]));
-                    PIN(sums[row][i]);
-                }
-            }
-        }
-        for (int row = 0; row < ROWS; row++)
-            for (int i = 0; i < 2; i++)
-                wide[row][i] = _mm512_add_epi32(wide[row][i], _mm512_madd_epi16(sums[row][i], _mm512_set1_epi16(1)));
-    }
-    for (int row = 0; row < ROWS; row++)
-        for (int i = 0; i < 2; i++) _mm512_storeu_si512(&totals[row][16 * i], wide[row][i]);
-}
-#include "_simd_path.h"
+#include "_simd_avx512.h"
+#include "_simd_loops.h"
 #undef TARGET
 }
 
 namespace vnni {
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512vl,avx512vnni")))
-constexpr int TILE_ROWS = 4;
-
-template <int ROWS>
-TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, int32_t (*totals)[PANEL]) {
-    __m512i sums[ROWS][2] = {};
-    for (int quad = 0; quad < depth; quad += 4) {
-        __m512i pair[2] = {_mm512_loadu_si512(weights + quad * PANEL), _mm512_loadu_si512(weights + quad * PANEL + 64)};
-        for (int row = 0; row < ROWS; row++) {
-            __m512i inputs = _mm512_set1_epi32(quad_at(codes + row * depth + quad));
-            for (int i = 0; i < 2; i++) {
-                sums[row][i] = _mm512_dpbusd_epi32(sums[row][i], inputs, pair[i]);
-                PIN(sums[row][i]);
-            }
-        }
-    }
-    for (int row = 0; row < ROWS; row++)
-        for (int i = 0; i < 2; i++) _mm512_storeu_si512(&totals[row][16 * i], sums[row][i]);
-}
-#include "_simd_path.h"
+#define HAS_VNNI
+#include "_simd_avx512.h"
+#include "_simd_loops.h"
 #undef TARGET
 }
 #endif
 
-#define KERNELS(path) Kernels{#path, path::quantize, path::multiply, path::open_gates, path::score_blocks}
+#define KERNELS(path) \
+    Kernels { #path, path::quantize, path::multiply, path::open_gates, path::fix_point, path::score_blocks }
 
 // Writes the paths that this processor can run, the fastest first, and returns how many.
 inline int available_kernels(Kernels* paths) {

@@ -1,8 +1,8 @@
-from libc.stdint cimport int8_t, uint8_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
 
 
 cdef extern from "_simd.h" nogil:
-    const int PANEL, RUN, BLOCK, ROLE, CODE_ZERO
+    const int PANEL, RUN, BLOCK, ROLE, ROLE_UNIT, PLACES, CODE_ZERO
 
     cdef struct Matrix:
         const int8_t* weights
@@ -15,6 +15,9 @@ cdef extern from "_simd.h" nogil:
         void (*quantize)(const float* values, const float* scales, int count, uint8_t* codes) noexcept nogil
         void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, float* products) noexcept nogil
         void (*open_gates)(const float* sums, int units, float* cells, float* states, uint8_t* codes) noexcept nogil
-        void (*score_blocks)(const float* query, const float* blocks, int count, float* scores) noexcept nogil
+        void (*fix_point)(const float* values, int count, int16_t* roles) noexcept nogil
+        int32_t (*score_blocks)(
+            const int16_t* query, const int16_t* blocks, const int32_t* biases, int count, int32_t* scores
+        ) noexcept nogil
 
     int available_kernels(Kernels* paths)

@@ -28,7 +28,7 @@ _PEAK_RATE = H("LR", 0.012)
 _EMBEDDING_RATE = H("ELR", 0.2)  # against that of the other weights
 _WARM_UP = 0.05
 _MEAN_RATE, _SQUARE_RATE = 0.1, 0.05
-_DECAY = H("WD", 0.1)
+_DECAY = H("WD", 0.2)
 _LARGEST_NORM = 2.0
 _LEAST_COUNT = H("LC", 2)  # of a feature
 _MOST_FEATURES = 100_000
@@ -46,8 +46,8 @@ class Learner:
         rows = np.full(len(keys), -1, np.int32)
         rows[kept] = np.arange(len(kept))
         self.keys, self._features = keys[kept], rows[ids]
-        base = np.where(np.arange(ids.shape[1]) == Part.WORD, H("WDR", 0.3), H("FDR", 0.3))
-        base[1:5] = H("SDR", 0.3)
+        base = np.where(np.arange(ids.shape[1]) == Part.WORD, H("WDR", 0.45), H("FDR", 0.45))
+        base[1:5] = H("SDR", 0.12)
         self._survival = ((1 - base) * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
         # What training saw on average is what parsing should see.
         self._mean_survival = np.zeros(len(keys), np.float32)

@@ -39,4 +39,4 @@ class Size(NamedTuple):
         return self._replace(epochs=max(2, round(self.epochs * min(3, (_USUAL_WORDS / word_count) ** 0.6))))
 
 
-SIZES = {"small": Size(2, 32, 30, 0.1), "default": Size(2, 64, 28, 0.12), "large": Size(3, 128, 40, 0.3)}
+SIZES = {"small": Size(2, 32, 24, 0.03), "default": Size(3, 64, 24, 0.1), "large": Size(3, 128, 40, 0.3)}

@@ -30,7 +30,9 @@ cpdef enum Casing:
 cdef int WORD = Part.WORD, SUFFIX = Part.SUFFIX
 
 
-cdef inline uint64_t context(int number, const uint64_t* keys, uint64_t look, uint64_t tag, uint64_t main) noexcept nogil:
+cdef inline uint64_t context(
+    int number, const uint64_t* keys, uint64_t look, uint64_t tag, uint64_t main
+) noexcept nogil:
     """Model files depend on this exact function."""
     cdef uint64_t spelling = keys[WORD], rest
     cdef int letters = SUFFIX_CONTEXTS - 1 - (number - WORD_CONTEXTS) % SUFFIX_CONTEXTS
@@ -79,7 +81,7 @@ def lemmatize(
     cdef const int32_t* added
     cdef uint8_t* out
     cdef uint32_t letter
-    cdef int word, form, size, number, rule, casing, count = 0, i
+    cdef int word, form, size, number, rule, kept, casing, count = 0, i
     with nogil:
         for word in range(tags.shape[0]):
             form = form_ids[word]
@@ -92,8 +94,10 @@ def lemmatize(
             size = decode(&text[spans[form, 0]], spans[form, 1] - spans[form, 0], letters.data())
             for number in range(CONTEXTS):
                 rule = find(&table.table, context(number, &keys[form, 0], looks[form], tags[word], mains[tags[word]]))
-                if rule >= 0 and rules[rule, 1] + rules[rule, 2] < size + (affix_bounds[2 * rule + 2] > affix_bounds[2 * rule]):
-                    break
+                if rule >= 0:
+                    kept = size - rules[rule, 1] - rules[rule, 2]
+                    if kept > 0 or (kept == 0 and affix_bounds[2 * rule + 2] > affix_bounds[2 * rule]):
+                        break
             else:
                 rule = 0
             added, casing = &affix_bounds[2 * rule], rules[rule, 0]
@@ -103,7 +107,9 @@ def lemmatize(
             out += added[1] - added[0]
             for i in range(rules[rule, 1], size - rules[rule, 2]):
                 letter = letters[i] if casing == KEPT else lower(letters[i])
-                out = encode(Py_UNICODE_TOUPPER(letter) if casing == RAISED or (casing == TITLED and not i) else letter, out)
+                if casing == RAISED or (casing == TITLED and not i):
+                    letter = Py_UNICODE_TOUPPER(letter)
+                out = encode(letter, out)
             memcpy(out, affix_text + added[1], added[2] - added[1])
             ids[word], latest[form] = count, word
             count += 1

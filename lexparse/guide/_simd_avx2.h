@@ -1,0 +1,72 @@
+// The operations of _simd_portable.h in AVX2.
+using Floats = __m256;
+using Ints = __m256i;
+constexpr int LANES = 8, TILE_ROWS = 4, TILE_COLUMNS = 16;
+
+TARGET inline Floats load(const float* place) { return _mm256_loadu_ps(place); }
+TARGET inline Ints load_ints(const void* place) { return _mm256_loadu_si256((const Ints*)place); }
+TARGET inline void store(float* place, Floats values) { _mm256_storeu_ps(place, values); }
+TARGET inline Floats magnitude(Floats values) { return _mm256_andnot_ps(_mm256_set1_ps(-0.f), values); }
+TARGET inline Floats to_floats(Ints values) { return _mm256_cvtepi32_ps(values); }
+
+TARGET inline __m128i to_shorts(Floats values) {
+    Ints whole = _mm256_cvttps_epi32(values);
+    return _mm_packs_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
+}
+
+TARGET inline void store_shorts(int16_t* place, Floats values) { _mm_storeu_si128((__m128i*)place, to_shorts(values)); }
+
+TARGET inline void store_bytes(uint8_t* place, Floats values) {
+    __m128i shorts = to_shorts(values);
+    _mm_storel_epi64((__m128i*)place, _mm_packus_epi16(shorts, shorts));
+}
+
+TARGET inline Floats clip(Floats values, float low, float high) {
+    return _mm256_min_ps(_mm256_max_ps(values, _mm256_set1_ps(low)), _mm256_set1_ps(high));
+}
+
+template <int ROWS>
+TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff_t depth, Ints (*totals)[2]) {
+    for (int row = 0; row < ROWS; row++) totals[row][0] = totals[row][1] = _mm256_setzero_si256();
+    for (const uint8_t* end = codes + depth; codes < end; codes += RUN, weights += RUN * PANEL) {
+        Ints sums[ROWS][2];
+#pragma GCC unroll 8
+        for (int quad = 0; quad < RUN; quad += 4) {
+            Ints pair[2] = {load_ints(weights + quad * PANEL), load_ints(weights + quad * PANEL + 32)};
+            for (int row = 0; row < ROWS; row++) {
+                Ints inputs = _mm256_set1_epi32(four_bytes(codes + row * depth + quad));
+                for (int i = 0; i < 2; i++) {
+                    Ints products = _mm256_maddubs_epi16(inputs, pair[i]);
+                    sums[row][i] = quad ? _mm256_add_epi16(sums[row][i], products) : products;
+                    PIN(sums[row][i]);
+                }
+            }
+        }
+        for (int row = 0; row < ROWS; row++)
+            for (int i = 0; i < 2; i++)
+                totals[row][i] = _mm256_add_epi32(totals[row][i], _mm256_madd_epi16(sums[row][i], _mm256_set1_epi16(1)));
+    }
+}
+
+TARGET inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+                                   int32_t* scores) {
+    Ints best = _mm256_set1_epi32(INT32_MIN);
+    for (int first = 0; first < count * BLOCK; first += BLOCK) {
+        Ints sums[2] = {};
+#pragma GCC unroll 8
+        for (int k = 0; k < ROLE; k += 2, blocks += 2 * BLOCK) {
+            Ints pair = _mm256_set1_epi32(four_bytes(query + k));
+            for (int i = 0; i < 2; i++)
+                sums[i] = _mm256_add_epi32(sums[i], _mm256_madd_epi16(pair, load_ints(blocks + 16 * i)));
+        }
+        for (int i = 0; i < 2; i++) {
+            Ints high_bits = _mm256_and_si256(sums[i], _mm256_set1_epi32(-PLACES));
+            Ints score = _mm256_add_epi32(high_bits, load_ints(biases + first + 8 * i));
+            _mm256_storeu_si256((Ints*)(scores + first + 8 * i), score);
+            best = _mm256_max_epi32(best, score);
+        }
+    }
+    __m128i half = _mm_max_epi32(_mm256_castsi256_si128(best), _mm256_extracti128_si256(best, 1));
+    half = _mm_max_epi32(half, _mm_shuffle_epi32(half, 0x4E));
+    return _mm_cvtsi128_si32(_mm_max_epi32(half, _mm_shuffle_epi32(half, 0xB1)));
+}

@@ -1,0 +1,58 @@
+// The kernels that are the same on every path, given that path's vectors. Counts are multiples of LANES.
+
+TARGET inline Floats squash(Floats sums) {
+    Floats clipped = clip(sums, -2.f, 2.f);
+    return clipped * (1.f - 0.25f * magnitude(clipped));
+}
+
+TARGET inline void quantize(const float* values, const float* scales, int count, uint8_t* codes) {
+    for (int i = 0; i < count; i += LANES)
+        store_bytes(codes + i, clip(load(values + i) * load(scales + i) + (CODE_ZERO + 0.5f), 0.f, 127.f));
+}
+
+// Rounds towards zero.
+TARGET inline void fix_point(const float* values, int count, int16_t* roles) {
+    for (int i = 0; i < count; i += LANES)
+        store_shorts(roles + i, clip(load(values + i) * float(ROLE_UNIT), -16383.f, 16383.f));
+}
+
+template <int ROWS>
+TARGET inline void multiply_tile(const Matrix& matrix, int first, const uint8_t* codes, float* products) {
+    Ints totals[ROWS][TILE_COLUMNS / LANES];
+    int within_panel = first % PANEL;
+    sum_tile<ROWS>(matrix.weights + (first - within_panel) * matrix.depth + 4 * within_panel, codes, matrix.depth, totals);
+    for (int i = 0, column = first; i < TILE_COLUMNS / LANES; i++, column += LANES) {
+        Floats scales = load(matrix.scales + column), biases = load(matrix.biases + column);
+        for (int row = 0; row < ROWS; row++)
+            store(products + row * matrix.columns + column, to_floats(totals[row][i]) * scales + biases);
+    }
+}
+
+// products[row][column] = scale * (codes[row] . weights[column]) + bias
+TARGET inline void multiply(const Matrix* source, const uint8_t* codes, int rows, float* products) {
+    const Matrix matrix = *source;
+    for (int first = 0; first < matrix.columns; first += TILE_COLUMNS) {
+        int row = 0;
+        for (; row + TILE_ROWS <= rows; row += TILE_ROWS)
+            multiply_tile<TILE_ROWS>(matrix, first, codes + row * matrix.depth, products + row * matrix.columns);
+        if constexpr (TILE_ROWS > 1) {
+            const uint8_t* inputs = codes + row * matrix.depth;
+            float* outputs = products + row * matrix.columns;
+            if (rows - row == 1) multiply_tile<1>(matrix, first, inputs, outputs);
+            if (rows - row == 2) multiply_tile<2>(matrix, first, inputs, outputs);
+            if (rows - row == 3) multiply_tile<3>(matrix, first, inputs, outputs);
+        }
+    }
+}
+
+// One step of the recurrence in loops.py. The output is added to `states`, and coded for the next step.
+TARGET inline void open_gates(const float* sums, int units, float* cells, float* states, uint8_t* codes) {
+    for (int i = 0; i < units; i += LANES) {
+        Floats write = squash(load(sums + units + i));
+        Floats cell = write + (0.5f + 0.5f * squash(load(sums + i))) * (load(cells + i) - write);
+        Floats output = (0.5f + 0.5f * squash(load(sums + 2 * units + i))) * cell;
+        store(cells + i, cell);
+        store(states + i, load(states + i) + output);
+        store_bytes(codes + i, output * float(CODE_ZERO - 1) + (CODE_ZERO + 0.5f));
+    }
+}

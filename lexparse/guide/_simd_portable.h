@@ -1,0 +1,49 @@
+// Plain C++ for any processor: vectors of one lane, and loops that a compiler can vectorize.
+using Floats = float;
+using Ints = int32_t;
+constexpr int LANES = 1, TILE_ROWS = 1, TILE_COLUMNS = PANEL;
+
+inline Floats load(const float* place) { return *place; }
+inline void store(float* place, Floats values) { *place = values; }
+inline Floats magnitude(Floats values) { return std::fabs(values); }
+inline Floats to_floats(Ints values) { return values; }
+inline void store_bytes(uint8_t* place, Floats values) { *place = int(values); }
+inline void store_shorts(int16_t* place, Floats values) { *place = int(values); }
+
+// A NaN becomes `low`.
+inline Floats clip(Floats values, float low, float high) {
+    values = values > low ? values : low;
+    return values < high ? values : high;
+}
+
+template <int ROWS>
+inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, Ints (*totals)[TILE_COLUMNS]) {
+    memset(totals, 0, sizeof totals[0]);
+    for (int run = 0; run < depth; run += RUN) {
+        int16_t sums[4 * PANEL] = {};
+        for (int quad = run; quad < run + RUN; quad += 4) {
+            int16_t inputs[16];
+            for (int i = 0; i < 16; i++) inputs[i] = codes[quad + i % 4];
+            for (int first = 0; first < 4 * PANEL; first += 16)
+                for (int i = 0; i < 16; i++) sums[first + i] += inputs[i] * weights[quad * PANEL + first + i];
+        }
+        for (int column = 0; column < PANEL; column++)
+            for (int i = 0; i < 4; i++) totals[0][column] += sums[4 * column + i];
+    }
+}
+
+inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+                            int32_t* scores) {
+    int32_t best = INT32_MIN;
+    for (int first = 0; first < count * BLOCK; first += BLOCK) {
+        uint32_t sums[BLOCK] = {};
+        for (int k = 0; k < ROLE; k += 2, blocks += 2 * BLOCK)
+            for (int j = 0; j < BLOCK; j++)
+                sums[j] += uint32_t(query[k] * blocks[2 * j]) + uint32_t(query[k + 1] * blocks[2 * j + 1]);
+        for (int j = 0; j < BLOCK; j++) {
+            scores[first + j] = (sums[j] & -PLACES) + biases[first + j];
+            best = scores[first + j] > best ? scores[first + j] : best;
+        }
+    }
+    return best;
+}
