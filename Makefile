@@ -7,6 +7,7 @@ SHARED ?= ../shared
 .PHONY: build demo test check timing bench clean
 
 build: .venv/built
+	@$(BIN)/python -m compileall -q lexparse
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

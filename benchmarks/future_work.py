@@ -22,7 +22,9 @@ def with_frames(tree: Tree, style: Style, switches: Switches) -> Phrases:
     for word, spine in enumerate(spines, 1):
         if spine and spine[0] in ("VP", "VERBP"):
             arcs = enumerate(zip(heads, tree.labels, strict=True), 1)
-            frame = {"<>"[other > word] + label for other, (head, label) in arcs if head == word and label in COMPLEMENTS}
+            frame = {
+                "<>"[other > word] + label for other, (head, label) in arcs if head == word and label in COMPLEMENTS
+            }
             spines[word - 1] = (spine[0] + "".join(sorted(frame)), *(spine[1:] or spine))
     return Phrases(heads, spines, levels)
 

@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
+from lexparse._doubts cimport Standing
 from lexparse._prune cimport Cell, Pruner
 from lexparse.grammar._rules cimport Model
 
@@ -20,6 +21,7 @@ cdef struct Sentence:
 cdef struct Weights:
     double grammar, arcs
     double beam  # an item this far behind its cell's best is dropped
+    bint skips_settled  # the grammar is not asked about events that all surviving dependency trees share
 
 
 cdef struct State:
@@ -56,7 +58,8 @@ cdef class Chart:
     cdef const Model* model
     cdef Sentence sentence
     cdef Weights weights
-    cdef vector[int32_t] kept, slots, arc_counts
+    cdef vector[int32_t] kept, slots
+    cdef vector[Standing] standings  # by position
     cdef vector[Contents] contents
     cdef vector[uint64_t] possible_signs, live_signs
     cdef int cell, first_item, slot_bits
@@ -65,7 +68,8 @@ cdef class Chart:
     cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner) noexcept nogil
     cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* signs, int32_t* levels) noexcept nogil
 
-    cdef void choose_signs(self, Pruner pruner) noexcept nogil
+    cdef void choose_signs(self) noexcept nogil
+    cdef void seal(self, const Cell* cell) noexcept nogil
     cdef int find_slot(self, State state) noexcept nogil
     cdef void offer(self, State state, int candidate, int inner, int outer, double weight) noexcept nogil
     cdef int word_at(self, int position) noexcept nogil

@@ -12,17 +12,21 @@ if a comma opens the left one and no mark ends the right one. Each phrase tree h
 
 Items lie in one array, a cell's together, merged by State. Bit 0 of the flags is set if the half holds a
 verb besides its head, bit l if level l is empty on this side, and bit 13 for the punctuation cost.
+
+Where only the dependency tree is wanted, the chart looks up just the events that are in doubt (_doubts.pyx).
 """
 
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
+from lexparse._doubts cimport DEPENDENTS, DEPENDENTS_SIGN, EVERYTHING, OWN_HEAD, SUBTREE, find_doubts
 from lexparse._keymap cimport scramble
 from lexparse._prune cimport Split
 from lexparse.grammar._backoff cimport log_probability
 from lexparse.grammar._rules cimport (
-    BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, head_score, modifier_context, modifier_outcome, word_score,
+    BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, head_score, modifier_context, modifier_outcome, node_of,
+    word_score,
 )
 from lexparse.trees._spelling cimport COMMA, PAUSE, SYMBOL
 
@@ -55,12 +59,19 @@ cdef class Chart:
         self.edges.clear()
         self.kept.clear()
         self.contents.resize(pruner.cells.size())
-        self.choose_signs(pruner)
+        find_doubts(pruner, sentence.tags, sentence.width, self.standings)
+        for i in range(0 if weights.skips_settled else pruner.size):
+            self.standings[i].doubts = EVERYTHING
+        self.choose_signs()
         if self.slots.empty():
             self.slots.resize(1 << FEWEST_SLOT_BITS)
         for at in reversed(range(<int>pruner.order.size())):
             self.cell = pruner.order[at]
             cell = &pruner.cells[self.cell]
+            if not self.standings[cell.head].doubts & SUBTREE:
+                if cell.is_outer and self.standings[self.standings[cell.head].head].doubts & SUBTREE:
+                    self.seal(cell)
+                continue
             self.first_item, self.slot_bits, self.best = self.items.size(), FEWEST_SLOT_BITS, -INFINITY
             if self.first_item > MOST_ITEMS:
                 return -1
@@ -78,21 +89,40 @@ cdef class Chart:
                 self.climb(cell)
         return self.kept[self.contents[0].first_closed] if self.contents[0].first_closed < self.contents[0].last else -1
 
-    cdef void choose_signs(self, Pruner pruner) noexcept nogil:
+    cdef void choose_signs(self) noexcept nogil:
         """Rule out the signs that need more dependents than pruning has left a word."""
-        cdef int width = self.sentence.width, count = self.sentence.length * width, i, tag
+        cdef int width = self.sentence.width, count = self.sentence.length * width, word, i, room
         cdef const int32_t* arcs
-        self.arc_counts.assign(2 * self.sentence.length + 2, 0)
-        for i in range(<int>pruner.cells.size()):
-            self.arc_counts[2 * pruner.cells[i].head + pruner.cells[i].side] += pruner.cells[i].is_arc
         self.possible_signs.resize(count)
-        for i in range(count):
-            tag, arcs = max(self.sentence.tags[i], 0), &self.arc_counts[2 * (i // width + 1)]
-            self.possible_signs[i] = self.sentence.signs[i] & self.model.feasible[
-                (tag * (MANY + 1) + min(arcs[<int>LEFT], <int>MANY)) * (MANY + 1) + min(arcs[<int>RIGHT], <int>MANY)
-            ]
+        for word in range(self.sentence.length):
+            arcs = self.standings[word + 1].arc_counts
+            room = min(arcs[<int>LEFT], <int>MANY) * (MANY + 1) + min(arcs[<int>RIGHT], <int>MANY)
+            for i in range(word * width, (word + 1) * width):
+                if self.sentence.tags[i] > 0:
+                    self.possible_signs[i] = self.sentence.signs[i] & self.model.feasible[
+                        self.sentence.tags[i] * (MANY + 1) * (MANY + 1) + room
+                    ]
         self.live_signs.assign(count + 1, 0)
         self.live_signs[count] = 1  # the root's
+
+    cdef void seal(self, const Cell* cell) noexcept nogil:
+        """Closed halves for a word whose whole subtree is certain, without looking inside it."""
+        cdef const Node* nodes = self.model.nodes
+        cdef const int32_t* arcs = self.standings[cell.head].arc_counts
+        cdef int width = self.sentence.width, candidate = (cell.head - 1) * width, first = self.kept.size()
+        cdef int flags = 0, word, node
+        cdef uint64_t signs = self.sentence.signs[candidate] & ~1ULL if arcs[0] + arcs[1] else 0
+        if signs & self.possible_signs[candidate]:
+            signs &= self.possible_signs[candidate]
+        for word in range(min(cell.head, cell.end) + cell.side, max(cell.head, cell.end) + cell.side):
+            flags |= nodes[self.sentence.tags[(word - 1) * width]].is_verb
+        signs = signs & nodes[self.sentence.tags[candidate]].reach or 1
+        while signs:
+            node = node_of(nodes, self.sentence.tags[candidate], signs & -signs)
+            signs &= signs - 1
+            self.kept.push_back(self.items.size())
+            self.items.push_back(Item(0, State(node, flags, CLOSED, 0), -1, -1, self.cell, candidate, -1, 0, 0))
+        self.contents[self.cell] = Contents(first, first, self.kept.size())
 
     cdef inline int find_slot(self, State state) noexcept nogil:
         """Slots are never cleared: one counts only if its item is in this cell and points back to it."""
@@ -158,7 +188,8 @@ cdef class Chart:
         cdef const Node* nodes = self.model.nodes
         cdef const Node* modifier
         cdef State half, closed
-        cdef int i, j, inner, outer, added
+        cdef int i, j, inner, outer, added, context
+        cdef bint asks = self.standings[cell.head].doubts & (DEPENDENTS | DEPENDENTS_SIGN)
         cdef double weight
         for j in range(facing.first_closed, facing.last):
             outer = self.kept[j]
@@ -172,7 +203,8 @@ cdef class Chart:
                 if self.items[inner].score + self.items[outer].score < self.best - self.weights.beam:
                     continue
                 half = self.items[inner].state
-                weight = log_probability(&self.model.modifiers, self.items[inner].context, modifier_outcome(modifier))
+                context = self.items[inner].context
+                weight = log_probability(&self.model.modifiers, context, modifier_outcome(modifier)) if asks else 0
                 self.offer(
                     State(half.node, half.flags & ~(1 << nodes[half.node].level) | added, closed.node,
                           closed.flags & ~VERB),
@@ -188,10 +220,12 @@ cdef class Chart:
         for i in range(self.first_item, <int>self.items.size()):
             item = &self.items[i]
             if item.score >= self.best - self.weights.beam:
-                item.toll = arc + self.weights.grammar * word_score(
-                    self.model, &nodes[item.state.node], self.word_at(cell.head),
-                    &nodes[item.state.other], self.word_at(cell.end),
-                )
+                item.toll = arc
+                if self.standings[cell.end].doubts & OWN_HEAD:
+                    item.toll += self.weights.grammar * word_score(
+                        self.model, &nodes[item.state.node], self.word_at(cell.head),
+                        &nodes[item.state.other], self.word_at(cell.end),
+                    )
                 self.kept.push_back(i)
         self.contents[self.cell] = Contents(first, self.kept.size(), self.kept.size())
 
@@ -257,21 +291,26 @@ cdef class Chart:
         # All of a word's left halves are done before its right ones, which need only the signs found there.
         cdef uint64_t signs = self.possible_signs[candidate] if cell.side == LEFT else self.live_signs[candidate]
         cdef double weight = 0, head_child
-        if node.level:
+        cdef bint asks = self.standings[cell.head].doubts & (DEPENDENTS | DEPENDENTS_SIGN)
+        cdef bint closes = cell.is_outer and node.rank >= 0 and signs >> node.rank & 1
+        while upper >= 0 and not nodes[upper].reach & signs:
+            upper = nodes[upper].next_sibling
+        if node.level and asks:
             self.items[item].context = modifier_context(
                 self.model, node, word, cell.side, cell.head == cell.end, state.flags & VERB, state.other
             )
-            if state.flags & 1 << node.level and node.limits & NEEDS << cell.side:
-                return
+        if (upper < 0 and not closes) or (state.flags & 1 << node.level and node.limits & NEEDS << cell.side):
+            return
+        if node.level and asks:
             weight = self.weights.grammar * log_probability(&self.model.modifiers, self.items[item].context, STOP)
-        if node.rank >= 0 and signs >> node.rank & 1:
+        if closes:
             flags = state.flags & (node.filled | VERB | PUNCTUATION) if cell.head else 0
             if cell.side == RIGHT and self.model.punctuation_cost and self.ends_badly(cell.end):
                 flags |= PUNCTUATION
             self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight)
         while upper >= 0:
             if nodes[upper].reach & signs:
-                head_child = head_score(self.model, &nodes[upper], word) if cell.side == LEFT else 0
+                head_child = head_score(self.model, &nodes[upper], word) if cell.side == LEFT and asks else 0
                 self.offer(
                     State(upper, state.flags | 2 << node.level, STOP, 0), candidate, item, -1,
                     weight + self.weights.grammar * head_child,
@@ -288,5 +327,7 @@ cdef class Chart:
             if cell.is_arc:
                 heads[cell.end - 1], signs[cell.end - 1] = cell.head, at.state.other
                 levels[cell.end - 1] = self.model.nodes[at.state.node].level
+            if at.slot < 0:
+                pruner.best_tree(at.cell, heads)  # a sealed half
             self.read_tree(at.outer, pruner, heads, signs, levels)
             item = at.inner

@@ -1,6 +1,20 @@
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 
+cdef extern from *:
+    """
+    #ifndef LEXPARSE_PREFETCH
+    #define LEXPARSE_PREFETCH
+    static inline void prefetch(const void* start, int size) {
+    #ifdef __GNUC__
+        for (int at = 0; at < size; at += 64) __builtin_prefetch((const char*)start + at);
+    #endif
+    }
+    #endif
+    """
+    void prefetch(const void* start, int size) noexcept nogil
+
+
 cdef packed struct Slot:
     uint64_t key
     int32_t value  # negative in an empty slot

@@ -1,6 +1,6 @@
 """A read-only hash table from 64-bit keys to non-negative integers.
 
-Open addressing with linear probing, at most two thirds full. Models store only the keys, so the
+Open addressing with linear probing, at most half full. Models store only the keys, so the
 slot layout can change without changing the file format.
 """
 
@@ -11,7 +11,7 @@ cdef class KeyMap:
     """Maps `keys[i]` to `values[i]`, or to i without values."""
 
     def __init__(self, const uint64_t[::1] keys, const int32_t[::1] values=None):
-        cdef int bits = max(2, int(keys.shape[0] * 3 // 2).bit_length())
+        cdef int bits = max(2, int(keys.shape[0] * 2).bit_length())
         cdef bint numbered = values is None
         if not numbered and values.shape[0] != keys.shape[0]:
             raise ValueError("keys and values differ in length")
@@ -23,6 +23,7 @@ cdef class KeyMap:
         cdef uint64_t at
         with nogil:
             for i in range(keys.shape[0]):
+                prefetch(&slots[scramble(keys[min(i + 16, keys.shape[0] - 1)]) >> self.table.shift], 1)
                 at = scramble(keys[i]) >> self.table.shift
                 while slots[at].value >= 0 and slots[at].key != keys[i]:
                     at = (at + 1) & self.table.mask
@@ -37,6 +38,7 @@ cdef class KeyMap:
         cdef Py_ssize_t i
         with nogil:
             for i in range(flat.shape[0]):
+                prefetch(&self.table.slots[scramble(flat[min(i + 16, flat.shape[0] - 1)]) >> self.table.shift], 1)
                 found[i] = find(&self.table, flat[i])
         return result.reshape(keys.shape)
 

@@ -7,6 +7,7 @@ cdef struct Cell:
     # A half-span from `head` to `end`, or with `is_arc` the arc from `head` to the word at `end`.
     int32_t head, end, side
     bint is_arc
+    bint is_outer  # of some split, so that the half may be a finished one
     int32_t first_split, last_split  # none for a bare word; the best comes first
     int32_t regret  # how far the best tree through this cell is behind the best of all
 

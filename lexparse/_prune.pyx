@@ -14,6 +14,8 @@ best tree's regret is exactly 0. What is left is the skeleton that the chart fil
 cimport cython
 from libc.stdint cimport INT32_MAX
 
+from lexparse._scorer cimport highest
+
 import numpy as np
 
 cdef enum:
@@ -40,30 +42,40 @@ cdef class Pruner:
         self.fill_inside()
 
     cdef void choose_arcs(self, const float* scores, float floor) noexcept nogil:
-        cdef int size = self.size, head, modifier, i, count = 0
+        cdef int size = self.size, head, modifier, i, found, count = 0
         cdef const float* row
-        cdef float best, behind
+        cdef float best, least, behind
+        self.column.resize(size + 1)
         if <int>self.chosen.size() < size * size:
             self.chosen.resize(size * size)
         cdef Arc* chosen = self.chosen.data()
         self.first_arcs.assign(size + 2, 0)
         self.first_right_arcs.assign(size, 0)
         self.first_inward_arcs.assign(size + 1, 0)
+        cdef int32_t* heads = self.column.data()
         for modifier in range(1, size):
             row = scores + modifier * size
-            best = row[0]
-            for head in range(1, size):
-                if head != modifier and row[head] > best:
-                    best = row[head]
-            for head in range(size):
+            best = max(highest(row, modifier), highest(row + modifier + 1, size - modifier - 1))
+            # Without a branch, since few arcs pass. Those from the root and the neighbours stay, to leave a tree.
+            heads[0], found, least = 0, 1, best - floor
+            for head in range(1, modifier - 1):
+                heads[found] = head
+                found += row[head] >= least
+            heads[found] = modifier - 1
+            found += modifier > 1
+            heads[found] = modifier + 1
+            found += modifier + 1 < size
+            for head in range(modifier + 2, size):
+                heads[found] = head
+                found += row[head] >= least
+            for i in range(found):
+                head = heads[i]
                 behind = best - row[head]
-                # The arcs from the root and the neighbours stay, so that there is always a tree.
-                if head != modifier and (behind <= floor or head == 0 or -1 <= head - modifier <= 1):
-                    behind = behind if 0 <= behind < WORST_NATS else WORST_NATS
-                    chosen[count] = Arc(head, modifier, -<int>(behind * UNITS), IMPOSSIBLE, -1)
-                    count += 1
-                    self.first_arcs[head + 2] += 1
-                    self.first_right_arcs[head] += modifier < head
+                behind = behind if 0 <= behind < WORST_NATS else WORST_NATS
+                chosen[count] = Arc(head, modifier, -<int>(behind * UNITS), IMPOSSIBLE, -1)
+                count += 1
+                self.first_arcs[head + 2] += 1
+                self.first_right_arcs[head] += modifier < head
             self.first_inward_arcs[modifier + 1] = count
         # Sort by head; `inward_arcs` keeps the order by modifier.
         for head in range(size):
@@ -79,7 +91,6 @@ cdef class Pruner:
     cdef void fill_inside(self) noexcept nogil:
         cdef int size = self.size, end, head, i, k, best, through
         self.inside.assign(size * size, IMPOSSIBLE)
-        self.column.resize(size)
         cdef int32_t* inside = self.inside.data()
         cdef int32_t* column = self.column.data()
         cdef int32_t* row
@@ -149,7 +160,7 @@ cdef class Pruner:
     cdef inline int reach(self, int32_t* cell, int head, int end, int side, bint is_arc, int regret) noexcept nogil:
         if cell[0] < 0:
             cell[0] = self.cells.size()
-            self.cells.push_back(Cell(head, end, side, is_arc, 0, 0, regret))
+            self.cells.push_back(Cell(head, end, side, is_arc, self.cells.empty(), 0, 0, regret))
         elif regret < self.cells[cell[0]].regret:
             self.cells[cell[0]].regret = regret
         return cell[0]
@@ -159,6 +170,7 @@ cdef class Pruner:
 
     cdef inline void add_split(self, int cell, int inner, int outer, bint is_best) noexcept nogil:
         cdef Cell* owner = &self.cells[cell]
+        self.cells[outer].is_outer = True
         if owner.first_split == owner.last_split:
             owner.first_split = self.splits.size()
         else:

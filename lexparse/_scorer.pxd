@@ -1,4 +1,17 @@
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
+
+
+cdef inline float highest(const float* scores, int count) noexcept nogil:
+    """In four lanes, so that no comparison waits for the one before."""
+    cdef float[4] best = [-INFINITY, -INFINITY, -INFINITY, -INFINITY]
+    cdef int i, lane
+    for i in range(count // 4):
+        for lane in range(4):
+            best[lane] = max(best[lane], scores[4 * i + lane])
+    for i in range(count // 4 * 4, count):
+        best[0] = max(best[0], scores[i])
+    return max(max(best[0], best[1]), max(best[2], best[3]))
 
 
 cdef class Scorer:

@@ -27,6 +27,7 @@ cdef class Search:
     cdef Chart chart
     cdef vector[float] arc_scores
     cdef vector[uint64_t] all_signs
+    cdef vector[int32_t] stack
     # The sentence under way, and its first word in the batch.
     cdef Sentence sentence
     cdef int first
@@ -36,6 +37,7 @@ cdef class Search:
     cdef check(self, offsets, candidates, order)
     cdef void parse(self, Tree tree) noexcept nogil
     cdef int decide(self, Tree tree) noexcept nogil
+    cdef bint is_obvious(self, int32_t* heads) noexcept nogil
     cdef int fill(self, Settings settings) noexcept nogil
     cdef bint cross_arcs(self, int32_t* heads) noexcept nogil
     cdef void conclude(self, Tree tree) noexcept nogil

@@ -4,7 +4,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, uint8_t
 
 from lexparse._chart cimport Weights
-from lexparse._repair cimport repair
+from lexparse._repair cimport is_projective_tree, repair
+from lexparse._scorer cimport highest
 
 import numpy as np
 
@@ -72,12 +73,32 @@ cdef class Search:
 
     cdef int decide(self, Tree tree) noexcept nogil:
         """Write the best projective tree. Returns as `fill` does."""
+        if not self.settings.needs_signs and self.is_obvious(tree.heads):
+            return -1
         cdef int goal = self.fill(self.settings)
         if goal >= 0:
             self.chart.read_tree(goal, self.pruner, tree.heads, tree.signs, tree.levels)
         else:
             self.pruner.best_tree(0, tree.heads)
         return goal
+
+    cdef bint is_obvious(self, int32_t* heads) noexcept nogil:
+        """Do the words' best heads form a projective tree, with no rival within the threshold? Then write it."""
+        cdef int length = self.sentence.length, roots = 0, word, head, close, total
+        cdef const float* row
+        cdef float least
+        for word in range(1, length + 1):
+            row = self.sentence.arc_scores + word * (length + 1)
+            least = max(highest(row, word), highest(row + word + 1, length - word)) - self.settings.threshold
+            close = total = 0
+            for head in range(length + 1):
+                close += (row[head] >= least) & (head != word)
+                total += head if (row[head] >= least) & (head != word) else 0
+            if close != 1:
+                return False
+            heads[word - 1] = total
+            roots += total == 0
+        return (roots == 1 or not self.settings.single_root) and is_projective_tree(heads, length, self.stack)
 
     cdef int fill(self, Settings settings) noexcept nogil:
         """The chart's goal item, or -1 where the pruner's best tree is the answer."""
@@ -101,7 +122,8 @@ cdef class Search:
                 self.scorer.rank_signs(self.first, sentence.length)
                 self.has_ranked_signs = True
             goal = self.chart.fill(
-                &self.rules.model, sentence, Weights(settings.grammar_weight, settings.arc_weight, settings.beam),
+                &self.rules.model, sentence,
+                Weights(settings.grammar_weight, settings.arc_weight, settings.beam, not settings.needs_signs),
                 self.pruner,
             )
             self.splits += self.pruner.splits.size()

@@ -95,7 +95,7 @@ def write_model(model: Section, path: FilePath) -> None:
 
 def read_model(path: FilePath, build: Callable[[Section], Loaded]) -> Loaded:
     """Read a model file and `build` from it; whatever is wrong with its content is one kind of error."""
-    with Path(path).open("rb") as stream:
+    with Path(path).open("rb", buffering=0) as stream:  # a buffer would copy the whole file once more
         header = stream.read(HEADER.size)
         if len(header) < HEADER.size or not header.startswith(MAGIC):
             raise LexparseError(f"{path}: not a lexparse model; make one with `lexparse train`")

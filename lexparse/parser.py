@@ -116,7 +116,7 @@ class Parser:
             if confidence or decode != "best":
                 raise LexparseError("nbest gives each tree a probability, and goes with neither confidence nor decode")
         entries = read_dictionary(dictionary) if dictionary else {}
-        request = Request(tags, entries, exhaustive, needs_phrases=output_format == "brackets")
+        request = Request(tags, entries, exhaustive)
 
         def render(job: Callable[[], Batch]) -> bytes:
             batch = job()

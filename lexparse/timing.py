@@ -21,7 +21,7 @@ from lexparse.formats.conll import write_conllu
 from lexparse.formats.sources import batch_jobs
 from lexparse.guide._encoder import Encoder
 from lexparse.parser import Parser, load
-from lexparse.systems.base import Request, longest_first
+from lexparse.systems.base import Request
 from lexparse.systems.guided import GuidedSystem
 
 _STAGE_BATCHES = 8
@@ -72,8 +72,8 @@ def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None,
             continue
         analysis, network = system.analyse(batch, request), 0.0
         if isinstance(system, GuidedSystem):
-            arguments = system.network, batch.forms, analysis.pieces, longest_first(analysis.pieces)
-            network = least(lambda *arguments: Encoder(*arguments).run_all(), *arguments)
+            arguments = system.network, batch.forms, analysis.pieces
+            network = least(lambda *arguments: Encoder(*arguments).run_roles(), *arguments)
         unaided = least(without_chart.analyse, batch, request)
         stages = {
             "reading": least(lambda job: job().forms, job),

@@ -31,6 +31,7 @@ SYSTEMS = ("guided", "collins", "collins-baseline")
 FEWEST_SENTENCES = 20  # for a guided model
 _FEWEST_TO_SPARE = 500
 _USUAL_TEMPERATURE = 2.5
+_LEAST_CONTEXT_COUNT = 4  # beside the guide, rarer contexts add nothing but cache misses
 _HELD_OUT_WORDS = 5000
 _HELD_OUT_SHARE = 0.07  # at most
 _HELD_OUT_RUNS = 25
@@ -123,7 +124,7 @@ def _train_guided(
             bar.update(done - bar.n)
 
         parts = {
-            "grammar": estimate_grammar(corpus, style, switches),
+            "grammar": estimate_grammar(corpus, style, switches, _LEAST_CONTEXT_COUNT),
             "inventory": estimate_inventory(corpus.words.tags),
         }
         inventory = Inventory(parts["inventory"])
@@ -131,7 +132,7 @@ def _train_guided(
             parts["lemmas"] = lemmas
         size = size._replace(epochs=epochs) if epochs else size.suited_to(len(corpus.heads))
         parts["guide"] = estimate_guide(corpus, Grammar(parts["grammar"]), inventory, size, seed, report)
-    return Section({"grammar_weight": 0, "repair_margin": NEVER}, {}, parts)
+    return Section({"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold}, {}, parts)
 
 
 def _report(parser: Parser, held_out: Batch) -> None:

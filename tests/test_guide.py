@@ -94,7 +94,7 @@ def test_each_simd_path_gives_the_bits_of_the_reference(request, monkeypatch, na
     section = request.getfixturevalue(name)._model.parts["guide"].parts["network"]
     monkeypatch.setenv("LEXPARSE_SIMD", path)
     network, batch = Network(section), batch_of(random_treebank(2, 70, 30))
-    encoder = Encoder(network, batch.forms, batch.offsets, longest_first(batch.offsets))
+    encoder = Encoder(network, batch.forms, batch.offsets)
     assert network.simd == path
     for sentence in range(0, batch.sentence_count, 3):
         keys = batch.forms.keys[batch.forms.ids[slice(*batch.offsets[sentence : sentence + 2])]]
@@ -130,7 +130,7 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
         learner.weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last])
     )
     order = longest_first(batch.offsets)
-    encoder = Encoder(Network(section), batch.forms, batch.offsets, order)
+    encoder = Encoder(Network(section), batch.forms, batch.offsets)
     found, expected = (
         np.concatenate([encoder.roles_array(sentence) for sentence in order]),
         last @ learner.weights.roles,
@@ -143,7 +143,7 @@ def test_scores_and_choices_equal_numpy(crossing):
     batch = batch_of(random_treebank(5, 12, 40))
     shape, groups = (batch.word_count, 3), table["groups"]
     candidates = Candidates(None, None, np.full(shape, -1, np.int32), np.zeros(shape, np.uint64), np.zeros(shape, "f"))
-    encoder = Encoder(system.network, batch.forms, batch.offsets, longest_first(batch.offsets))
+    encoder = Encoder(system.network, batch.forms, batch.offsets)
     scorer, analysis = (GuideScorer(encoder, system._table, candidates, 1.0, 1.0), system.analyse(batch, Request()))
 
     def role(roles, start):

@@ -18,7 +18,7 @@ from lexparse.formats.conll import batch_of_words, read_conll, write_conllu
 from lexparse.formats.decoding import Chunk
 from lexparse.guide._encoder import Encoder, simd_paths
 from lexparse.sample import SAMPLE_FILES
-from lexparse.systems.base import Request, longest_first
+from lexparse.systems.base import Request
 from lexparse.training import read_trees
 from lexparse.trees.batch import Column
 
@@ -72,7 +72,7 @@ def test_writing(hold, batch, guided):
 
 def test_network(hold, batch, guided):
     def run():
-        Encoder(guided._system.network, batch.forms, batch.offsets, longest_first(batch.offsets)).run_all()
+        Encoder(guided._system.network, batch.forms, batch.offsets).run_roles()
         return {"multiply-adds": guided._system.network.multiply_adds * batch.word_count}
 
     hold(run)

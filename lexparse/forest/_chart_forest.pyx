@@ -8,6 +8,8 @@ from lexparse._prune cimport Cell
 from lexparse._search cimport Tree
 from lexparse.forest._forest cimport Edge
 
+cdef float NARROWEST = 2.5  # nats; a forest is widened from at least this
+
 
 cdef class ForestSearch(Search):
     """Leaves the last sentence's forest in `forest`. Weights are divided by `temperature`."""
@@ -22,8 +24,8 @@ cdef class ForestSearch(Search):
 
     cdef Settings widened(self, float nats) noexcept nogil:
         cdef Settings settings = self.settings
-        settings.threshold += nats
-        settings.floor += nats
+        settings.threshold = max(settings.threshold, NARROWEST) + nats
+        settings.floor = max(settings.floor, 2 * NARROWEST) + nats
         settings.beam += nats / 2
         settings.needs_signs = True
         return settings

@@ -61,10 +61,10 @@ cdef class ExpectingSearch(ForestSearch):
             edge = &self.forest.edges[i]
             if edge.dependent >= 0:
                 self.shares[edge.dependent * size + edge.governor] += self.forest.flows[i]
-        if self.forest.root < 0:
-            for word in range(1, size):
-                self.shares[word * size + tree.heads[word - 1]] = 1
-        elif self.wants_expected_heads:
+        for word in range(1, size):
+            if self.forest.root < 0 or (tree.signs[word - 1] < 0 and not self.wants_rows):
+                self.shares[word * size + tree.heads[word - 1]] = 1  # the chart took this arc as certain
+        if self.wants_expected_heads and self.forest.root >= 0:
             self.choose_expected_heads(tree)
         self.conclude(tree)
         if self.wants_rows:

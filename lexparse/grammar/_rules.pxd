@@ -37,6 +37,17 @@ cdef inline uint64_t joined(uint64_t high, uint64_t low) noexcept nogil:
     return high << SYMBOL_BITS | low
 
 
+cdef inline int node_of(const Node* nodes, int tag, uint64_t sign) noexcept nogil:
+    """Where the tag's sign with this bit ends."""
+    cdef int node = tag, upper = nodes[tag].first_upper
+    while upper >= 0:
+        if nodes[upper].reach & sign:
+            node, upper = upper, nodes[upper].first_upper
+        else:
+            upper = nodes[upper].next_sibling
+    return node
+
+
 cdef inline float head_score(const Model* model, const Node* node, int word) noexcept nogil:
     """log p(head child | parent, tag, word)"""
     cdef uint64_t[3] features = [node.symbol, node.tag, word]

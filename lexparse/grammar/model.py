@@ -20,7 +20,7 @@ from lexparse.trees.treebank import Corpus, uncrossed
 KNOWN_COUNT = 5  # a rarer word is unknown to the grammar
 
 
-def estimate_grammar(corpus: Corpus, style: Style, switches: Switches) -> Section:
+def estimate_grammar(corpus: Corpus, style: Style, switches: Switches, least_count: int = 1) -> Section:
     corpus = Corpus([uncrossed(tree, switches.crossing) for tree in corpus.trees])
     parts = {"tagset": estimate_tagset(corpus, style, switches)}
     tagset = Tagset(parts["tagset"], style, switches)
@@ -36,9 +36,11 @@ def estimate_grammar(corpus: Corpus, style: Style, switches: Switches) -> Sectio
     for tree, start, end in zip(trees, corpus.offsets, corpus.offsets[1:], strict=False):
         events.add(tree, tags[start:end].tolist(), words[start:end].tolist())
     symbol_count = int(signs.symbols.max())
-    parts["heads"] = estimate_distribution(np.array(events.heads, np.int64).reshape(-1, 4), symbol_count)
-    parts["modifiers"] = estimate_distribution(np.array(events.modifiers, np.int64), symbol_count * len(tagset) + 1)
-    parts["words"] = estimate_distribution(np.array(events.words, np.int64), len(vocabulary) + 1)
+    parts["heads"] = estimate_distribution(np.array(events.heads, np.int64).reshape(-1, 4), symbol_count, least_count)
+    parts["modifiers"] = estimate_distribution(
+        np.array(events.modifiers, np.int64), symbol_count * len(tagset) + 1, least_count
+    )
+    parts["words"] = estimate_distribution(np.array(events.words, np.int64), len(vocabulary) + 1, least_count)
     return Section({"style": style._asdict(), "switches": asdict(switches)}, {"vocabulary": vocabulary}, parts)
 
 

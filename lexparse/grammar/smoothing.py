@@ -10,15 +10,22 @@ DIVERSITY = 5
 _MOST_CONTEXTS = 1 << (63 - FEATURE_BITS)
 
 
-def estimate_distribution(events: np.ndarray, outcome_count: int) -> Section:
-    """A `Backoff`. A row of `events` has the features from the least specific on, then the outcome."""
-    outcomes = events[:, -1]
+def estimate_distribution(events: np.ndarray, outcome_count: int, least_count: int = 1) -> Section:
+    """A `Backoff`. A row of `events` has the features from the least specific on, then the outcome.
+
+    A context with fewer than `least_count` events is left to the next wider one.
+    """
     contexts = np.zeros(len(events), np.int64)
     probabilities = np.full(len(events), 1 / outcome_count)
     context_keys: list[np.ndarray] = [np.zeros(0, np.int64)]
     log_rests, outcome_keys, costs = [], [], []
     first, count = 0, 1  # the contexts of this level
     for level in range(events.shape[1]):
+        if level > 1 and least_count > 1:
+            keys = contexts << FEATURE_BITS | events[:, level - 1]
+            _, groups, counts = np.unique(keys, return_inverse=True, return_counts=True)
+            kept = counts[groups] >= least_count
+            events, contexts, probabilities = events[kept], contexts[kept], probabilities[kept]
         if level:
             keys, groups = np.unique(contexts << FEATURE_BITS | events[:, level - 1], return_inverse=True)
             first, count = first + count, len(keys)
@@ -27,7 +34,7 @@ def estimate_distribution(events: np.ndarray, outcome_count: int) -> Section:
         if first + count > _MOST_CONTEXTS:
             raise LexparseError(f"the treebank has more than {_MOST_CONTEXTS} contexts; train on less of it")
         pairs, examples, groups, pair_counts = np.unique(
-            contexts << FEATURE_BITS | outcomes, return_index=True, return_inverse=True, return_counts=True
+            contexts << FEATURE_BITS | events[:, -1], return_index=True, return_inverse=True, return_counts=True
         )
         owners = (pairs >> FEATURE_BITS) - first
         frequency = np.bincount(owners, pair_counts, count)

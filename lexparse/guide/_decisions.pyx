@@ -20,7 +20,7 @@ from lexparse.guide._simd cimport BLOCK, PLACES, ROLE, ROLE_UNIT, Kernels
 import numpy as np
 
 from lexparse.guide import shapes
-from lexparse.guide._encoder import aligned
+from lexparse.guide.memory import aligned
 from lexparse.modelfile import require
 
 cdef enum:

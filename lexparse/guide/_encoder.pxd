@@ -25,8 +25,8 @@ cdef class Encoder:
     cdef Network network
     cdef const int32_t[::1] form_ids, offsets, order
     cdef int16_t[:, ::1] form_sums
-    cdef int32_t[::1] places  # [first word of a sentence] -> its place in `order`
-    cdef int first_place, last_place  # of the group that is encoded
+    cdef uint8_t[:, ::1] last_codes  # [word, width]: the result
+    cdef int first_place, last_place  # in `order`, of the group under way
     cdef vector[int32_t] step_starts
     cdef object scratch
     cdef float* states
@@ -37,6 +37,9 @@ cdef class Encoder:
     cdef uint8_t* hidden
 
     cdef const int16_t* roles_of(self, int first, int length) noexcept nogil
+    cdef void allocate(self, int longest)
+    cdef void sum_embeddings(self, const int32_t[:, ::1] features) noexcept nogil
     cdef int length_at(self, int place) noexcept nogil
-    cdef void start_group(self, int place) noexcept nogil
+    cdef void start_group(self) noexcept nogil
     cdef void run_layer(self, int layer) noexcept nogil
+    cdef void finish_group(self) noexcept nogil

@@ -7,9 +7,9 @@ then those of the output one step before, so that a step is a single product.
 """
 
 cimport cython
-from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
+from lexparse._keymap cimport prefetch
 from lexparse.guide._simd cimport CODE_ZERO, PANEL, RUN, available_kernels
 
 import os
@@ -17,6 +17,7 @@ import os
 import numpy as np
 
 from lexparse.errors import check_choice
+from lexparse.guide.memory import aligned
 from lexparse.guide.shapes import GATES, ROLES
 from lexparse.modelfile import require
 
@@ -24,6 +25,7 @@ cdef enum:
     GROUP_WORDS = 160  # a group is closed at this size
     GROUP_STEP = 4  # in sentences: the rows of a tile
     MOST_SENTENCES = 32
+    AHEAD = 3  # forms whose embeddings are on their way from memory
     ROLE_ROWS = 16  # computed at a time
 
 
@@ -31,15 +33,6 @@ def simd_paths():
     """The names of the paths that this processor can run, the fastest first."""
     cdef Kernels[4] paths
     return tuple([paths[i].name.decode() for i in range(available_kernels(paths))])
-
-
-def aligned(array):
-    """A copy that starts on a cache line."""
-    buffer = np.empty(array.nbytes + 64, np.uint8)
-    start = -buffer.ctypes.data % 64
-    copy = buffer[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
-    copy[...] = array
-    return copy
 
 
 @cython.final
@@ -85,22 +78,32 @@ cdef class Network:
 
 @cython.final
 cdef class Encoder:
-    """One batch's way through the network. Asking for its sentences in `order`, longest first, is fastest."""
+    """Runs the layers over a whole batch at once, so that they and the search do not share the cache."""
 
-    def __init__(self, Network network, forms, offsets, order):
-        self.network, self.form_ids, self.offsets, self.order = network, forms.ids, offsets, order
-        lengths = np.diff(offsets)[order]
-        if (np.diff(lengths) > 0).any() or offsets[len(order)] != len(forms.ids):
-            raise ValueError("the sentences must cover the words, and come by falling length")
-        places = np.zeros(len(forms.ids), np.int32)
-        places[offsets[order]] = np.arange(len(order))
-        self.places = places
+    def __init__(self, Network network, forms, offsets):
+        lengths = np.diff(offsets)
+        if offsets[0] != 0 or offsets[len(lengths)] != len(forms.ids) or lengths.min(initial=1) < 1:
+            raise ValueError("the sentences must cover the words")
+        self.network, self.form_ids, self.offsets = network, forms.ids, offsets
+        self.order = np.argsort(-lengths, kind="stable").astype(np.int32)
+        self.allocate(lengths.max(initial=1))
+        self.form_sums = np.empty((len(forms.keys), 2 * network.units), np.int16)
+        self.last_codes = np.empty((len(forms.ids), 2 * network.units), np.uint8)
+        cdef const int32_t[:, ::1] features = network.features.find(forms.keys)
+        cdef int layer
+        with nogil:
+            self.sum_embeddings(features)
+            while self.last_place < self.order.shape[0]:
+                self.start_group()
+                for layer in range(network.layers):
+                    self.run_layer(layer)
+                self.finish_group()
 
-        cdef int units = network.units, longest = lengths.max(initial=1), form, part, row, k
-        cdef int rows = GROUP_WORDS + GROUP_STEP * longest
+    cdef void allocate(self, int longest):
+        cdef int units = self.network.units, rows = GROUP_WORDS + GROUP_STEP * longest
         sizes = [
             8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, ROLES * ROLE_ROWS), 4 * units * MOST_SENTENCES,
-            2 * ROLES * longest, 3 * units * (rows + rows % 2), units * MOST_SENTENCES,
+            2 * ROLES * longest, 3 * units * rows, units * MOST_SENTENCES,
         ]
         cdef uint8_t[::1] scratch = np.empty(sum(sizes) + 64, np.uint8)
         cdef Py_ssize_t[::1] starts = np.cumsum([-<size_t>&scratch[0] % 64, *sizes], dtype=np.intp)
@@ -109,38 +112,28 @@ cdef class Encoder:
         self.cells, self.roles = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
         self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
 
-        cdef const uint64_t[:, ::1] keys = forms.keys
-        cdef int32_t[:, ::1] found = network.features.find(forms.keys)
-        self.form_sums = np.empty((keys.shape[0], 2 * units), np.int16)
+    cdef void sum_embeddings(self, const int32_t[:, ::1] features) noexcept nogil:
+        cdef int width = 2 * self.network.units, count = features.shape[0], form, part, row, k
         cdef int16_t* sums
         cdef const int8_t* embedding
-        with nogil:
-            for form in range(keys.shape[0]):
-                sums = &self.form_sums[form, 0]
-                memset(sums, 0, 2 * units * sizeof(int16_t))
-                for part in range(keys.shape[1]):
-                    if found[form, part] >= 0:
-                        embedding = &network.embeddings[found[form, part], 0]
-                        for k in range(2 * units):
-                            sums[k] += embedding[k]
+        for form in range(count):
+            sums = &self.form_sums[form, 0]
+            memset(sums, 0, width * sizeof(int16_t))
+            for part in range(features.shape[1]):
+                row = features[min(form + AHEAD, count - 1), part]
+                prefetch(&self.network.embeddings[max(row, 0), 0], width)
+                if features[form, part] >= 0:
+                    embedding = &self.network.embeddings[features[form, part], 0]
+                    for k in range(width):
+                        sums[k] += embedding[k]
 
     cdef const int16_t* roles_of(self, int first, int length) noexcept nogil:
         """[word, ROLES] of the sentence that starts at `first`, valid until the next call."""
-        cdef int place = self.places[first], width = 2 * self.network.units, layer, word, count
-        if not self.first_place <= place < self.last_place:
-            self.start_group(place)
-            for layer in range(self.network.layers):
-                self.run_layer(layer)
-        for word in range(length):
-            self.network.kernels.quantize(
-                self.states + (self.step_starts[word] + place - self.first_place) * width,
-                &self.network.state_scales[self.network.layers, 0], width, self.codes + word * width,
-            )
         cdef const Matrix* matrix = &self.network.matrices.back()
-        word = 0
+        cdef int word = 0, count
         while word < length:
             count = min(length - word, <int>ROLE_ROWS)
-            self.network.kernels.multiply(matrix, self.codes + word * width, count, self.sums)
+            self.network.kernels.multiply(matrix, &self.last_codes[first + word, 0], count, self.sums)
             self.network.kernels.fix_point(self.sums, count * matrix.columns, self.roles + word * matrix.columns)
             word += count
         return self.roles
@@ -148,30 +141,41 @@ cdef class Encoder:
     cdef inline int length_at(self, int place) noexcept nogil:
         return self.offsets[self.order[place] + 1] - self.offsets[self.order[place]]
 
-    cdef void start_group(self, int place) noexcept nogil:
-        cdef int width = 2 * self.network.units, words = 0, last = place, step, other, k
-        cdef float scale = self.network.embedding_scale
+    cdef void start_group(self) noexcept nogil:
+        cdef int width = 2 * self.network.units, words = 0, first = self.last_place, last = first, step, place, word
+        cdef int limit = min(self.order.shape[0], first + MOST_SENTENCES)
         cdef float* state = self.states
-        cdef const int16_t* sums
-        cdef int limit = min(self.order.shape[0], place + MOST_SENTENCES)
-        while last < limit and (words < GROUP_WORDS or (last - place) % GROUP_STEP):
+        while last < limit and (words < GROUP_WORDS or (last - first) % GROUP_STEP):
+            for word in range(self.offsets[self.order[last]], self.offsets[self.order[last] + 1]):
+                prefetch(&self.form_sums[self.form_ids[word], 0], width * sizeof(int16_t))
             words += self.length_at(last)
             last += 1
-        self.first_place, self.last_place = place, last
+        self.first_place, self.last_place = first, last
         self.step_starts.assign(1, 0)
-        for step in range(self.length_at(place)):
+        for step in range(self.length_at(first)):
             while self.length_at(last - 1) <= step:
                 last -= 1
-            self.step_starts.push_back(self.step_starts.back() + last - place)
-            for other in range(place, last):
-                sums = &self.form_sums[self.form_ids[self.offsets[self.order[other]] + step], 0]
-                for k in range(width):
-                    state[k] = scale * sums[k]
+            self.step_starts.push_back(self.step_starts.back() + last - first)
+            for place in range(first, last):
+                word = self.offsets[self.order[place]] + step
+                self.network.kernels.widen(
+                    &self.form_sums[self.form_ids[word], 0], self.network.embedding_scale, width, state
+                )
                 state += width
+
+    cdef void finish_group(self) noexcept nogil:
+        cdef int width = 2 * self.network.units, place, step
+        for place in range(self.first_place, self.last_place):
+            for step in range(self.length_at(place)):
+                self.network.kernels.quantize(
+                    self.states + (self.step_starts[step] + place - self.first_place) * width,
+                    &self.network.state_scales[self.network.layers, 0], width,
+                    &self.last_codes[self.offsets[self.order[place]] + step, 0],
+                )
 
     cdef void run_layer(self, int layer) noexcept nogil:
         cdef const Kernels* kernels = &self.network.kernels
-        cdef int units = self.network.units, steps = self.step_starts.size() - 1, side, i, step, first, count, row
+        cdef int units = self.network.units, steps = self.step_starts.size() - 1, side, i, step, first, count, row, piece
         cdef int sentences = self.last_place - self.first_place
         for row in range(self.step_starts.back()):
             kernels.quantize(
@@ -185,7 +189,12 @@ cdef class Encoder:
                 step = steps - 1 - i if side else i
                 first, count = self.step_starts[step], self.step_starts[step + 1] - self.step_starts[step]
                 for row in range(count):
-                    memcpy(self.codes + (3 * (first + row) + 2) * units, self.hidden + row * units, units)
+                    # In pieces of a known size, which the compiler copies inline.
+                    for piece in range(units // RUN):
+                        memcpy(
+                            self.codes + (3 * (first + row) + 2) * units + piece * RUN,
+                            self.hidden + row * units + piece * RUN, RUN,
+                        )
                 kernels.multiply(
                     &self.network.matrices[2 * layer + side], self.codes + 3 * units * first, count, self.sums
                 )
@@ -202,9 +211,9 @@ cdef class Encoder:
         cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first, size = length * ROLES
         return np.array(<int16_t[:size]><int16_t*>self.roles_of(first, length)).reshape(length, ROLES)
 
-    def run_all(self):
+    def run_roles(self):
         """Compute every sentence's roles and drop them, to time the network alone."""
         cdef int place
         with nogil:
             for place in range(self.order.shape[0]):
-                self.roles_of(self.offsets[self.order[place]], self.length_at(place))
+                self.roles_of(self.offsets[place], self.offsets[place + 1] - self.offsets[place])

@@ -23,6 +23,7 @@ struct Matrix {
 
 struct Kernels {
     const char* name;
+    void (*widen)(const int16_t* sums, float scale, int count, float* values);
     void (*quantize)(const float* values, const float* scales, int count, uint8_t* codes);
     void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, float* products);
     void (*open_gates)(const float* sums, int units, float* cells, float* states, uint8_t* codes);
@@ -83,7 +84,7 @@ namespace vnni {
 #endif
 
 #define KERNELS(path) \
-    Kernels { #path, path::quantize, path::multiply, path::open_gates, path::fix_point, path::score_blocks }
+    Kernels { #path, path::widen, path::quantize, path::multiply, path::open_gates, path::fix_point, path::score_blocks }
 
 // Writes the paths that this processor can run, the fastest first, and returns how many.
 inline int available_kernels(Kernels* paths) {

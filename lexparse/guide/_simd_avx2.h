@@ -9,6 +9,10 @@ TARGET inline void store(float* place, Floats values) { _mm256_storeu_ps(place, 
 TARGET inline Floats magnitude(Floats values) { return _mm256_andnot_ps(_mm256_set1_ps(-0.f), values); }
 TARGET inline Floats to_floats(Ints values) { return _mm256_cvtepi32_ps(values); }
 
+TARGET inline Floats load_shorts(const int16_t* place) {
+    return to_floats(_mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i*)place)));
+}
+
 TARGET inline __m128i to_shorts(Floats values) {
     Ints whole = _mm256_cvttps_epi32(values);
     return _mm_packs_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));

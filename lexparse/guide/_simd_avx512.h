@@ -8,6 +8,10 @@ TARGET inline void store(float* place, Floats values) { _mm512_storeu_ps(place, 
 TARGET inline Floats magnitude(Floats values) { return _mm512_abs_ps(values); }
 TARGET inline Floats to_floats(Ints values) { return _mm512_cvtepi32_ps(values); }
 
+TARGET inline Floats load_shorts(const int16_t* place) {
+    return to_floats(_mm512_cvtepi16_epi32(_mm256_loadu_si256((const __m256i*)place)));
+}
+
 TARGET inline void store_shorts(int16_t* place, Floats values) {
     _mm256_storeu_si256((__m256i*)place, _mm512_cvtepi32_epi16(_mm512_cvttps_epi32(values)));
 }

@@ -5,6 +5,10 @@ TARGET inline Floats squash(Floats sums) {
     return clipped * (1.f - 0.25f * magnitude(clipped));
 }
 
+TARGET inline void widen(const int16_t* sums, float scale, int count, float* values) {
+    for (int i = 0; i < count; i += LANES) store(values + i, load_shorts(sums + i) * scale);
+}
+
 TARGET inline void quantize(const float* values, const float* scales, int count, uint8_t* codes) {
     for (int i = 0; i < count; i += LANES)
         store_bytes(codes + i, clip(load(values + i) * load(scales + i) + (CODE_ZERO + 0.5f), 0.f, 127.f));

@@ -7,6 +7,7 @@ inline Floats load(const float* place) { return *place; }
 inline void store(float* place, Floats values) { *place = values; }
 inline Floats magnitude(Floats values) { return std::fabs(values); }
 inline Floats to_floats(Ints values) { return values; }
+inline Floats load_shorts(const int16_t* place) { return *place; }
 inline void store_bytes(uint8_t* place, Floats values) { *place = int(values); }
 inline void store_shorts(int16_t* place, Floats values) { *place = int(values); }
 

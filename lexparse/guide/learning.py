@@ -1,7 +1,6 @@
 """The training loop of the guide. A batch is always two shards, so any number of cores gives the same model."""
 
 import math
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -17,22 +16,19 @@ from lexparse.trees._spelling import Part
 from lexparse.trees.batch import offsets_of, ranges
 from lexparse.trees.treebank import Corpus
 
-
-def H(n, d):
-    return float(os.environ.get(n, d))
-
-
 _SHARDS = 2
-_BATCH_WORDS = H("BW", 600)
-_PEAK_RATE = H("LR", 0.012)
-_EMBEDDING_RATE = H("ELR", 0.2)  # against that of the other weights
+_BATCH_WORDS = 500
+_PEAK_RATE = 0.012
+_EMBEDDING_RATE = 0.2  # against that of the other weights
 _WARM_UP = 0.05
 _MEAN_RATE, _SQUARE_RATE = 0.1, 0.05
-_DECAY = H("WD", 0.2)
+_DECAY = 0.2
 _LARGEST_NORM = 2.0
-_LEAST_COUNT = H("LC", 2)  # of a feature
+_LEAST_COUNT = 2  # of a feature
 _MOST_FEATURES = 100_000
-_RARITY = H("RA", 1.0)  # a feature seen this often is dropped half the time
+# The parts that all but name a word are dropped most, so that the guide learns to do without them.
+_FEATURE_DROPOUT = np.array([0.12 if Part.SHAPE <= part < Part.SUFFIX + 3 else 0.42 for part in range(Part.PART_COUNT)])
+_RARITY = 1  # besides, a feature seen this often is dropped half the time
 
 
 class Learner:
@@ -46,21 +42,19 @@ class Learner:
         rows = np.full(len(keys), -1, np.int32)
         rows[kept] = np.arange(len(kept))
         self.keys, self._features = keys[kept], rows[ids]
-        base = np.where(np.arange(ids.shape[1]) == Part.WORD, H("WDR", 0.45), H("FDR", 0.45))
-        base[1:5] = H("SDR", 0.12)
-        self._survival = ((1 - base) * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
+        self._survival = ((1 - _FEATURE_DROPOUT) * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
         # What training saw on average is what parsing should see.
-        self._mean_survival = np.zeros(len(keys), np.float32)
-        self._mean_survival[ids] = 1 - base
-        self._mean_survival = self._mean_survival[kept]
+        mean_survival = np.zeros(len(keys), np.float32)
+        mean_survival[ids] = 1 - _FEATURE_DROPOUT
+        self._mean_survival = mean_survival[kept]
 
-        self.embeddings = random.normal(0, H("EI", 0.03), (len(kept), 2 * size.units)).astype(np.float32)
+        self.embeddings = random.normal(0, 0.03, (len(kept), 2 * size.units)).astype(np.float32)
         self.weights, *self._gradients = (Weights(size, int(choices.parts.max()) + 1) for _ in range(1 + _SHARDS))
         self.weights.randomize(random)
         self._moments = np.zeros((2, len(self.weights.flat)), np.float32)
         self._row_squares = np.zeros(len(kept), np.float32)
         # Drawing masks afresh would cost as much as a layer, so they are slices of one long draw.
-        longest = int(np.diff(corpus.offsets).max()) + int(_BATCH_WORDS)
+        longest = int(np.diff(corpus.offsets).max()) + _BATCH_WORDS
         draws = random.random(2 * size.units * (longest + 4096), np.float32)
         self._masks = (draws >= size.dropout) / np.float32(1 - size.dropout)
 

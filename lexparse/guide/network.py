@@ -13,11 +13,7 @@ from lexparse.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, ROLE_WIDTH
 from lexparse.trees.treebank import head_indices
 
 _LABEL_WEIGHT = 0.7
-import os
-
-_TAG_WEIGHTS = eval(
-    os.environ.get("TW", "(0.7, 0.7, 0.3)")
-)  # the grammar's tag, the full tag and the sign; an arc weighs 1
+_TAG_WEIGHTS = (0.7, 0.7, 0.3)  # the grammar's tag, the full tag and the sign; an arc weighs 1
 
 Dropout = Callable[[tuple[int, ...]], np.ndarray]
 

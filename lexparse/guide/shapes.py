@@ -33,10 +33,15 @@ class Size(NamedTuple):
     units: int  # in one direction; a multiple of 32
     epochs: int
     dropout: float
+    threshold: float = 2.5  # of pruning, in nats; at 0 the grammar is asked only for forests
 
     def suited_to(self, word_count: int) -> "Size":
         """More epochs for a small corpus and fewer for a large one, so the time grows slowly with its size."""
         return self._replace(epochs=max(2, round(self.epochs * min(3, (_USUAL_WORDS / word_count) ** 0.6))))
 
 
-SIZES = {"small": Size(2, 32, 24, 0.03), "default": Size(3, 64, 24, 0.1), "large": Size(3, 128, 40, 0.3)}
+SIZES = {
+    "small": Size(2, 32, 28, 0.03, threshold=0),
+    "default": Size(3, 64, 28, 0.1),
+    "large": Size(3, 128, 36, 0.2, threshold=4),
+}

@@ -24,7 +24,6 @@ class Request(NamedTuple):
     tags: str = "predict"  # one of TAG_SOURCES
     dictionary: Mapping[str, Sequence[str]] = {}
     exhaustive: bool = False
-    needs_phrases: bool = False
     search: Callable[[Rules, "Settings"], Search] = Search
 
 
@@ -43,13 +42,12 @@ class Settings(NamedTuple):
     sign_beam: float = math.inf
 
     def for_request(self, request: Request) -> "Settings":
-        settings = self._replace(needs_signs=self.needs_signs or request.needs_phrases)
         if request.exhaustive:
             unlimited = math.inf
-            return settings._replace(
+            return self._replace(
                 threshold=unlimited, floor=unlimited, beam=unlimited, tag_beam=unlimited, sign_beam=unlimited
             )
-        return settings
+        return self
 
 
 class Candidates(NamedTuple):

@@ -28,7 +28,8 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
         return int((system.analyse(held_out, Request()).heads == gold).sum())
 
     start = system.settings._replace(repair_margin=NEVER)
-    counts = [right_heads(start._replace(grammar_weight=weight)) for weight in _GRAMMAR_WEIGHTS]
+    wide = start._replace(threshold=max(start.threshold, 3), floor=max(start.floor, 6))
+    counts = [right_heads(wide._replace(grammar_weight=weight)) for weight in _GRAMMAR_WEIGHTS]
     # A few heads decide between neighbouring weights, so take the top of a smooth curve.
     curve = np.polynomial.Polynomial.fit(_GRAMMAR_WEIGHTS, counts, 3)
     weight = round(float(_GRAMMAR_WEIGHTS[np.argmax(curve(_GRAMMAR_WEIGHTS).round(6))]), 2)

@@ -9,7 +9,7 @@ from lexparse.guide._decisions import GuideScorer, Table
 from lexparse.guide._encoder import Encoder, Network
 from lexparse.lemmas.lemmatizer import Lemmatizer
 from lexparse.modelfile import Section
-from lexparse.systems.base import Candidates, Request, Settings, best_trees, longest_first
+from lexparse.systems.base import Candidates, Request, Settings, best_trees
 from lexparse.systems.constraints import Constraints
 from lexparse.systems.pieces import piece_offsets
 from lexparse.tagsets.inventory import Inventory
@@ -32,16 +32,17 @@ class GuidedSystem:
         lemmas = section.parts.get("lemmas")
         self._lemmatizer = lemmas and Lemmatizer(lemmas, self.inventory)
         margin = section.number("repair_margin", 0, NEVER)
+        threshold = section.number("threshold", 0, 100)
         self.settings = Settings(
-            threshold=2.5,
-            floor=7.0,
-            beam=5.0,
+            threshold=threshold,
+            floor=threshold + 2.5,
+            beam=9.0,
             grammar_weight=section.number("grammar_weight", 0, 10),
             arc_weight=1.0,
             repair_margin=margin if margin < NEVER else math.inf,
             single_root=self.grammar.style.single_root,
             needs_signs=False,
-            tag_beam=2.0,
+            tag_beam=1.0,
             sign_beam=3.0,
         )
 
@@ -53,7 +54,7 @@ class GuidedSystem:
         candidates = Candidates(
             known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
         )
-        encoder = Encoder(self.network, batch.forms, pieces, longest_first(pieces))
+        encoder = Encoder(self.network, batch.forms, pieces)
         scorer = GuideScorer(encoder, self._table, candidates, settings.tag_beam, settings.sign_beam)
         labels, tags, full_tags = scorer.decisions
         analysis = best_trees(self, batch, request, scorer, pieces, candidates, tags)

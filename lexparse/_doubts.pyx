@@ -1,0 +1,35 @@
+"""What the trees that survive pruning disagree on. Events that they all share cannot tell them apart."""
+
+from lexparse._prune cimport Cell
+
+
+cdef void find_doubts(Pruner pruner, const int32_t* tags, int width, vector[Standing]& standings) noexcept nogil:
+    """Fills an entry for the root and for each word. `tags` has a row of `width` candidates for each word."""
+    cdef int i, word
+    cdef const Cell* cell
+    standings.clear()
+    standings.resize(pruner.size)
+    cdef Standing* words = standings.data()
+    for i in range(<int>pruner.cells.size()):
+        cell = &pruner.cells[i]
+        if cell.is_arc:
+            words[cell.head].arc_counts[cell.side] += 1
+            words[cell.end].head = cell.head
+            words[cell.end].head_count += 1
+    for i in range(1, pruner.size if width > 1 else 0):
+        if tags[(i - 1) * width + 1] > 0:
+            words[i].doubts = OWN_HEAD | DEPENDENTS  # a second tag bears on both
+    for i in range(<int>pruner.cells.size()):
+        cell = &pruner.cells[i]
+        if cell.is_arc and words[cell.end].head_count > 1:
+            words[cell.end].doubts |= OWN_HEAD
+            words[cell.head].doubts |= DEPENDENTS
+    # A word with several heads has marked them all, so from here on one head a word is enough.
+    words[0].doubts |= SUBTREE
+    for i in range(1, pruner.size):
+        if words[i].doubts & DEPENDENTS:
+            words[words[i].head].doubts |= DEPENDENTS_SIGN
+            word = i
+            while not words[word].doubts & SUBTREE:
+                words[word].doubts |= SUBTREE
+                word = words[word].head
