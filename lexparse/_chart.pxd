@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 
 from lexparse._doubts cimport Standing
 from lexparse._prune cimport Cell, Pruner
+from lexparse.grammar._memo cimport Memo
 from lexparse.grammar._rules cimport Model
 
 
@@ -60,6 +61,7 @@ cdef class Chart:
     cdef Weights weights
     cdef vector[int32_t] kept, slots
     cdef vector[Standing] standings  # by position
+    cdef vector[Memo] memos
     cdef vector[Contents] contents
     cdef vector[uint64_t] possible_signs, live_signs
     cdef int cell, first_item, slot_bits

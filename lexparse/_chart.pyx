@@ -23,11 +23,8 @@ from libc.string cimport memcpy
 from lexparse._doubts cimport DEPENDENTS, DEPENDENTS_SIGN, EVERYTHING, OWN_HEAD, SUBTREE, find_doubts
 from lexparse._keymap cimport scramble
 from lexparse._prune cimport Split
-from lexparse.grammar._backoff cimport log_probability
-from lexparse.grammar._rules cimport (
-    BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, head_score, modifier_context, modifier_outcome, node_of,
-    word_score,
-)
+from lexparse.grammar._memo cimport MEMO_BITS, cached_context, cached_head_score, cached_modifier_score
+from lexparse.grammar._rules cimport BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, modifier_outcome, node_of, word_score
 from lexparse.trees._spelling cimport COMMA, PAUSE, SYMBOL
 
 cdef enum:
@@ -65,6 +62,7 @@ cdef class Chart:
         self.choose_signs()
         if self.slots.empty():
             self.slots.resize(1 << FEWEST_SLOT_BITS)
+            self.memos.resize(1 << MEMO_BITS)
         for at in reversed(range(<int>pruner.order.size())):
             self.cell = pruner.order[at]
             cell = &pruner.cells[self.cell]
@@ -188,7 +186,7 @@ cdef class Chart:
         cdef const Node* nodes = self.model.nodes
         cdef const Node* modifier
         cdef State half, closed
-        cdef int i, j, inner, outer, added, context
+        cdef int i, j, inner, outer, added
         cdef bint asks = self.standings[cell.head].doubts & (DEPENDENTS | DEPENDENTS_SIGN)
         cdef double weight
         for j in range(facing.first_closed, facing.last):
@@ -203,8 +201,9 @@ cdef class Chart:
                 if self.items[inner].score + self.items[outer].score < self.best - self.weights.beam:
                     continue
                 half = self.items[inner].state
-                context = self.items[inner].context
-                weight = log_probability(&self.model.modifiers, context, modifier_outcome(modifier)) if asks else 0
+                weight = cached_modifier_score(
+                    self.memos.data(), self.model, self.items[inner].context, modifier_outcome(modifier)
+                ) if asks else 0
                 self.offer(
                     State(half.node, half.flags & ~(1 << nodes[half.node].level) | added, closed.node,
                           closed.flags & ~VERB),
@@ -291,18 +290,19 @@ cdef class Chart:
         # All of a word's left halves are done before its right ones, which need only the signs found there.
         cdef uint64_t signs = self.possible_signs[candidate] if cell.side == LEFT else self.live_signs[candidate]
         cdef double weight = 0, head_child
+        cdef Memo* memos = self.memos.data()
         cdef bint asks = self.standings[cell.head].doubts & (DEPENDENTS | DEPENDENTS_SIGN)
         cdef bint closes = cell.is_outer and node.rank >= 0 and signs >> node.rank & 1
         while upper >= 0 and not nodes[upper].reach & signs:
             upper = nodes[upper].next_sibling
         if node.level and asks:
-            self.items[item].context = modifier_context(
-                self.model, node, word, cell.side, cell.head == cell.end, state.flags & VERB, state.other
+            self.items[item].context = cached_context(
+                memos, self.model, state.node, word, cell.side, cell.head == cell.end, state.flags & VERB, state.other
             )
         if (upper < 0 and not closes) or (state.flags & 1 << node.level and node.limits & NEEDS << cell.side):
             return
         if node.level and asks:
-            weight = self.weights.grammar * log_probability(&self.model.modifiers, self.items[item].context, STOP)
+            weight = self.weights.grammar * cached_modifier_score(memos, self.model, self.items[item].context, STOP)
         if closes:
             flags = state.flags & (node.filled | VERB | PUNCTUATION) if cell.head else 0
             if cell.side == RIGHT and self.model.punctuation_cost and self.ends_badly(cell.end):
@@ -310,7 +310,7 @@ cdef class Chart:
             self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight)
         while upper >= 0:
             if nodes[upper].reach & signs:
-                head_child = head_score(self.model, &nodes[upper], word) if cell.side == LEFT and asks else 0
+                head_child = cached_head_score(memos, self.model, upper, word) if cell.side == LEFT and asks else 0
                 self.offer(
                     State(upper, state.flags | 2 << node.level, STOP, 0), candidate, item, -1,
                     weight + self.weights.grammar * head_child,

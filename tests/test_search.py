@@ -1,6 +1,8 @@
 """Pruning, repair and the coarse models against plain Python."""
 
 import math
+import random
+from copy import copy
 from itertools import product
 
 import numpy as np
@@ -10,9 +12,12 @@ from treebanks import is_tree, projective_trees
 from lexparse._prune import Pruner
 from lexparse._scorer import GivenScores
 from lexparse._search import Search
+from lexparse.formats.conll import batch_of_words
 from lexparse.grammar._coarse import CoarseScorer
 from lexparse.grammar._tagging import tag_posteriors
-from lexparse.systems.base import ALL_SIGNS, Candidates, Settings
+from lexparse.sample import SAMPLE_FILES
+from lexparse.systems.base import ALL_SIGNS, Candidates, Request, Settings
+from lexparse.training import read_trees
 from lexparse.trees._spelling import Look
 
 
@@ -127,3 +132,31 @@ def test_coarse_scores_equal_plain_python_and_learning_finds_the_heads(collins):
     for _ in range(30):
         scorer.learn(np.array([0, 23], np.int32), np.arange(23, dtype=np.int32), np.full(1024, 0.1, "f"), 0.3)
     assert (scorer.matrix(0, 23) - 1e9 * np.eye(24)).argmax(axis=1)[1:].tolist() == list(range(23))
+
+
+@pytest.mark.parametrize("single_root", [False, True])
+def test_the_shortcut_for_obvious_sentences_agrees_with_the_pruner(collins, single_root):
+    ones, obvious = np.ones((4, 1), np.int32), 0
+    candidates = Candidates(ones[:, 0], np.zeros(4, np.uint8), ones, np.full((4, 1), ALL_SIGNS), ones.astype("f"))
+    settings = Settings(1, math.inf, 0, 0, 1, single_root=single_root, needs_signs=False)
+    for seed, favourites in enumerate(product(range(5), repeat=4)):
+        scores = random_scores(seed, 4)
+        scores[range(1, 5), favourites] += 30
+        search = Search(collins._system.grammar.rules, settings)
+        heads = search.run(GivenScores(scores[1:]), np.array([0, 4], np.int32), candidates, np.zeros(1, np.int32))[0]
+        assert heads.tolist() == Pruner().surviving_arcs(scores, -1, math.inf, single_root)[0].tolist()
+        obvious += tuple(heads) == favourites
+    assert obvious == len(list(projective_trees(4, single_root)))
+
+
+def test_skipping_what_is_not_in_doubt_changes_few_heads(guided):
+    rng, trees = random.Random(0), read_trees(SAMPLE_FILES)
+    sentences = [rng.choice(trees).forms[:-1] + rng.choice(trees).forms[1:] for _ in range(300)]
+    batch, system = batch_of_words(sentences, "test", range(300)), copy(guided._system)
+    analyses = []
+    for weight, needs_signs in ((0.5, True), (0.5, False), (0, False)):
+        system.settings = system.settings._replace(grammar_weight=weight, needs_signs=needs_signs)
+        analyses.append(system.analyse(batch, Request()))
+    full, skipping, unaided = analyses
+    assert 4 * (skipping.heads != full.heads).sum() < (unaided.heads != full.heads).sum()
+    assert skipping.search.items < 0.9 * full.search.items

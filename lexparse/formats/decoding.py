@@ -41,7 +41,7 @@ class Chunk(NamedTuple):
         except UnicodeDecodeError as error:
             cause = f"byte 0x{self.text[error.start]:02x} is not UTF-8; save the file as UTF-8"
             raise self._error(error.start, cause) from None
-        if "\0" in text:
+        if b"\0" in self.text:
             raise self._error(self.text.index(0), "a NUL byte: this is not UTF-8 text; save it as UTF-8")
         return text
 
