@@ -17,6 +17,7 @@ cdef struct Sentence:
     const uint64_t* signs  # those that the candidate may have, a bit for each rank
     const float* tag_scores
     const float* arc_scores  # laid out as for the pruner
+    const float* sign_scores  # 64 for each candidate, by rank; or NULL
 
 
 cdef struct Weights:

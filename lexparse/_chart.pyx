@@ -289,7 +289,7 @@ cdef class Chart:
         cdef int candidate = self.items[item].candidate, word = self.word_at(cell.head), upper = node.first_upper, flags
         # All of a word's left halves are done before its right ones, which need only the signs found there.
         cdef uint64_t signs = self.possible_signs[candidate] if cell.side == LEFT else self.live_signs[candidate]
-        cdef double weight = 0, head_child
+        cdef double weight = 0, sign_score = 0, head_child
         cdef Memo* memos = self.memos.data()
         cdef bint asks = self.standings[cell.head].doubts & (DEPENDENTS | DEPENDENTS_SIGN)
         cdef bint closes = cell.is_outer and node.rank >= 0 and signs >> node.rank & 1
@@ -307,7 +307,9 @@ cdef class Chart:
             flags = state.flags & (node.filled | VERB | PUNCTUATION) if cell.head else 0
             if cell.side == RIGHT and self.model.punctuation_cost and self.ends_badly(cell.end):
                 flags |= PUNCTUATION
-            self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight)
+            if cell.side == LEFT and self.sentence.sign_scores:
+                sign_score = self.sentence.sign_scores[candidate * 64 + node.rank]
+            self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight + sign_score)
         while upper >= 0:
             if nodes[upper].reach & signs:
                 head_child = cached_head_score(memos, self.model, upper, word) if cell.side == LEFT and asks else 0

@@ -13,8 +13,9 @@ cdef class Scorer:
         Position 0 is the root. Row 0 and the diagonal are never read.
         """
 
-    cdef void rank_signs(self, int first, int length) noexcept nogil:
-        """Narrow the candidates' signs, since the chart is going to run."""
+    cdef const float* rank_signs(self, int first, int length) noexcept nogil:
+        """Narrow the candidates' signs, since the chart is going to run. May return scores for them."""
+        return NULL
 
     cdef int label(self, int modifier, int head) noexcept nogil:
         """The label of an arc, or -1."""

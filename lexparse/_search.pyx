@@ -49,7 +49,7 @@ cdef class Search:
                 self.first, self.has_ranked_signs = first, False
                 self.sentence = Sentence(
                     length, tags.shape[1], &words[first], &looks[first], &tags[first, 0], &allowed[first, 0],
-                    &tag_scores[first, 0], self.arc_scores.data(),
+                    &tag_scores[first, 0], self.arc_scores.data(), NULL,
                 )
                 self.parse(Tree(&heads[first], &signs[first], &levels[first]))
         self.scorer = None
@@ -119,7 +119,7 @@ cdef class Search:
             if not (self.pruner.is_ambiguous or settings.needs_signs):
                 return -1
             if not self.has_ranked_signs:
-                self.scorer.rank_signs(self.first, sentence.length)
+                sentence.sign_scores = self.sentence.sign_scores = self.scorer.rank_signs(self.first, sentence.length)
                 self.has_ranked_signs = True
             goal = self.chart.fill(
                 &self.rules.model, sentence,

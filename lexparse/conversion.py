@@ -3,7 +3,7 @@
 from lexparse.files import FilePath, open_output
 from lexparse.formats.brackets import format_tree
 from lexparse.formats.conll import to_conllx
-from lexparse.formats.sources import Paths, read_annotated
+from lexparse.formats.sources import Paths, head_choice, read_annotated
 from lexparse.switches import Switches
 from lexparse.trees.phrases import nest
 from lexparse.trees.style import detect_style
@@ -17,15 +17,19 @@ def convert(
     *,
     output_format: str,
     input_format: str | None = None,
+    heads: FilePath | None = None,
+    transparent: bool = False,
     mark_heads: bool = False,
     style: str | None = None,
     **switches: bool | str,
 ) -> None:
     chosen, detected = Switches().changed(switches), None
     with open_output(output) as stream:
-        for batch in read_annotated(paths, input_format):
+        for batch in read_annotated(paths, input_format, head_choice(heads, transparent)):
             if output_format != "brackets":
                 stream.write(to_conllx(batch.text) if output_format == "conllx" else batch.text)
+            elif batch.phrases:
+                stream.write("".join(f"{format_tree(top, mark_heads)}\n" for top in batch.phrases.nested()).encode())
             elif trees := trees_of(batch):
                 # From the first batch alone, so that files of any size stream.
                 detected = detected or detect_style(trees, style)

@@ -126,7 +126,7 @@ class Parser:
                 return b"".join(render_nbest(trees, output_format) for trees in self._nbest(batch, request, nbest))
             return self._parsed(batch, request, confidence, decode).render(output_format)
 
-        jobs = batch_jobs(paths, input_format, needs_heads=False, copies=nbest or 1)
+        jobs = batch_jobs(paths, input_format, copies=nbest or 1)
         with open_output(output) as stream:
             for text in ordered_map(render, jobs, threads):
                 stream.write(text)
@@ -183,7 +183,7 @@ class Parser:
             words, governors = (batch.column(Column.FORM), find(batch, Request(tags)) if batch.word_count else [])
             return [(words[start:end], governors[start:end]) for start, end in pairwise(batch.offsets.tolist())]
 
-        return chain.from_iterable(ordered_map(sentences, batch_jobs(paths, input_format, needs_heads=False), threads))
+        return chain.from_iterable(ordered_map(sentences, batch_jobs(paths, input_format), threads))
 
 
 def _check_count(count: int) -> None:

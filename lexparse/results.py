@@ -5,13 +5,10 @@ import re
 import numpy as np
 
 from lexparse.forest.confidence import with_head_probabilities
-from lexparse.formats.brackets import format_tree
 from lexparse.formats.conll import fillings_of, refilled, to_conllx, write_conllu
 from lexparse.grammar.model import Grammar
+from lexparse.systems.brackets import BatchBrackets
 from lexparse.trees.batch import Analysis, Batch, Column
-from lexparse.trees.phrases import Node, Phrases, nest
-from lexparse.trees.transforms import to_phrases
-from lexparse.trees.treebank import Tree, trees_of, uncrossed
 
 OUTPUT_FORMATS = ("conllu", "conllx", "brackets")
 _COMMENTS = re.compile(r"(?:#.*\n)*")
@@ -28,7 +25,7 @@ class ParsedBatch:
         self.batch, self.analysis, self._grammar = batch, analysis, grammar
         self._filled: Batch | None = None
         self._columns: dict[Column, list[str]] = {}
-        self._trees: list[Tree] | None = None
+        self._brackets: BatchBrackets | None = None
 
     @property
     def filled(self) -> Batch:
@@ -41,24 +38,15 @@ class ParsedBatch:
             self._columns[column] = self.filled.column(column)
         return self._columns[column]
 
-    def phrase_tree(self, sentence: int) -> Node:
-        """The chart's tree where it has one; else the dependency tree converted as in training."""
-        if self._trees is None:
-            self._trees = trees_of(self.filled)
-        tree, grammar = self._trees[sentence], self._grammar
-        words = slice(*self.batch.offsets[sentence : sentence + 2])
-        signs = self.analysis.signs[words].tolist()
-        if min(signs) >= 0:
-            spines = [grammar.signs.spines[sign] for sign in signs]
-            phrases = Phrases(tree.heads, spines, self.analysis.levels[words].tolist())
-        else:
-            phrases = to_phrases(uncrossed(tree, "lift"), grammar.style, grammar.switches)
-        return nest(phrases, tree.forms, [tag.finest for tag in tree.tags])
+    def brackets(self, sentence: int) -> str:
+        if self._brackets is None:
+            self._brackets = BatchBrackets(self.filled, self.analysis, self._grammar)
+        return self._brackets.line(sentence)
 
     def render(self, output_format: str) -> bytes:
         if output_format == "brackets":
             sentences = range(self.batch.sentence_count)
-            return "".join(format_tree(self.phrase_tree(sentence)) + "\n" for sentence in sentences).encode()
+            return "".join(self.brackets(sentence) + "\n" for sentence in sentences).encode()
         conllu = write_conllu(self.batch, self.analysis)
         return to_conllx(conllu) if output_format == "conllx" else conllu
 
@@ -127,7 +115,7 @@ class Sentence:
         return filled.text[filled.bounds[self._index] : filled.bounds[self._index + 1]].decode()
 
     def to_brackets(self) -> str:
-        return format_tree(self._parsed.phrase_tree(self._index))
+        return self._parsed.brackets(self._index)
 
     def __repr__(self) -> str:
         arcs = zip(self.words, self.labels, self.heads, strict=True)

@@ -39,6 +39,7 @@ class Switches:
     binary: str = _switch(
         "none", "Add a level for each dependent, those on this side first.", ("none", "left", "right")
     )
+    base_nps: bool = _switch(True, "In bracketed treebanks, an NP without an NP in it has a label of its own.")
     adjacency: bool = _switch(True, "Modifiers depend on whether they touch their head.")
     verb_crossing: bool = _switch(True, "Modifiers depend on whether a verb lies between them and their head.")
     punctuation_cost: bool = _switch(True, "A phrase opened by a comma pays 2.5 nats unless a mark ends it.")

@@ -67,7 +67,7 @@ def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None,
     def least(function: Callable[..., object], *arguments: object) -> float:
         return min(seconds(lambda: function(*arguments)) for _ in range(3))
 
-    for job in islice(batch_jobs(path, input_format, needs_heads=False), _STAGE_BATCHES):
+    for job in islice(batch_jobs(path, input_format), _STAGE_BATCHES):
         if not (batch := job()).word_count:
             continue
         analysis, network = system.analyse(batch, request), 0.0
@@ -95,7 +95,7 @@ def measure(
     parser = load(model)
     loading, request = time.perf_counter() - start, Request(tags)
     work: Counter[str] = Counter()
-    for job in batch_jobs(path, input_format, needs_heads=False):
+    for job in batch_jobs(path, input_format):
         if (batch := job()).word_count:
             search = parser._system.analyse(batch, request).search
             work.update(

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from lexparse.errors import LexparseError, check_choice
-from lexparse.evaluation import score_batches
+from lexparse.files import FilePath
 from lexparse.forest.confidence import default_calibration
 from lexparse.formats.conll import batch_of_trees
 from lexparse.formats.decoding import source_name
-from lexparse.formats.sources import Paths, path_list, read_annotated
+from lexparse.formats.sources import Paths, head_choice, path_list, read_annotated
 from lexparse.grammar.model import Grammar, estimate_grammar
 from lexparse.guide.shapes import SIZES, Size
 from lexparse.lemmas.lemmatizer import estimate_lemmas
 from lexparse.modelfile import Section
 from lexparse.parser import Parser
+from lexparse.scoring.dependencies import score_batches
 from lexparse.switches import BASELINE, Switches
 from lexparse.systems.base import Request
 from lexparse.systems.collins import train_collins
@@ -37,9 +38,9 @@ _HELD_OUT_SHARE = 0.07  # at most
 _HELD_OUT_RUNS = 25
 
 
-def read_trees(paths: Paths) -> list[Tree]:
+def read_trees(paths: Paths, heads: FilePath | None = None) -> list[Tree]:
     paths = path_list(paths)
-    trees = [tree for batch in read_annotated(paths) for tree in trees_of(batch)]
+    trees = [tree for batch in read_annotated(paths, None, head_choice(heads)) for tree in trees_of(batch)]
     if not trees:
         raise LexparseError(f"{', '.join(map(source_name, paths)) or 'no files'}: no sentences to learn from")
     return trees
@@ -64,6 +65,7 @@ def train(
     epochs: int | None = None,
     seed: int = 0,
     style: str | None = None,
+    heads: FilePath | None = None,
     progress: bool = False,
     **switches: bool | str,
 ) -> Parser:
@@ -78,14 +80,14 @@ def train(
     if seed < 0 or (epochs is not None and epochs < 1):
         raise LexparseError("epochs must be 1 or more, and the seed 0 or more")
     chosen = (BASELINE if system == "collins-baseline" else Switches()).changed(switches)
-    trees = read_trees(paths)
+    trees = read_trees(paths, heads)
     if system == "guided" and (len(trees) < FEWEST_SENTENCES or not any(any(tree.heads) for tree in trees)):
         raise LexparseError(
             f"too little to learn from: a guided model needs {FEWEST_SENTENCES} sentences or more, with arcs "
             f"between their words, and this has {len(trees)}; add data, or choose the system collins"
         )
     detected = detect_style(trees, style)
-    held_trees = [] if dev is None else read_trees(dev)
+    held_trees = [] if dev is None else read_trees(dev, heads)
     # A tiny treebank has too few sentences to spare for calibration alone.
     if dev is None and (system == "guided" or len(trees) >= _FEWEST_TO_SPARE):
         trees, held_trees = hold_out(trees)

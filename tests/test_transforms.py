@@ -5,8 +5,9 @@ import pytest
 from treebanks import batch_of, is_tree, random_heads, random_treebank, tree_of
 
 from lexparse.errors import LexparseError
-from lexparse.formats.brackets import format_tree, read_brackets
+from lexparse.formats.brackets import format_tree
 from lexparse.formats.decoding import Chunk
+from lexparse.formats.penn import HeadChoice, read_penn
 from lexparse.switches import BASELINE, Switches
 from lexparse.tagsets.reductions import reduction
 from lexparse.trees.batch import Column
@@ -81,7 +82,7 @@ def test_dependencies_survive_the_way_through_brackets(change):
             for tree in trees_of(batch)
         ]
         text = "".join(format_tree(top, mark_heads=True) + "\n" for top in tops)
-        back = read_brackets(Chunk(text.encode(), "test", 1), needs_heads=True)
+        back = read_penn(Chunk(text.encode(), "test", 1), HeadChoice())
         assert heads_of(back).tolist() == heads_of(batch).tolist()
         assert back.column(Column.FORM) == batch.column(Column.FORM)
 

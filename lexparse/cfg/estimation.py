@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lexparse.cfg.parses import EMPTY_LEMMA, Engine, Parses
 from lexparse.cfg.weights import Counts
 from lexparse.errors import LexparseError, error_at
-from lexparse.formats.brackets import after_last_tree, read_trees
+from lexparse.formats.brackets import after_last_tree, read_free_trees
 from lexparse.formats.decoding import read_chunks
 from lexparse.formats.sources import Paths, path_list
 from lexparse.trees.phrases import Node
@@ -33,7 +33,7 @@ def count_trees(statements: Sequence[Statement], paths: Paths, weighting: str) -
     rules = {(rule.parent, rule.children): rule for rule, *_ in reversed(statements)}
     for path in path_list(paths):
         for chunk in read_chunks(path, after_last_tree):
-            for line, top in read_trees(chunk, is_free=True):
+            for line, top in read_free_trees(chunk):
                 try:
                     _count_tree(top.children[0] if not top.label and len(top.children) == 1 else top, rules, counts)
                 except KeyError as error:

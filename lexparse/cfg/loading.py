@@ -8,7 +8,7 @@ from lexparse.cfg.features import Features
 from lexparse.errors import error_at
 from lexparse.files import FilePath
 from lexparse.formats.grammars import read_lexicon, read_notation
-from lexparse.formats.head_tables import head_finder
+from lexparse.heads.tables import head_finder
 from lexparse.trees.rules import Rule, Statement, plain_category
 
 _LONGEST_RULE = 1000

@@ -13,7 +13,7 @@ from lexparse.errors import LexparseError
 # lexparse has its own threads. Those of BLAS would only spin while NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-_COMMANDS = ("train", "parse", "evaluate", "governors", "forest", "estimate", "convert", "bench")
+_COMMANDS = ("train", "parse", "evaluate", "governors", "forest", "estimate", "convert", "compare", "bench")
 
 
 class _Commands(click.Group):

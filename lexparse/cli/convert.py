@@ -13,6 +13,8 @@ from lexparse.results import OUTPUT_FORMATS
 @options.output
 @options.input_format
 @click.option("--mark-heads", is_flag=True, help="End each head child's label in -HD, for converting back.")
+@options.heads
+@click.option("--transparent", is_flag=True, help="From brackets: each conjunct takes its coordination's governor.")
 @options.style
 @options.switches
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:

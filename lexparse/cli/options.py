@@ -25,6 +25,9 @@ input_format = click.option(
     type=click.Choice(INPUT_FORMATS),
     help="Detected by default, except for tokens: a sentence a line, with spaces between its words.",
 )
+heads = click.option(
+    "--heads", metavar="METHOD", help="For brackets: penn2malt, collins, chinese, structural, or a head table's file."
+)
 style = click.option("--style", type=click.Choice(STYLES), help="The annotation style; detected by default.")
 tags = click.option(
     "--tags",

@@ -16,6 +16,7 @@ from lexparse.training import SYSTEMS, train
 @click.option("--size", type=click.Choice(list(SIZES)), help="Of a guided model: trades speed for accuracy.")
 @click.option("--epochs", type=click.IntRange(min=1), help="Passes of the guide; by default, suited to the data.")
 @click.option("--seed", type=click.IntRange(min=0), help="Of the guide's random start; 0 by default.")
+@options.heads
 @options.style
 @options.switches
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:

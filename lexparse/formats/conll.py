@@ -89,9 +89,12 @@ def _numerals(bits: int) -> Strings:
     return Strings.pack([str(number) for number in range(1 << bits)])
 
 
+def numerals(numbers: np.ndarray) -> Filling:
+    return Filling(_numerals(int(numbers.max(initial=0)).bit_length()), numbers)
+
+
 def fillings_of(analysis: Analysis) -> dict[Column, Filling]:
-    numerals = _numerals(int(analysis.heads.max(initial=0)).bit_length())
-    return {**analysis.columns, Column.HEAD: Filling(numerals, analysis.heads)}
+    return {**analysis.columns, Column.HEAD: numerals(analysis.heads)}
 
 
 def write_conllu(batch: Batch, analysis: Analysis) -> bytes:

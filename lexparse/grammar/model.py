@@ -13,6 +13,7 @@ from lexparse.grammar.smoothing import estimate_distribution
 from lexparse.modelfile import Section, require
 from lexparse.switches import Switches
 from lexparse.tagsets.reductions import Tagset, estimate_tagset
+from lexparse.trees.phrases import BASE_NP, SPLICED, TOP
 from lexparse.trees.style import Style
 from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Corpus, uncrossed
@@ -47,11 +48,16 @@ def estimate_grammar(corpus: Corpus, style: Style, switches: Switches, least_cou
 class Grammar:
     def __init__(self, section: Section) -> None:
         self.style = Style(**section.values["style"])
+        require(isinstance(self.style.top, str), "the top label is no string")
         self.switches = Switches().changed(section.values["switches"])
         self.tagset = Tagset(section.parts["tagset"], self.style, self.switches)
         self.signs = Signs(section.parts["signs"], len(self.tagset))
+        shown = {BASE_NP: "NP", SPLICED: self.style.top or TOP}
         # Of the symbols from 1 on. The class of a punctuation mark is named without the mark.
-        self.symbol_names = [*self.signs.labels, *(name.partition(" ")[0] for name in self.tagset.main_names)]
+        self.symbol_names = [
+            *(shown.get(label, label) for label in self.signs.labels),
+            *(name.partition(" ")[0] for name in self.tagset.main_names),
+        ]
         require(self.signs.symbols.max() <= len(self.symbol_names), "a sign has an unknown symbol")
         self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
         self.heads, self.modifiers, self.words = (

@@ -14,5 +14,11 @@ class Table:
 class GuideScorer(Scorer):
     decisions: np.ndarray
     def __init__(
-        self, encoder: Encoder, table: Table, candidates: Candidates, tag_beam: float, sign_beam: float
+        self,
+        encoder: Encoder,
+        table: Table,
+        candidates: Candidates,
+        tag_beam: float,
+        sign_beam: float,
+        sign_weight: float = 0,
     ) -> None: ...

@@ -86,6 +86,8 @@ cdef class GuideScorer(Scorer):
     cdef Table table
     cdef Kernels kernels
     cdef int64_t tag_beam, sign_beam
+    cdef float sign_weight
+    cdef vector[float] sign_scores
     cdef int32_t[:, ::1] tags
     cdef uint64_t[:, ::1] signs
     cdef float[:, ::1] tag_scores
@@ -95,10 +97,10 @@ cdef class GuideScorer(Scorer):
     cdef vector[int32_t] scores, close, zeros
     cdef readonly object decisions  # [(label, the grammar's tag, full tag), word]
 
-    def __init__(self, Encoder encoder, Table table, candidates, float tag_beam, float sign_beam):
+    def __init__(self, Encoder encoder, Table table, candidates, tag_beam, sign_beam, float sign_weight=0):
         self.encoder, self.table, self.kernels = encoder, table, encoder.network.kernels
         self.tags, self.signs, self.tag_scores = candidates.tags, candidates.signs, candidates.scores
-        self.word_count = encoder.form_ids.shape[0]
+        self.sign_weight, self.word_count = sign_weight, encoder.form_ids.shape[0]
         self.tag_beam, self.sign_beam = int(min(tag_beam * table.nat, 1e10)), int(min(sign_beam * table.nat, 1e10))
         self.results = self.decisions = np.zeros((3, self.word_count), np.int32)
         self.scores.resize(PLACES)
@@ -180,14 +182,27 @@ cdef class GuideScorer(Scorer):
             self.tags[word, i] = close[i] + 1
             self.tag_scores[word, i] = (<int64_t>scores[close[i]] - scores[close[0]]) / self.table.nat
 
-    cdef void rank_signs(self, int first, int length) noexcept nogil:
-        cdef int word, i
+    cdef const float* rank_signs(self, int first, int length) noexcept nogil:
+        cdef int width = self.tags.shape[1], word, i, tag
         cdef const int16_t* query
-        for word in range(first, first + length):
-            for i in range(self.tags.shape[1]):
-                if self.tags[word, i] > 0:
-                    query = self.roles + (word - first) * ROLES + TAG
-                    self.signs[word, i] = self.likely_signs(self.tags[word, i], query)
+        if self.sign_weight:
+            self.sign_scores.resize(length * width * 64)
+        for word in range(length):
+            for i in range(width):
+                tag, query = self.tags[first + word, i], self.roles + word * ROLES + TAG
+                if tag > 0:
+                    self.signs[first + word, i] = self.likely_signs(tag, query)
+                if tag > 0 and self.sign_weight:
+                    self.score_signs(tag, query, &self.sign_scores[(word * width + i) * 64])
+        return self.sign_scores.data() if self.sign_weight else NULL
+
+    cdef void score_signs(self, int tag, const int16_t* query, float* by_rank) noexcept nogil:
+        """Each by its distance behind the best."""
+        cdef int group = SIGNS + 2 * tag, best = self.best_of(group, query), i
+        for i in range(self.size_of(group)):
+            by_rank[self.table.values[self.table.groups[group] + i]] = (
+                self.sign_weight * (<int64_t>self.scores[i] - self.scores[best]) / self.table.nat
+            )
 
     cdef inline uint64_t likely_signs(self, int tag, const int16_t* query) noexcept nogil:
         """The bare tag, which is the group's first row, always stays, and so does the best of the spines."""

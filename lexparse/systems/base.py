@@ -40,6 +40,7 @@ class Settings(NamedTuple):
     needs_signs: bool = True  # so the chart runs even where one dependency tree is left
     tag_beam: float = math.inf  # how far behind a word's best tag another may be
     sign_beam: float = math.inf
+    sign_weight: float = 0.0  # of the guide's own scores for signs
 
     def for_request(self, request: Request) -> "Settings":
         if request.exhaustive:

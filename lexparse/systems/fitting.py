@@ -33,7 +33,9 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
     # A few heads decide between neighbouring weights, so take the top of a smooth curve.
     curve = np.polynomial.Polynomial.fit(_GRAMMAR_WEIGHTS, counts, 3)
     weight = round(float(_GRAMMAR_WEIGHTS[np.argmax(curve(_GRAMMAR_WEIGHTS).round(6))]), 2)
-    margin = max(_MARGINS, key=lambda margin: right_heads(start._replace(grammar_weight=weight, repair_margin=margin)))
+    # Phrases cannot cross.
+    margins = (NEVER,) if system.grammar.style.trees == "penn" else _MARGINS
+    margin = max(margins, key=lambda margin: right_heads(start._replace(grammar_weight=weight, repair_margin=margin)))
     return {"grammar_weight": weight, "repair_margin": margin}
 
 

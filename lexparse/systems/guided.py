@@ -33,6 +33,7 @@ class GuidedSystem:
         self._lemmatizer = lemmas and Lemmatizer(lemmas, self.inventory)
         margin = section.number("repair_margin", 0, NEVER)
         threshold = section.number("threshold", 0, 100)
+        has_phrases = self.grammar.style.trees == "penn"
         self.settings = Settings(
             threshold=threshold,
             floor=threshold + 2.5,
@@ -41,9 +42,10 @@ class GuidedSystem:
             arc_weight=1.0,
             repair_margin=margin if margin < NEVER else math.inf,
             single_root=self.grammar.style.single_root,
-            needs_signs=False,
+            needs_signs=has_phrases,
             tag_beam=1.0,
-            sign_beam=3.0,
+            sign_beam=4.0 if has_phrases else 3.0,
+            sign_weight=float(has_phrases),
         )
 
     def analyse(self, batch: Batch, request: Request) -> Analysis:
@@ -55,7 +57,9 @@ class GuidedSystem:
             known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
         )
         encoder = Encoder(self.network, batch.forms, pieces)
-        scorer = GuideScorer(encoder, self._table, candidates, settings.tag_beam, settings.sign_beam)
+        scorer = GuideScorer(
+            encoder, self._table, candidates, settings.tag_beam, settings.sign_beam, settings.sign_weight
+        )
         labels, tags, full_tags = scorer.decisions
         analysis = best_trees(self, batch, request, scorer, pieces, candidates, tags)
 

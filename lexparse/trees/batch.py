@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.trees._spelling import intern, spell
+from lexparse.trees.phrases import Node, Place
 
 EMPTY = "_"
 
@@ -82,6 +83,12 @@ class Forms(NamedTuple):
         return cls(ids, text, spans, *spell(text, spans)[:2])
 
 
+class PhraseSource(Protocol):
+    def places(self) -> list[Place]: ...
+
+    def nested(self) -> list[Node]: ...
+
+
 @dataclass(eq=False)
 class Batch:
     text: bytes  # well-formed CoNLL with one blank line after each sentence
@@ -90,6 +97,7 @@ class Batch:
     bounds: np.ndarray  # [sentence + 1] -> its first byte, comments included
     lines: np.ndarray  # [word] -> its line in the source
     source: str
+    phrases: PhraseSource | None = None  # where the sentences came as brackets
     _forms: Forms | None = field(default=None, init=False)
 
     @property

@@ -11,9 +11,20 @@ from typing import NamedTuple
 from lexparse.trees.projectivity import children_of
 
 TOP = "TOP"
+# Labels that never leave the grammar.
+BASE_NP = "<base NP>"
+SPLICED = "<top>"  # a treebank's top bracket, where it has several children
 MAX_SPINE = 12  # the chart keeps one bit a level
 
 Spine = tuple[str, ...]
+
+
+class Place(NamedTuple):
+    """A word's part in a treebank's own phrase tree."""
+
+    spine: Spine
+    level: int
+    top: str  # the label above the whole tree
 
 
 class Phrases(NamedTuple):
@@ -41,9 +52,6 @@ class Node:
             stack += nodes[-1].children[::-1]
         return nodes
 
-    def words(self) -> list["Node"]:
-        return [node for node in self.walk() if node.form is not None]
-
 
 def nest(phrases: Phrases, forms: list[str], tags: list[str]) -> Node:
     chains = [[Node(TOP), Node(TOP)]]
@@ -58,17 +66,3 @@ def nest(phrases: Phrases, forms: list[str], tags: list[str]) -> Node:
                     lower.is_head = True
                     upper.children.append(lower)
     return chains[0][-1]
-
-
-def dependencies(top: Node) -> list[int]:
-    """The heads of the words of a tree in which each phrase but the top has one head child."""
-    words = top.words()
-    head_word = {id(node): position for position, node in enumerate([top, *words])}
-    heads = [0] * len(words)
-    for node in reversed(top.walk()):
-        if node.children and node is not top:
-            head_word[id(node)] = next(head_word[id(child)] for child in node.children if child.is_head)
-        for child in node.children:
-            if head_word[id(child)] != head_word[id(node)]:
-                heads[head_word[id(child)] - 1] = head_word[id(node)]
-    return heads

@@ -1,12 +1,15 @@
 """Telling a treebank's annotation style from its content."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lexparse.errors import LexparseError
+from lexparse.trees.phrases import TOP
 from lexparse.trees.treebank import Tag, Tree
 
-STYLES = ("prague", "ud", "other")
+STYLES = ("prague", "ud", "penn", "other")
 
 _PRAGUE_TAG = re.compile(r"[ABCDFIJNPQRSTVXZ]\S[-A-Z]{2}[-1-7X]\S{8}(\S\S)?")
 _PRAGUE_LABELS = ("Atr", "Aux", "Sb", "Obj", "Adv", "Pred", "Coord", "ExD", "Pnom", "Apos")
@@ -20,6 +23,7 @@ class Style(NamedTuple):
     trees: str  # one of STYLES
     prague_tags: bool  # positional XPOS, which UD treebanks can have too
     single_root: bool
+    top: str = TOP  # the label above a phrase tree
 
 
 def is_prague_tag(tag: Tag) -> bool:
@@ -30,6 +34,11 @@ def detect_style(trees: Sequence[Tree], named: str | None = None) -> Style:
     """The style of `trees`; `named` overrules the guess about their shape."""
     sample = trees[:: max(1, len(trees) // 500)]
     labels = [label for tree in sample for label in tree.labels]
+    tops = Counter(tree.places[0] and tree.places[0].top for tree in trees)
+    if None in tops and (named == "penn" or (named is None and len(tops) > 1)):
+        raise LexparseError("to learn phrase trees, all files must be bracketed; --style other learns dependencies")
+    if None not in tops and named in (None, "penn"):
+        return Style("penn", False, all(tree.heads.count(0) == 1 for tree in trees), tops.most_common(1)[0][0] or "")
     if named is not None:
         shape = named
     elif 2 * sum(label.startswith(_PRAGUE_LABELS) for label in labels) > len(labels):

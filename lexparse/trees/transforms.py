@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from lexparse.switches import Switches
 from lexparse.trees._spelling import Look
 from lexparse.trees.batch import EMPTY
-from lexparse.trees.phrases import MAX_SPINE, Phrases, Spine
+from lexparse.trees.phrases import BASE_NP, MAX_SPINE, Phrases, Spine
 from lexparse.trees.projectivity import children_of, top_down
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Tag, Tree
@@ -156,8 +156,28 @@ class _Conversion:
             _split(spine, spine[0].label + ",", commas[-1] + 1, 0)
 
 
+def _own_phrases(tree: Tree, switches: Switches) -> Phrases:
+    """With base NPs as in Collins (1999): each is under an NP, which is added where no modifier needs one."""
+    spines, levels = [place.spine for place in tree.places if place], [place.level for place in tree.places if place]
+    for head, dependents in enumerate(children_of(tree.heads)[1:] if switches.base_nps else ()):
+        spine = spines[head]
+        if "NP" not in spine:
+            continue
+        level = spine.index("NP") + 1
+        inside = (word - 1 for word in dependents if levels[word - 1] == level)
+        if any(spines[word][-1:] == ("NP",) and tree.tags[word].xpos != "POS" for word in inside):
+            continue
+        is_modified = spine[level : level + 1] == ("NP",) and any(levels[word - 1] == level + 1 for word in dependents)
+        spines[head] = (*spine[: level - 1], BASE_NP, *spine[level if is_modified else level - 1 :])
+        for word in () if is_modified else dependents:
+            levels[word - 1] += levels[word - 1] > level
+    return Phrases(tree.heads, spines, levels)
+
+
 def to_phrases(tree: Tree, style: Style, switches: Switches) -> Phrases:
     """The phrase tree of a projective dependency tree."""
+    if style.trees == "penn":
+        return _own_phrases(tree, switches)
     conversion = _Conversion(tree, style, switches)
     children = children_of(tree.heads)
     spines: list[Spine] = [()] * len(tree.heads)

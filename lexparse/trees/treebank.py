@@ -8,6 +8,7 @@ import numpy as np
 
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import EMPTY, Batch, Column, Forms, offsets_of
+from lexparse.trees.phrases import Place
 from lexparse.trees.projectivity import lifted, projective_order, word_in_cycle
 
 
@@ -30,6 +31,7 @@ class Tree(NamedTuple):
     heads: list[int]
     labels: list[str]
     looks: list[int]
+    places: list[Place | None]  # in a treebank's own phrase tree
 
 
 def tags_of(batch: Batch) -> tuple[np.ndarray, list[Tag]]:
@@ -62,6 +64,7 @@ def trees_of(batch: Batch) -> list[Tree]:
         heads_of(batch).tolist(),
         batch.column(Column.DEPREL),
         batch.forms.looks[batch.forms.ids].tolist(),
+        [*batch.phrases.places()] if batch.phrases else [None] * batch.word_count,
     )
     trees = []
     for start, end in pairwise(batch.offsets.tolist()):

@@ -8,13 +8,13 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from lexparse.errors import error_at
+from lexparse.errors import LexparseError, error_at
 from lexparse.files import FilePath
 from lexparse.formats.decoding import source_name
 from lexparse.formats.tables import numbered_lines
+from lexparse.heads.labels import PUNCTUATION
 
-BUILT_IN = ("penn2malt", "collins")
-PUNCTUATION = frozenset({",", ".", ":", "``", "''", "-LRB-", "-RRB-"})
+BUILT_IN = ("penn2malt", "collins", "chinese")
 _SEARCH = re.compile(r"\s*([lr])(?:\s+(\S+))?\s*")
 
 Search = tuple[bool, frozenset[str]]  # from the right?, labels
@@ -50,7 +50,9 @@ def _search(searches: Sequence[Search], labels: Sequence[str]) -> int:
 
 def head_finder(table: FilePath) -> HeadFinder:
     """For a built-in table's name, or a file."""
-    searches = read_head_table(Path(__file__).with_name("heads") / f"{table}.txt" if table in BUILT_IN else table)
+    if table not in BUILT_IN and not Path(table).exists():
+        raise LexparseError(f"{table}: no such head table; the built-in ones are {', '.join(BUILT_IN)}")
+    searches = read_head_table(Path(__file__).with_name(f"{table}.txt") if table in BUILT_IN else table)
 
     def find(parent: str, labels: Sequence[str]) -> int:
         head = _search(searches.get(parent, [(True, frozenset())]), labels)

@@ -1,0 +1,1 @@
+"""Private: finding the heads of phrases, and so their dependencies."""

@@ -1,0 +1,80 @@
+"""The structural method of Xue (2007): first a bracket's grammatical relation, then its head.
+
+A bracket that mixes relations, as Penn's do, counts as the first of these that fits:
+coordination, complementation, adjunction.
+"""
+
+from collections.abc import Sequence
+
+from lexparse.heads.labels import PUNCTUATION, Label
+
+CONJUNCTIONS = ("CC", "CONJP")
+_MARKS = PUNCTUATION | {"HYPH", "NFP", "ETC"}
+_CLAUSES = ("IP", "S", "SINV", "SQ")
+_HEAD_FINAL = frozenset(
+    {
+        "NP",
+        "NX",
+        "NML",
+        "NAC",
+        "WHNP",
+        "QP",
+        "CLP",
+        "ADJP",
+        "WHADJP",
+        "ADVP",
+        "WHADVP",
+        "LCP",
+        "DNP",
+        "DVP",
+        "CP",
+        "VSB",
+    }
+)
+# Words that Penn leaves bare beside a head, though they take no complement there.
+_MODIFIERS = ("RB", "RBR", "RBS", "UH", "AD", "DT", "PDT", "CC")
+
+
+def _content(children: Sequence[Label]) -> list[int]:
+    return [place for place, child in enumerate(children) if child.category not in _MARKS]
+
+
+def conjuncts(parent: str, children: Sequence[Label]) -> list[int]:
+    """The places of the conjuncts; none if this is no coordination."""
+    content = _content(children)
+    members = [place for place in content if children[place].category not in CONJUNCTIONS]
+    if len(members) < 2:
+        return []
+    if joints := [place for place in content if place not in members and members[0] < place < members[-1]]:
+        # In a mixed bracket, the conjuncts are of the kinds that stand around a conjunction.
+        before = [max(place for place in members if place < joint) for joint in joints]
+        after = [min(place for place in members if place > joint) for joint in joints]
+        kinds = {children[place].category[:2] for place in before}
+        matching = [place for place in members if children[place].category[:2] in kinds]
+        return matching if matching[-1] > joints[-1] else sorted({*matching, *after})
+    kinds = {children[place].category for place in members}
+    is_list = len(members) <= members[-1] - members[0] and any(
+        child.category in (",", ":", "PU") for child in children[members[0] : members[-1]]
+    )
+    if parent in ("UCP", "VCD"):
+        return members
+    if len(kinds) > 1 or any(set(children[place].functions) - {"PN"} for place in members):
+        return []
+    return members if is_list or (kinds == {parent} and parent in ("VP", *_CLAUSES)) else []
+
+
+def structural_head(parent: str, children: Sequence[Label]) -> int:
+    content = _content(children) or list(range(len(children)))
+    if members := conjuncts(parent, children):
+        return next((place for place in content if children[place].category in CONJUNCTIONS), members[0])
+
+    words = [place for place in content if children[place].is_word]
+    heading = [place for place in words if children[place].category not in _MODIFIERS or parent.endswith("ADVP")]
+    if heading or len(words) == len(content):
+        return (heading or words)[-1 if parent in _HEAD_FINAL else 0]
+
+    phrases = [place for place in content if not children[place].is_word]
+    for wanted in (("VP",) if parent in _CLAUSES else (), (parent,)):
+        if alike := [place for place in phrases if children[place].category in wanted]:
+            return alike[-1]
+    return phrases[-1]

@@ -1,0 +1,1 @@
+"""Private: scoring and comparing trees."""

@@ -1,0 +1,60 @@
+"""A parsed batch as bracketed trees."""
+
+from functools import cached_property
+
+import numpy as np
+
+from lexparse.formats._brackets import Writer
+from lexparse.formats.brackets import escaped, format_tree
+from lexparse.grammar.model import Grammar
+from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
+from lexparse.trees.phrases import BASE_NP, SPLICED, nest
+from lexparse.trees.transforms import to_phrases
+from lexparse.trees.treebank import Tree, head_indices, tags_of, trees_of, uncrossed
+
+
+class BatchBrackets:
+    """The chart's trees. Where it has none, the dependency tree is converted as in training.
+
+    A treebank's own phrases cannot be made that way, so there each word gets its tag's most frequent spine.
+    """
+
+    def __init__(self, parsed: Batch, analysis: Analysis, grammar: Grammar) -> None:
+        self._parsed, self._grammar = parsed, grammar
+        self._is_penn = grammar.style.trees == "penn"
+        self._has_tree = np.minimum.reduceat(analysis.signs, parsed.offsets[:-1]) >= 0
+        charted = np.repeat(self._has_tree, np.diff(parsed.offsets))
+        signs = np.where(charted, analysis.signs, self._usual_signs(analysis))
+        levels = np.where(charted, analysis.levels, 1)
+        form_ids, forms = parsed.interned(Column.FORM)
+        tag_ids, tags = tags_of(parsed)
+        names = [spine[-1] if spine else "" for spine in grammar.signs.spines]
+        writer = Writer(
+            (analysis.heads, signs.astype(np.int32), levels.astype(np.int32)),
+            Filling(Strings.pack([escaped(form) for form in forms]), form_ids),
+            Filling(Strings.pack([escaped(tag.finest) for tag in tags]), tag_ids),
+            Strings.pack(["" if name == SPLICED else "NP" if name == BASE_NP else escaped(name) for name in names]),
+            grammar.signs.lowers,
+            np.array([name == BASE_NP for name in names], np.uint8),
+        )
+        self._lines = writer.write(parsed.offsets, escaped(grammar.style.top).encode()).decode().split("\n")
+
+    def _usual_signs(self, analysis: Analysis) -> np.ndarray:
+        signs = self._grammar.signs
+        usual = np.flatnonzero(signs.ranks == 1)
+        # A tag that headed nothing in training borrows the commonest spine.
+        by_tag = np.full(len(self._grammar.tagset), usual[0] if len(usual) else 0)
+        by_tag[signs.tags[usual]] = usual
+        is_head = np.isin(np.arange(len(analysis.heads)), head_indices(analysis.heads, self._parsed.offsets))
+        return np.where(is_head, by_tag[analysis.tags], analysis.tags)
+
+    @cached_property
+    def _trees(self) -> list[Tree]:
+        return trees_of(self._parsed)
+
+    def line(self, sentence: int) -> str:
+        if self._has_tree[sentence] or self._is_penn:
+            return self._lines[sentence]
+        tree = self._trees[sentence]
+        phrases = to_phrases(uncrossed(tree, "lift"), self._grammar.style, self._grammar.switches)
+        return format_tree(nest(phrases, tree.forms, [tag.finest for tag in tree.tags]))
