@@ -26,11 +26,13 @@ def estimate_guide(
     seed: int,
     report: Callable[[float, float], None],
 ) -> Section:
-    choices = list_choices(corpus, grammar, inventory)
-    learner = Learner(corpus, choices, size, seed)
+    learner = Learner(corpus, list_choices(corpus, grammar, inventory), size, seed)
     learner.run(report)
-    weights = learner.weights
+    return guide_section(learner)
 
+
+def guide_section(learner: Learner) -> Section:
+    corpus, choices, weights = learner.corpus, learner.choices, learner.weights
     sample = learner.shard(np.arange(0, len(corpus.trees), 1 + len(corpus.heads) // _SAMPLE_WORDS))
     last, layers = encode(weights, learner.embeddings, sample, no_dropout)
     network = quantize(weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last]))

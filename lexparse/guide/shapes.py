@@ -33,7 +33,7 @@ class Size(NamedTuple):
     units: int  # in one direction; a multiple of 32
     epochs: int
     dropout: float
-    threshold: float = 2.5  # of pruning, in nats; at 0 the grammar is asked only for forests
+    threshold: float = 3.5  # of pruning, in nats; at 0 the grammar is asked only for forests
 
     def suited_to(self, word_count: int) -> "Size":
         """More epochs for a small corpus and fewer for a large one, so the time grows slowly with its size."""
@@ -43,5 +43,5 @@ class Size(NamedTuple):
 SIZES = {
     "small": Size(2, 32, 28, 0.03, threshold=0),
     "default": Size(3, 64, 28, 0.1),
-    "large": Size(3, 128, 36, 0.2, threshold=4),
+    "large": Size(3, 128, 36, 0.2, threshold=5),
 }

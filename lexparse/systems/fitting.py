@@ -14,7 +14,7 @@ from lexparse.trees.batch import Batch
 from lexparse.trees.treebank import head_indices, heads_of
 
 _GRAMMAR_WEIGHTS = np.linspace(0.05, 0.8, 16)
-_TEMPERATURES = (0.7, 1.0, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0)
+_TEMPERATURES = (0.7, 1.0, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.5)
 _PRUNED_AWAY = 0.001  # stands for the probability of a head that is not in the forest
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
 

@@ -44,8 +44,8 @@ class GuidedSystem:
             single_root=self.grammar.style.single_root,
             needs_signs=has_phrases,
             tag_beam=1.0,
-            sign_beam=4.0 if has_phrases else 3.0,
-            sign_weight=float(has_phrases),
+            sign_beam=3.0,
+            sign_weight=0.5 if has_phrases else 0.0,
         )
 
     def analyse(self, batch: Batch, request: Request) -> Analysis:

@@ -1,0 +1,68 @@
+"""What the integer network loses against the floating-point one, when each word simply takes its best head."""
+
+import numpy as np
+
+from benchmarks.common import arguments, print_table, treebanks
+from lexparse._keymap import KeyMap
+from lexparse.grammar.model import Grammar, estimate_grammar
+from lexparse.guide import shapes
+from lexparse.guide._encoder import Encoder, Network
+from lexparse.guide.choices import list_choices
+from lexparse.guide.estimate import guide_section
+from lexparse.guide.learning import Learner
+from lexparse.guide.network import Shard, encode, no_dropout
+from lexparse.switches import Switches
+from lexparse.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.tagsets.reductions import with_chosen_tagset
+from lexparse.training import read_trees
+from lexparse.trees.batch import Forms
+from lexparse.trees.style import detect_style
+from lexparse.trees.treebank import Corpus
+
+
+def best_arcs(roles: np.ndarray, table: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    def role(start: int) -> np.ndarray:
+        return roles[:, start : start + shapes.ROLE_WIDTH]
+
+    words = np.arange(len(roles))
+    buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
+    scores = role(shapes.DEPENDENT) @ role(shapes.HEAD).T - 1e9 * np.eye(len(words))
+    scores += (
+        roles[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + roles[words, shapes.HEAD_DISTANCES + buckets]
+    )
+    heads = np.column_stack([roles[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE], scores]).argmax(axis=1)
+    pairs = np.maximum(role(shapes.LABEL_DEPENDENT) + np.vstack([table["root"], role(shapes.LABEL_HEAD)])[heads], 0)
+    return heads, (pairs @ table["vectors"][: table["groups"][1]].T).argmax(axis=1)
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--epochs", type=int, default=8)
+    options = parser.parse_args()
+    for name, train, gold, *_ in treebanks(options):
+        corpus, scored = Corpus(read_trees(train)), Corpus(read_trees(gold))
+        style, inventory = detect_style(corpus.trees), Inventory(estimate_inventory(corpus.words.tags))
+        grammar = Grammar(estimate_grammar(corpus, style, with_chosen_tagset(Switches(), style, corpus)))
+        learner = Learner(
+            corpus, list_choices(corpus, grammar, inventory), shapes.SIZES["default"]._replace(epochs=options.epochs), 0
+        )
+        learner.run(lambda done, loss: None)
+        guide, weights, features = guide_section(learner), learner.weights, KeyMap(learner.keys).find(scored.keys)
+        forms = Forms.of_strings(np.arange(len(scored.heads), dtype=np.int32), scored.words.forms)
+        encoder = Encoder(Network(guide.parts["network"]), forms, scored.offsets)
+        arcs = {"floats": [], "integers": []}
+        for sentence, words in enumerate(np.split(features, scored.offsets[1:-1])):
+            shard = Shard(np.array([0, len(words)], np.int32), words, None, None)
+            states = encode(weights, learner.embeddings, shard, no_dropout)[0]
+            arcs["floats"].append(best_arcs(states @ weights.roles + weights.role_biases, guide.arrays))
+            arcs["integers"].append(best_arcs(encoder.roles_array(sentence) / 256, guide.arrays))
+        rows = []
+        for kind, found in arcs.items():
+            heads, labels = map(np.concatenate, zip(*found, strict=True))
+            attached, labelled = heads == scored.heads, np.array(guide.values["labels"])[labels] == scored.words.labels
+            rows.append({"network": kind, "UAS": 100 * attached.mean(), "LAS": 100 * (attached & labelled).mean()})
+        print_table(name, rows)
+
+
+if __name__ == "__main__":
+    main()
