@@ -15,6 +15,8 @@ from lexparse.trees.treebank import head_indices, heads_of
 
 _GRAMMAR_WEIGHTS = np.linspace(0.05, 0.8, 16)
 _TEMPERATURES = (0.7, 1.0, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.5)
+# Fitting looks at heads alone. The phrases of a bracketed treebank rest on the grammar, so it must keep its say.
+_LEAST_PHRASE_WEIGHT, _HIGHEST_PHRASE_TEMPERATURE = 0.5, 2.0
 _PRUNED_AWAY = 0.001  # stands for the probability of a head that is not in the forest
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
 
@@ -29,12 +31,14 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
 
     start = system.settings._replace(repair_margin=NEVER)
     wide = start._replace(threshold=max(start.threshold, 3), floor=max(start.floor, 6))
-    counts = [right_heads(wide._replace(grammar_weight=weight)) for weight in _GRAMMAR_WEIGHTS]
-    # A few heads decide between neighbouring weights, so take the top of a smooth curve.
-    curve = np.polynomial.Polynomial.fit(_GRAMMAR_WEIGHTS, counts, 3)
-    weight = round(float(_GRAMMAR_WEIGHTS[np.argmax(curve(_GRAMMAR_WEIGHTS).round(6))]), 2)
+    has_phrases = system.grammar.style.trees == "penn"
+    weights = _GRAMMAR_WEIGHTS[_GRAMMAR_WEIGHTS >= has_phrases * _LEAST_PHRASE_WEIGHT]
+    counts = [right_heads(wide._replace(grammar_weight=weight)) for weight in weights]
+    # A few heads decide between neighbouring weights, so take the top of a smooth curve, which leans to the middle.
+    curve = np.polynomial.Polynomial.fit(weights, counts, 3)(weights) - 5 * (weights - 0.5) ** 2
+    weight = round(float(weights[np.argmax(curve.round(6))]), 2)
     # Phrases cannot cross.
-    margins = (NEVER,) if system.grammar.style.trees == "penn" else _MARGINS
+    margins = (NEVER,) if has_phrases else _MARGINS
     margin = max(margins, key=lambda margin: right_heads(start._replace(grammar_weight=weight, repair_margin=margin)))
     return {"grammar_weight": weight, "repair_margin": margin}
 
@@ -47,9 +51,12 @@ def fit_confidence(system: System, held_out: Batch) -> Section:
     def surprise(temperature: float) -> float:
         rows = expectations(system, held_out, Request(), temperature)[1]
         expected = np.bincount(rows["word"], rows["value"] * (rows["governor"] == above[rows["word"]]))
-        return -np.log(expected + _PRUNED_AWAY).sum()
+        return (
+            -np.log(expected + _PRUNED_AWAY).sum() + 3 * np.log(temperature / 2) ** 2
+        )  # for when few words are held out
 
-    temperature = min(_TEMPERATURES, key=surprise)
+    highest = _HIGHEST_PHRASE_TEMPERATURE if system.grammar.style.trees == "penn" else np.inf
+    temperature = min((temperature for temperature in _TEMPERATURES if temperature <= highest), key=surprise)
     analysis = system.analyse(held_out, Request(search=partial(ExpectingSearch, temperature=temperature)))
     rows = features(analysis.search.evidence, analysis.heads, held_out.offsets)
     return fit_calibration(rows, analysis.heads == gold, temperature)
