@@ -5,6 +5,7 @@ import math
 import subprocess
 import sys
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -22,6 +23,7 @@ from benchmarks.common import (
     treebanks,
 )
 from benchmarks.plot import draw
+from lexparse.formats.sources import read_annotated
 from lexparse.guide._encoder import simd_paths
 from lexparse.systems.base import Request
 from lexparse.timing import processor, seconds, stage_microseconds
@@ -40,10 +42,10 @@ def compare(treebank: Treebank, models: dict[str, Path], rounds: int) -> list[di
     sentences = sentences_of(treebank.gold)
     words = sum(map(len, sentences))
     copies = math.ceil(LEAST_WORDS / words)
-    first, once, repeated = (BUILD / f"{name}.conllu" for name in ("first", "once", "repeated"))
+    first, once, tagged, repeated = (BUILD / f"{name}.conllu" for name in ("first", "once", "tagged", "repeated"))
     first.write_bytes(bare_conllu(sentences[:1]))
     once.write_bytes(bare_conllu(sentences))
-    repeated.write_bytes(once.read_bytes() * copies)
+    tagged.write_bytes(b"".join(batch.text for batch in read_annotated(treebank.gold)))
     peers = {"udpipe": treebank.udpipe, "spacy": treebank.spacy, "spacy-blis": treebank.spacy}
     samples: dict[str, list[dict[str, float]]] = defaultdict(list)
     for _ in range(rounds):
@@ -57,20 +59,24 @@ def compare(treebank: Treebank, models: dict[str, Path], rounds: int) -> list[di
             }
             samples[peer].append(accuracy(treebank) | figures)
         for name, model in models.items():
-            one, two = (
-                run_lexparse("parse", "-m", model, repeated, "-o", OUTPUT, "--threads", threads) for threads in (1, 2)
-            )
-            parser = lexparse.load(model)
+            parser, pipe = lexparse.load(model), None
+            # The grammar alone is timed as the papers ran it, on tagged words.
+            tags, source = ("predict", once) if parser.system == "guided" else ("given", tagged)
+            repeated.write_bytes(source.read_bytes() * copies)
+            command = ["parse", "-m", model, "--tags", tags, "-o", OUTPUT]
+            one, two = (run_lexparse(*command, repeated, "--threads", threads) for threads in (1, 2))
+            start_up = min(run_lexparse("parse", "-m", model, first).seconds for _ in range(3))
+            unrepeated = seconds(partial(parser.parse_files, source, OUTPUT, tags=tags, threads=1))
+            if tags == "predict":
+                pipe = words / seconds(partial(list, parser.pipe(sentences, threads=1)))
             figures = {
                 "words/s": copies * words / one.seconds,
-                "start-up s": run_lexparse("parse", "-m", model, first).seconds,
+                "start-up s": start_up,
                 "MB": one.megabytes,
                 "two threads, gain": one.seconds / two.seconds,
                 "two threads, MB": two.megabytes,
-                "unrepeated words/s": words
-                / seconds(lambda parser=parser: parser.parse_files(once, OUTPUT, threads=1)),
-                "pipe words/s": words / seconds(lambda parser=parser: list(parser.pipe(sentences, threads=1))),
-            }
+                "unrepeated words/s": words / unrepeated,
+            } | ({"pipe words/s": pipe} if pipe else {})
             samples[f"lexparse {name}"].append(accuracy(treebank) | figures)
     rows = [
         {"parser": name} | {key: median(run[key] for run in runs) for key in runs[0]} for name, runs in samples.items()

@@ -118,6 +118,8 @@ cdef class Chart:
         while signs:
             node = node_of(nodes, self.sentence.tags[candidate], signs & -signs)
             signs &= signs - 1
+            if self.keeps_edges:
+                self.edges.push_back(Edge(self.items.size(), -1, -1, 0))
             self.kept.push_back(self.items.size())
             self.items.push_back(Item(0, State(node, flags, CLOSED, 0), -1, -1, self.cell, candidate, -1, 0, 0))
         self.contents[self.cell] = Contents(first, first, self.kept.size())

@@ -22,8 +22,11 @@ def check_writable(path: FilePath) -> None:
 
 
 @contextmanager
-def replacing(path: FilePath) -> Iterator[BinaryIO]:
-    """Write beside `path`, and take its place only if the block succeeds."""
+def replacing(path: FilePath, durable: bool = False) -> Iterator[BinaryIO]:
+    """Write beside `path`, and take its place only if the block succeeds.
+
+    A `durable` file is on the disk by then, which takes a while.
+    """
     if os.path.exists(path) and not os.path.isfile(path):
         # Devices and pipes cannot be replaced by renaming.
         with open(path, "wb") as stream:
@@ -34,8 +37,9 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
     try:
         with open(draft, "xb") as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)

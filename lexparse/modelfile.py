@@ -87,7 +87,7 @@ def write_model(model: Section, path: FilePath) -> None:
 
     metadata = json.dumps(describe(model), sort_keys=True, separators=(",", ":")).encode()
     metadata += b" " * (-(HEADER.size + len(metadata)) % ALIGNMENT)
-    with replacing(path) as stream:
+    with replacing(path, durable=True) as stream:
         stream.write(HEADER.pack(MAGIC, VERSION, zlib.crc32(data, zlib.crc32(metadata)), len(metadata)))
         stream.write(metadata)
         stream.write(data)

@@ -1,4 +1,4 @@
-"""A trained model, ready to parse."""
+"""A trained model, ready to parse. What plain parsing does not need is imported late, for a quick start."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -8,7 +8,6 @@ from lexparse.errors import LexparseError, check_choice
 from lexparse.files import FilePath, open_output
 from lexparse.forest._expecting import ExpectingSearch
 from lexparse.forest.confidence import Calibration
-from lexparse.forest.relations import Relations
 from lexparse.formats.dictionary import read_dictionary
 from lexparse.formats.sources import Paths, batch_jobs
 from lexparse.formats.word_lists import Words, word_jobs
@@ -17,9 +16,7 @@ from lexparse.parallel import ordered_map
 from lexparse.results import OUTPUT_FORMATS, ParsedBatch, Sentence, render_nbest
 from lexparse.systems.base import TAG_SOURCES, Request, System
 from lexparse.systems.collins import CollinsSystem
-from lexparse.systems.governors import LABELS, batch_governors
 from lexparse.systems.guided import GuidedSystem
-from lexparse.systems.nbest import rank_trees
 from lexparse.trees.batch import Batch, Column
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
 
@@ -147,6 +144,8 @@ class Parser:
         return ParsedBatch(batch, analysis, self._system.grammar, probabilities)
 
     def _nbest(self, batch: Batch, request: Request, count: int) -> list[list[Sentence]]:
+        from lexparse.systems.nbest import rank_trees
+
         ranking = rank_trees(self._system, batch, request, self._calibration.temperature, count)
         best = ParsedBatch(batch, ranking.best, self._system.grammar)
         rivals = ParsedBatch(*ranking.rivals, self._system.grammar) if ranking.rivals else best
@@ -161,8 +160,17 @@ class Parser:
     def _governor_finder(
         self, cutoff: float, relations: FilePath | None
     ) -> Callable[[Batch, Request], list[list[Governor]]]:
+        from lexparse.forest.relations import Relations
+        from lexparse.systems.governors import LABELS, batch_governors
+
         check_cutoff(cutoff)
-        pooling = LABELS if relations == LABELS else Relations(relations) if relations else None
+        pooling = (
+            LABELS
+            if relations == LABELS
+            else Relations(relations, self._system.grammar.symbol_names)
+            if relations
+            else None
+        )
         return partial(
             batch_governors, self._system, temperature=self._calibration.temperature, cutoff=cutoff, relations=pooling
         )

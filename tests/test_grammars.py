@@ -293,3 +293,11 @@ def test_released_weights_still_load(write):
 def test_a_fault_names_its_line(write, line, cause):
     with pytest.raises(LexparseError, match=f"bad.cfg:3: .*{cause}"):
         load_grammar(write("bad.cfg", f"S -> A 'b'\n# \udce9\n{line}\n".encode(errors="surrogateescape")))
+
+
+def test_tables_as_people_save_them(write):
+    decomposed = "c\u030cte"
+    grammar = load_grammar(write("g", "S -> V"), lexicon=write("l", f'\ufeff"{decomposed}"\t"V"\r\n\t\r\n"\tV\r\n'))
+    assert [grammar.count([word]) for word in ("čte", decomposed, '"')] == [1, 1, 1]
+    with pytest.warns(UserWarning, match="r:1: the grammar has no category v"):
+        grammar.governors(["čte"], relations=write("r", "v\tS\tverb\n"))

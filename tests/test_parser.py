@@ -5,13 +5,17 @@ import pickle
 import random
 import subprocess
 import sys
+from copy import copy
+from itertools import product
 
 import numpy as np
 import pytest
 from treebanks import PRAGUE_WORDS, is_tree, random_treebank
 
 import lexparse
+from lexparse.formats.conll import batch_of_words
 from lexparse.sample import SAMPLE_FILES
+from lexparse.systems.base import Request
 from lexparse.training import read_trees
 from lexparse.trees.projectivity import crossing_words
 
@@ -120,22 +124,21 @@ def test_pooling_keeps_each_heads_mass(parser, write):
         )
 
 
-def test_expected_decoding_gathers_no_less_expectation(collins):
-    gains = []
-    for words in random_sentences(60):
-        governors = collins.governors(words, cutoff=0)
-        trees = [collins.parse(words, decode=decode).heads for decode in ("best", "expected")]
-        best, expected = (
-            sum(
-                one.expectation
-                for options, head in zip(governors, heads, strict=True)
-                for one in options
-                if one.position == head
-            )
-            for heads in trees
-        )
-        gains.append(expected - best)
-    assert sum(gains) > 0
+def test_expected_decoding_gathers_more_expectation(parser):
+    parser = copy(parser)
+    parser._system = copy(parser._system)
+    parser._system.settings = parser._system.settings._replace(threshold=3.5, repair_margin=math.inf)
+    totals = {"best": 0, "expected": 0}
+    for words, decode in product(random_sentences(150), totals):
+        pairs = zip(parser.governors(words, cutoff=0), parser.parse(words, decode=decode).heads, strict=True)
+        totals[decode] += sum(one.expectation for options, head in pairs for one in options if one.position == head)
+    assert totals["expected"] > totals["best"]
+
+
+def test_the_forest_behind_confidence_has_a_share_for_every_head(parser):
+    parsed = parser._parsed(batch_of_words(random_sentences(100), "test", range(100)), Request(), confidence=True)
+    shares = parsed.analysis.search.evidence[:, 0]
+    assert ((shares >= 0) & (shares <= 1.0001)).all() and (shares > 0).mean() > 0.7 and (shares < 0.9).any()
 
 
 def test_a_crossing_arc_is_among_its_words_governors(crossing):

@@ -259,3 +259,8 @@ def test_deep_trees_need_no_stack(run, write):
     assert run("convert", "deep", "--to", "brackets", "--mark-heads").stdout.count("-HD") == 1900
     assert json.loads(run("evaluate", "deep", "deep", "--json").stdout)["f1"] == 100
     assert len(read_trees(write("unary", "(S " * 1900 + "(N a)" + ")" * 1900))[0].places[0].spine) < 12
+
+
+def test_a_code_page_is_not_taken_for_chinese(write):
+    with pytest.raises(lexparse.LexparseError, match="not UTF-8"):
+        read_trees(write("czech", "(NP (NN Žofie))".encode("cp1250")))

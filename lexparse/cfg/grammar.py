@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
+from itertools import compress
 
 from lexparse.cfg.binarize import Binarized
 from lexparse.cfg.estimation import count_trees, expected_counts
@@ -14,6 +15,7 @@ from lexparse.files import FilePath
 from lexparse.forest.relations import Relations
 from lexparse.formats.sources import Paths
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
+from lexparse.trees.rules import Symbol
 
 Words = Sequence[str]
 
@@ -31,7 +33,7 @@ class Grammar:
         self._headless = next((statement for statement in self._statements if statement.rule.head is None), None)
 
     def unknown_words(self, words: Words) -> list[str]:
-        return [word for word in dict.fromkeys(words) if word not in self._engine.binarized.words]
+        return list(dict.fromkeys(compress(words, self._engine.symbols_of(words) < 0)))
 
     def count(self, words: Words) -> int:
         """The exact number of trees; 0 if this is not a sentence of the grammar."""
@@ -94,7 +96,8 @@ class Grammar:
 
     def _pooling(self, path: FilePath) -> tuple[Relations, Engine]:
         if path not in self._by_relations:
-            table, engine = Relations(path), self._engine
+            symbols = (symbol for rule, *_ in self._statements for symbol in (Symbol(rule.parent), *rule.children))
+            table, engine = Relations(path, {symbol.name for symbol in symbols}), self._engine
             if private := {index for index, (rule, *_) in enumerate(self._statements) if table.positions_in(rule)}:
                 engine = Engine(self._statements, Binarized(self._statements, self._starts, private), engine.weighting)
             self._by_relations[path] = table, engine

@@ -1,6 +1,7 @@
 """One sentence's forest under a user's grammar, and the questions that it answers."""
 
 import math
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -42,6 +43,10 @@ class Engine:
         weights = weighting.probabilities if weighting else stated_weights(statements)
         self.step_weights = np.array([*map(_log, weights), 0])[binarized.completed_rules]
 
+    def symbols_of(self, words: Sequence[str]) -> np.ndarray:
+        """-1 for an unknown word. Grammars are read with composed accents."""
+        return np.array([self.binarized.words.get(unicodedata.normalize("NFC", word), -1) for word in words], np.int32)
+
 
 def _log(probability: float) -> float:
     return math.log(probability) if probability else _IMPOSSIBLE
@@ -60,11 +65,9 @@ class Parses:
         if len(words) > MOST_WORDS:
             raise LexparseError(f"the sentence has more than {MOST_WORDS} words")
         self._engine, self.words = engine, words
-        known = engine.binarized.words
-        self.unknown_words = [word for word in dict.fromkeys(words) if word not in known]
+        symbols = engine.symbols_of(words)
         self.plain = Forest()
-        if not self.unknown_words:
-            symbols = np.array([known[word] for word in words], np.int32)
+        if (symbols >= 0).all():
             self.plain = _within_limit(Cky(engine.binarized, engine.step_weights).parse(symbols))
 
     @cached_property

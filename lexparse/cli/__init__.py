@@ -1,5 +1,6 @@
 """Private: the `lexparse` command. Each subcommand is a module, imported only when it runs."""
 
+import gc
 import importlib
 import os
 import sys
@@ -21,7 +22,14 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return importlib.import_module(f"lexparse.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+        if cmd_name not in _COMMANDS:
+            return None
+        # Modules live to the end, and collecting among them would take a tenth of a short run.
+        gc.disable()
+        module = importlib.import_module(f"lexparse.cli.{cmd_name}")
+        gc.freeze()
+        gc.enable()
+        return module.command
 
     def invoke(self, ctx: click.Context) -> None:
         try:

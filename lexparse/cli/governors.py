@@ -47,7 +47,10 @@ def command(
     elif model is not None:
         raise click.UsageError("give a model or a grammar, not both")
     else:
+        if relations == "labels":
+            raise click.UsageError("only a model has labels; for a grammar, --relations takes a table")
         grammar = grammar_of(**grammar_files)
+        grammar.governors([], relations=relations)  # so that a fault in the table is not laid at a sentence
         sentences = answers(
             grammar,
             files,

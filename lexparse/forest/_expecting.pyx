@@ -51,9 +51,10 @@ cdef class ExpectingSearch(ForestSearch):
 
     cdef void parse(self, Tree tree) noexcept nogil:
         cdef int size = self.sentence.length + 1, goal = self.decide(tree), word
+        cdef bint is_wide = self.wants_rows or self.wants_expected_heads
         cdef const Edge* edge
         cdef size_t i
-        self.read_forest(self.fill(self.widened(WIDENING)) if self.wants_rows else goal)
+        self.read_forest(self.fill(self.widened(WIDENING)) if is_wide else goal)
         self.forest.fill_inside()
         self.forest.fill_flow()
         self.shares.assign(size * size, 0)
@@ -62,7 +63,7 @@ cdef class ExpectingSearch(ForestSearch):
             if edge.dependent >= 0:
                 self.shares[edge.dependent * size + edge.governor] += self.forest.flows[i]
         for word in range(1, size):
-            if self.forest.root < 0 or (tree.signs[word - 1] < 0 and not self.wants_rows):
+            if self.forest.root < 0 or (tree.signs[word - 1] < 0 and not is_wide):
                 self.shares[word * size + tree.heads[word - 1]] = 1  # the chart took this arc as certain
         if self.wants_expected_heads and self.forest.root >= 0:
             self.choose_expected_heads(tree)

@@ -1,13 +1,15 @@
 """Pooling governor labels into grammatical relations."""
 
 import re
+import warnings
+from collections.abc import Collection
 
 from lexparse.errors import error_at
 from lexparse.files import FilePath
 from lexparse.formats.decoding import source_name
 from lexparse.formats.grammars import read_rules
 from lexparse.formats.tables import read_table
-from lexparse.trees.rules import Rule, Symbol, plain_category
+from lexparse.trees.rules import START_CATEGORY, Rule, Symbol, plain_category
 
 _ANY = "*"
 
@@ -20,13 +22,16 @@ def _without_features(rule: Rule) -> tuple[str, tuple[Symbol, ...]]:
 class Relations:
     """A user's table. A row has two categories, or a rule and a child's position from its head; then the relation."""
 
-    def __init__(self, path: FilePath) -> None:
+    def __init__(self, path: FilePath, categories: Collection[str]) -> None:
+        known = {_ANY, START_CATEGORY, *categories, *map(plain_category, categories)}
         self._pairs: dict[tuple[str, str], str] = {}
         self._rules: dict[tuple[str, tuple[Symbol, ...]], dict[int, str]] = {}
         for line, (first, second, relation) in read_table(
             path, range(3, 4), "two categories or a rule and a position, then a relation"
         ):
             if not re.search("->|→", first):
+                for name in sorted({first, second} - known):
+                    warnings.warn(f"{source_name(path)}:{line}: the grammar has no category {name}", stacklevel=1)
                 self._pairs.setdefault((first, second), relation)
                 continue
             try:

@@ -28,7 +28,7 @@ _CAUSES = {
     Fault.NO_LABEL: "the tree that begins here has a bracket without a label on line {}; is it never closed?",
     Fault.TOO_DEEP: f"the tree that begins here is nested more than {MAX_DEPTH} deep",
 }
-_CHINESE_TAG = re.compile(rb"\((?:PU|VV|NR|NN|AD) [\x81-\xfe][\x40-\xfe]")
+_CHINESE_TAG = re.compile(rb"\((?:PU|VV|VA|NR|NT|AD) [\x81-\xfe][\x40-\xfe]")
 
 
 class HeadChoice(NamedTuple):
@@ -39,7 +39,10 @@ class HeadChoice(NamedTuple):
 
 
 def _as_utf8(chunk: Chunk) -> Chunk:
-    """The Chinese Treebank comes in GB 2312, which GB 18030 includes."""
+    """The Chinese Treebank comes in GB 2312, which GB 18030 includes.
+
+    Most bytes decode that way, so only words under tags that English lacks count as evidence.
+    """
     if not chunk.text.isascii() and _CHINESE_TAG.search(chunk.text):
         for encoding in ("utf-8", "gb18030"):
             try:

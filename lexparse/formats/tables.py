@@ -1,5 +1,6 @@
 """Small files that users write by hand: lines, or rows between tabs, with # comments."""
 
+import unicodedata
 from collections.abc import Iterator
 
 from lexparse.errors import error_at
@@ -12,12 +13,17 @@ def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
     for chunk in read_chunks(path, after_last_line):
         for number, line in enumerate(chunk.text.split(b"\n"), chunk.first_line):
             if line.strip() and (not line.lstrip().startswith(b"#") or line.startswith(b"#\t")):
-                yield number, Chunk(line, chunk.source, number).decoded()
+                yield number, unicodedata.normalize("NFC", Chunk(line, chunk.source, number).decoded())
+
+
+def _unquoted(field: str) -> str:
+    """As a spreadsheet quotes it."""
+    return field[1:-1].replace('""', '"') if len(field) > 2 and field[0] == field[-1] == '"' else field
 
 
 def read_table(path: FilePath, widths: range, expected: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in numbered_lines(path):
-        fields = [field.strip(" ") for field in line.rstrip(" \t").split("\t")]
+        fields = [_unquoted(field.strip(" ")) for field in line.rstrip(" \t").split("\t")]
         if len(fields) not in widths or not all(fields):
             raise error_at(source_name(path), number, f"expected {expected}, with tabs between them")
         yield number, fields

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse._keymap import KeyMap
 from lexparse.keys import load_majorities, majority
 from lexparse.lemmas._edits import CONTEXTS, SUFFIX_CONTEXTS, WORD_CONTEXTS, Casing, contexts, lemmatize
 from lexparse.modelfile import Section, require
@@ -55,6 +56,11 @@ def _main_classes(inventory: Inventory) -> np.ndarray:
     return np.unique(names, return_inverse=True)[1].astype(np.int32)
 
 
+def _letters(context: int) -> int:
+    """The length of the ending that a context looks at."""
+    return SUFFIX_CONTEXTS - 1 - (context - WORD_CONTEXTS) % SUFFIX_CONTEXTS
+
+
 def estimate_lemmas(corpus: Corpus, inventory: Inventory) -> Section | None:
     pairs = list(zip(corpus.words.forms, corpus.words.lemmas, strict=True))
     words = np.flatnonzero([lemma != EMPTY for _, lemma in pairs])
@@ -71,9 +77,14 @@ def estimate_lemmas(corpus: Corpus, inventory: Inventory) -> Section | None:
     # New words behave like rare ones, so each word votes once on endings, and only if it cuts no more than those.
     voters = np.unique(keys[:, 0], return_index=True)[1]
     for number in range(WORD_CONTEXTS, CONTEXTS):
-        letters = SUFFIX_CONTEXTS - 1 - (number - WORD_CONTEXTS) % SUFFIX_CONTEXTS
-        fitting = voters[edits[rules[voters], 2] <= letters]
+        fitting = voters[edits[rules[voters], 2] <= _letters(number)]
         tables.append(majority(keys[fitting, number], rules[fitting]))
+    # Where the next context is a widening of this one and says the same, it can speak for both.
+    for number in (0, 1, *(number for number in range(WORD_CONTEXTS, CONTEXTS) if _letters(number))):
+        own_keys, own_rules = tables[number]
+        wider_keys = keys[KeyMap(np.ascontiguousarray(keys[:, number])).find(own_keys), number + 1]
+        needed = KeyMap(*tables[number + 1]).find(wider_keys) != own_rules
+        tables[number] = own_keys[needed], own_rules[needed]
     table_keys, outcomes = map(np.concatenate, zip(*tables, strict=True))
     affixes = [affix for rule in ids for affix in (rule.prefix, rule.suffix)]
     return Section({"affixes": affixes}, {"edits": edits, "keys": table_keys, "outcomes": outcomes})

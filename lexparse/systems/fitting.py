@@ -32,7 +32,7 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
     start = system.settings._replace(repair_margin=NEVER)
     wide = start._replace(threshold=max(start.threshold, 3), floor=max(start.floor, 6))
     has_phrases = system.grammar.style.trees == "penn"
-    weights = _GRAMMAR_WEIGHTS[_GRAMMAR_WEIGHTS >= has_phrases * _LEAST_PHRASE_WEIGHT]
+    weights = _GRAMMAR_WEIGHTS[has_phrases * _LEAST_PHRASE_WEIGHT <= _GRAMMAR_WEIGHTS]
     counts = [right_heads(wide._replace(grammar_weight=weight)) for weight in weights]
     # A few heads decide between neighbouring weights, so take the top of a smooth curve, which leans to the middle.
     curve = np.polynomial.Polynomial.fit(weights, counts, 3)(weights) - 5 * (weights - 0.5) ** 2
