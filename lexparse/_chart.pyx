@@ -88,18 +88,23 @@ cdef class Chart:
         return self.kept[self.contents[0].first_closed] if self.contents[0].first_closed < self.contents[0].last else -1
 
     cdef void choose_signs(self) noexcept nogil:
-        """Rule out the signs that need more dependents than pruning has left a word."""
-        cdef int width = self.sentence.width, count = self.sentence.length * width, word, i, room
+        """Rule out the signs that need more dependents than pruning has left a word.
+
+        The commonest flat sign is added where there is none, so that no dependency tree is left without phrases.
+        """
+        cdef int width = self.sentence.width, count = self.sentence.length * width, word, i, room, tag
+        cdef uint64_t signs, flat
         cdef const int32_t* arcs
         self.possible_signs.resize(count)
         for word in range(self.sentence.length):
             arcs = self.standings[word + 1].arc_counts
             room = min(arcs[<int>LEFT], <int>MANY) * (MANY + 1) + min(arcs[<int>RIGHT], <int>MANY)
             for i in range(word * width, (word + 1) * width):
-                if self.sentence.tags[i] > 0:
-                    self.possible_signs[i] = self.sentence.signs[i] & self.model.feasible[
-                        self.sentence.tags[i] * (MANY + 1) * (MANY + 1) + room
-                    ]
+                tag, signs = self.sentence.tags[i], self.sentence.signs[i]
+                if tag > 0:
+                    flat = self.model.flat[tag]
+                    signs |= 0 if signs & flat else flat & -flat
+                    self.possible_signs[i] = signs & self.model.feasible[tag * (MANY + 1) * (MANY + 1) + room]
         self.live_signs.assign(count + 1, 0)
         self.live_signs[count] = 1  # the root's
 

@@ -111,7 +111,7 @@ cdef class Search:
         if settings.grammar_weight == 0:
             self.pruner.select(-1, INT32_MAX)
             return -1
-        for attempt in range(2):
+        for attempt in range(1 + settings.needs_signs):
             threshold = settings.threshold
             most_splits = INT32_MAX if threshold == INFINITY else SPLITS_A_SENTENCE + SPLITS_A_WORD * sentence.length
             while not self.pruner.select(threshold, most_splits):

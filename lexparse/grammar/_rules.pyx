@@ -38,13 +38,15 @@ cdef class Rules:
                 nodes[lowers[i]].reach |= nodes[i].reach
                 nodes[i].next_sibling = nodes[lowers[i]].first_upper
                 nodes[lowers[i]].first_upper = i
+        cdef uint64_t[::1] flat = np.zeros(verbs.shape[0], np.uint64)
         cdef uint64_t[:, :, ::1] feasible = np.zeros((verbs.shape[0], MANY + 1, MANY + 1), np.uint64)
         for i in range(lowers.shape[0]):
             if ranks[i] >= 0:
                 mark_feasible(nodes, &lowers[0], i, &feasible[tags[i], 0, 0])
-        self.storage = (storage, feasible, heads, modifiers, words)
+                flat[tags[i]] |= <uint64_t>(levels[i] == 1) << ranks[i]
+        self.storage = (storage, feasible, flat, heads, modifiers, words)
         self.tag_count = verbs.shape[0]
         self.model = Model(
-            nodes, &feasible[0, 0, 0], heads.distribution, modifiers.distribution, words.distribution,
+            nodes, &feasible[0, 0, 0], &flat[0], heads.distribution, modifiers.distribution, words.distribution,
             switches.adjacency, switches.bigram, switches.punctuation_cost,
         )

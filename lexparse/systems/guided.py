@@ -37,14 +37,14 @@ class GuidedSystem:
         self.settings = Settings(
             threshold=threshold,
             floor=threshold + 2.5,
-            beam=9.0,
+            beam=9.0 if has_phrases else 6.0,
             grammar_weight=section.number("grammar_weight", 0, 10),
             arc_weight=1.0,
             repair_margin=margin if margin < NEVER else math.inf,
             single_root=self.grammar.style.single_root,
             needs_signs=has_phrases,
             tag_beam=1.0,
-            sign_beam=3.0,
+            sign_beam=3.0 if has_phrases else 2.0,
             sign_weight=0.5 if has_phrases else 0.0,
         )
 
