@@ -13,9 +13,11 @@ from treebanks import PRAGUE_WORDS, batch_of, conll, projective_trees, random_tr
 from lexparse._scorer import GivenScores
 from lexparse.forest._chart_forest import ForestSearch
 from lexparse.forest._kbest import BestTrees
+from lexparse.grammar._backoff import Backoff
 from lexparse.grammar._rules import BARS, NEEDS
 from lexparse.grammar.events import Events
 from lexparse.grammar.model import Grammar, estimate_grammar
+from lexparse.grammar.smoothing import estimate_distribution
 from lexparse.switches import BASELINE, Switches
 from lexparse.systems.base import ALL_SIGNS, Candidates, Settings
 from lexparse.trees._spelling import Look
@@ -207,3 +209,13 @@ def test_events_of_a_worked_example():
         ("VP", 2, "STOP", "V"), ("VP", 4, "V", "N"), ("VP", 4, "N", "STOP"), ("VP", 3, "STOP", "STOP"),
         ("TOP", 3, "STOP", "VP"), ("TOP", 5, "VP", "STOP"),
     ]  # fmt: skip
+
+
+def test_leaving_out_rare_contexts_keeps_a_distribution():
+    events = np.random.default_rng(0).integers(0, 3, (60, 4))
+    section = estimate_distribution(events, 5, least_count=4)
+    assert len(section.arrays["context_keys"]) < len(estimate_distribution(events, 5).arrays["context_keys"])
+    for features in product(range(3), repeat=3):
+        assert sum(
+            math.exp(Backoff(section).log_probability(features, outcome)) for outcome in range(5)
+        ) == pytest.approx(1, abs=1e-5)

@@ -1,6 +1,8 @@
 import json
+import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from test_grammars import LEXICON, PETER, SENTENCE
@@ -107,3 +109,14 @@ def test_bench_compares_with_a_saved_result(run, write, model):
     for speed, code in ((1e-9, 0), (1e15, 3)):
         run(*command, "--compare", write("saved", json.dumps(result | {"words_per_reference_load": speed})), code=code)
     assert "measured with threads = 1" in run(*command, "--compare", "saved", "--threads", 2, code=1).stderr
+
+
+def test_an_interrupted_training_leaves_no_model(tmp_path):
+    command = [sys.executable, "-m", "lexparse", "train", ENGLISH, "-o", "model", "--epochs", "3000"]
+    # A test runner in the background ignores SIGINT, and its children would too.
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, cwd=tmp_path, preexec_fn=restore) as process:
+        assert b"Training" in process.stderr.read(10)
+        process.send_signal(signal.SIGINT)
+        assert b"Aborted" in process.stderr.read()
+    assert process.returncode == 1 and not list(tmp_path.iterdir())

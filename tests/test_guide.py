@@ -6,15 +6,17 @@ from treebanks import batch_of, random_treebank
 
 import lexparse
 from lexparse._keymap import KeyMap
+from lexparse._search import Search
 from lexparse.guide import shapes
 from lexparse.guide._decisions import GuideScorer
 from lexparse.guide._encoder import Encoder, Network, simd_paths
 from lexparse.guide.choices import list_choices
 from lexparse.guide.learning import Learner
-from lexparse.guide.loops import spread_rows
+from lexparse.guide.loops import adam_step, embedding_step, spread_rows
 from lexparse.guide.network import Weights, backpropagate, encode, no_dropout
 from lexparse.guide.quantize import quantize
 from lexparse.systems.base import Candidates, Request, longest_first
+from lexparse.systems.constraints import Constraints
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import Corpus, trees_of
 
@@ -178,3 +180,38 @@ def test_scores_and_choices_equal_numpy(crossing):
             scores = scores_of(0, np.maximum(role(own, shapes.LABEL_DEPENDENT) + above, 0))
             scores[table["label_places"][int(head == 0)] == 0] = -np.inf
             assert scores[analysis.columns[Column.DEPREL].ids[word]] == pytest.approx(scores.max(), abs=0.02)
+
+
+def test_the_ranking_of_signs_equals_numpy(crossing):
+    system, table = crossing._system, crossing._model.parts["guide"].arrays
+    batch = batch_of(random_treebank(6, 8, 12))
+    known, shape = Constraints(batch, Request(), system.grammar, system.inventory, 1), (batch.word_count, 1)
+    candidates = Candidates(known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, "f"))
+    encoder = Encoder(system.network, batch.forms, batch.offsets)
+    search = Search(system.grammar.rules, system.settings._replace(needs_signs=True))
+    search.run(
+        GuideScorer(encoder, system._table, candidates, 0, 1.5), batch.offsets, candidates, longest_first(batch.offsets)
+    )
+    roles, dropped = np.concatenate([encoder.roles_array(sentence) for sentence in range(8)]) / 256, 0
+    for own, [tag], [signs] in zip(roles, candidates.tags, candidates.signs.tolist(), strict=True):
+        rows = slice(*table["groups"][3 + 2 * tag : 5 + 2 * tag])
+        scores = table["vectors"][rows] @ own[shapes.TAG : shapes.TAG + shapes.ROLE_WIDTH]
+        floor = min(scores.max() - 1.5, scores[1:].max())
+        for rank, score in zip(table["values"][rows].tolist(), scores, strict=True):
+            assert abs(score - floor) < 0.02 or signs >> rank & 1 == (rank == 0 or score > floor)
+            dropped += not signs >> rank & 1
+    assert dropped > 50
+
+
+def test_the_optimizers_equal_numpy():
+    weights, gradient, means, squares = np.random.default_rng(0).random((4, 3, 8), "f")
+    mean, square = 0.9 * means + 0.1 * 2 * gradient, 0.95 * squares + 0.05 * (2 * gradient) ** 2
+    expected = 0.99 * weights - 0.3 * mean / np.sqrt(square)
+    adam_step(
+        *(array.ravel() for array in (weights, gradient, means, squares)), np.array([2, 0.1, 0.05, 0.3, 0.01], "f")
+    )
+    assert weights == pytest.approx(expected, abs=1e-5)
+
+    expected[[2, 0]] -= 0.3 * gradient[:2] / np.sqrt(0.95 + 0.05 * (gradient[:2] ** 2).mean(axis=1, keepdims=True))
+    embedding_step(weights, np.array([2, 0]), gradient[:2], np.ones(3, "f"), 0.3)
+    assert weights == pytest.approx(expected, abs=1e-5)

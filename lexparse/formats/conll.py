@@ -19,7 +19,7 @@ _CONLLU_TAIL = re.compile(rb"\t(?!\d+\t)[^\t\n]*\t[^\t\n]*$", re.MULTILINE)
 
 
 def read_conll(chunk: Chunk) -> Batch:
-    chunk.decoded()
+    chunk.check()
     (fault, line, expected_id), parts = scan(chunk.text, chunk.first_line)
     if fault != Fault.NONE:
         columns = chunk.text.split(b"\n")[line - chunk.first_line].decode().split("\t")

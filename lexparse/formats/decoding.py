@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import IO, NamedTuple
 
+import numpy as np
+
 from lexparse.errors import error_at
 from lexparse.files import STANDARD_STREAM, FilePath
 
@@ -45,6 +47,10 @@ class Chunk(NamedTuple):
             raise self._error(self.text.index(0), "a NUL byte: this is not UTF-8 text; save it as UTF-8")
         return text
 
+    def check(self) -> None:
+        if not self.text.isascii() or b"\0" in self.text:
+            self.decoded()
+
     def _error(self, offset: int, cause: str) -> Exception:
         return error_at(self.source, self.first_line + self.text.count(b"\n", 0, offset), cause)
 
@@ -73,7 +79,7 @@ def read_chunks(path: FilePath, boundary: Callable[[bytes], int], size: int = CH
                 continue
             if cut := boundary(pending):
                 yield Chunk(pending[:cut], source, line)
-                line += pending.count(b"\n", 0, cut)
+                line += int(np.count_nonzero(np.frombuffer(pending, np.uint8, cut) == ord("\n")))  # faster than count
                 pending, next_try = pending[cut:], 0
             elif len(pending) > MAX_SENTENCE_BYTES:
                 raise error_at(source, line, f"no sentence ends within {MAX_SENTENCE_BYTES >> 20} MB")

@@ -50,7 +50,7 @@ def _as_utf8(chunk: Chunk) -> Chunk:
                 break
             except UnicodeDecodeError:
                 continue
-    chunk.decoded()
+    chunk.check()
     return chunk
 
 

@@ -63,6 +63,8 @@ class GuidedSystem:
         labels, tags, full_tags = scorer.decisions
         analysis = best_trees(self, batch, request, scorer, pieces, candidates, tags)
 
+        if not settings.needs_signs:
+            analysis.signs[:] = -1  # the chart skipped some, so phrases come from the dependency tree
         labels[analysis.joints] = self._joint_label
         analysis.columns = known.columns(tags, full_tags)
         analysis.columns[Column.DEPREL] = Filling(self._labels, labels)
