@@ -5,6 +5,8 @@ from pathlib import Path
 
 import lexparse
 from benchmarks.common import BUILD, Treebank, arguments, model_of, print_table, treebanks
+from lexparse.formats.conll import batch_of_trees
+from lexparse.training import read_trees
 
 
 def scored(
@@ -24,7 +26,7 @@ def scored(
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--exhaustive", action="store_true", help="also run the grammar unpruned, which takes minutes")
+    parser.add_argument("--exhaustive", type=int, metavar="N", help="also parse sentences of up to N words unpruned")
     options = parser.parse_args()
     wide = {"threshold": 9, "floor": 16, "beam": 10, "tag_beam": 6, "sign_beam": 8}
     for treebank in treebanks(options):
@@ -39,12 +41,17 @@ def main() -> None:
             scored(treebank, "the same, pruned at 9 nats", guided, wide),
             scored(treebank, "guide × grammar, crossing arcs", guided, {}, "given"),
         ]
-        if options.exhaustive:
-            rows += [
-                scored(treebank, f"{name}, exhaustive", model, {}, "given", True)
-                for name, model in (("collins-baseline", baseline), ("collins", collins))
-            ]
         print_table(treebank.name, rows)
+        if options.exhaustive:
+            trees = [tree for tree in read_trees(treebank.gold) if len(tree.forms) <= options.exhaustive]
+            short, batch = treebank._replace(gold=BUILD / "short.conllu"), batch_of_trees(trees, "")
+            short.gold.write_bytes(batch.text)
+            rows = [
+                scored(short, name + ", exhaustive" * exhaustive, model, {}, "given", exhaustive)
+                for name, model in (("collins-baseline", baseline), ("collins", collins))
+                for exhaustive in (False, True)
+            ]
+            print_table(f"{batch.word_count} words in sentences of up to {options.exhaustive}", rows)
 
 
 if __name__ == "__main__":

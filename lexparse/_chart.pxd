@@ -37,7 +37,7 @@ cdef struct Item:
     State state
     int32_t inner, outer  # the items of its best derivation, or -1
     int32_t cell, candidate, slot
-    int32_t context  # open: where its next modifier is looked up
+    int32_t context  # open: where its next modifier is looked up; closed: a link in `extend`
     double toll  # attachment: the part of its score that all derivations share, paid when it is extended
 
 
@@ -60,7 +60,7 @@ cdef class Chart:
     cdef const Model* model
     cdef Sentence sentence
     cdef Weights weights
-    cdef vector[int32_t] kept, slots
+    cdef vector[int32_t] kept, slots, first_with_sign
     cdef vector[Standing] standings  # by position
     cdef vector[Memo] memos
     cdef vector[Contents] contents

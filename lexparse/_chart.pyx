@@ -63,6 +63,7 @@ cdef class Chart:
         if self.slots.empty():
             self.slots.resize(1 << FEWEST_SLOT_BITS)
             self.memos.resize(1 << MEMO_BITS)
+            self.first_with_sign.resize(model.node_count)
         for at in reversed(range(<int>pruner.order.size())):
             self.cell = pruner.order[at]
             cell = &pruner.cells[self.cell]
@@ -71,7 +72,7 @@ cdef class Chart:
                     self.seal(cell)
                 continue
             self.first_item, self.slot_bits, self.best = self.items.size(), FEWEST_SLOT_BITS, -INFINITY
-            if self.first_item > MOST_ITEMS:
+            if self.first_item > MOST_ITEMS or self.edges.size() > 2 * MOST_ITEMS:
                 return -1
             if cell.head == cell.end:
                 self.start_word(cell)
@@ -237,18 +238,24 @@ cdef class Chart:
 
     cdef void extend(self, const Cell* cell, Contents attachments, Contents far) noexcept nogil:
         cdef State attachment, closed
-        cdef int i, j, inner, outer, previous, shared
+        cdef int i, inner, outer, following, previous, shared
         cdef double cost = self.weights.grammar * PUNCTUATION_COST, weight
         # What follows a comma that heads its phrase should end at a mark too.
         cdef bint always_costs = cell.side == RIGHT and self.is_pause(cell.head) and self.ends_badly(cell.end)
+        # Chain the far halves by sign, as item + 1.
+        for i in range(far.first_closed, far.last):
+            outer = self.kept[i]
+            self.items[outer].context = self.first_with_sign[self.items[outer].state.node]
+            self.first_with_sign[self.items[outer].state.node] = outer + 1
         for i in range(attachments.first, attachments.last):
             inner = self.kept[i]
             attachment = self.items[inner].state
-            for j in range(far.first_closed, far.last):
-                outer = self.kept[j]
-                closed = self.items[outer].state
+            following = self.first_with_sign[attachment.other]
+            while following:
+                outer = following - 1
+                closed, following = self.items[outer].state, self.items[outer].context
                 shared = closed.flags & attachment.other_flags
-                if closed.node != attachment.other or shared & EMPTY_LEVELS:
+                if shared & EMPTY_LEVELS:
                     continue
                 weight = self.items[inner].toll + cost * (always_costs + (shared & PUNCTUATION != 0))
                 if self.items[inner].score + self.items[outer].score + weight >= self.best - self.weights.beam:
@@ -257,6 +264,8 @@ cdef class Chart:
                         State(attachment.node, attachment.flags | closed.flags & VERB, previous, 0),
                         self.items[inner].candidate, inner, outer, weight,
                     )
+        for i in range(far.first_closed, far.last):
+            self.first_with_sign[self.items[self.kept[i]].state.node] = 0
 
     cdef void climb(self, const Cell* cell) noexcept nogil:
         """Stop each open half, the lower levels first, since they feed the higher ones."""

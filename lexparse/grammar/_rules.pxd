@@ -28,6 +28,7 @@ cdef struct Node:
 
 cdef struct Model:
     const Node* nodes
+    int node_count
     const uint64_t* feasible  # [tag, left, right] -> the signs that so many dependents, up to MANY, can fill
     const uint64_t* flat  # [tag] -> the signs of one level, which take any dependents
     Distribution heads, modifiers, words

@@ -47,6 +47,7 @@ cdef class Rules:
         self.storage = (storage, feasible, flat, heads, modifiers, words)
         self.tag_count = verbs.shape[0]
         self.model = Model(
-            nodes, &feasible[0, 0, 0], &flat[0], heads.distribution, modifiers.distribution, words.distribution,
+            nodes, lowers.shape[0], &feasible[0, 0, 0], &flat[0], heads.distribution,
+            modifiers.distribution, words.distribution,
             switches.adjacency, switches.bigram, switches.punctuation_cost,
         )
