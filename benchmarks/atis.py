@@ -38,6 +38,7 @@ def main() -> None:
     for kind in PARSERS:
         # NLTK only fills its chart here. To count, it would also have to list every tree.
         parser = kind(theirs)
+        parser._max_time = None  # newer releases give up on a sentence after five seconds
         taken = sum(seconds(lambda parser=parser, words=words: parser.chart_parse(words)) for words in covered)
         rows.append({"parser": kind.__name__, "seconds": taken, "× lexparse": taken / ours})
     print_table("ATIS", rows)

@@ -93,6 +93,7 @@ def test_collins_chart(hold, batch):
 
 
 def test_guided_chart(hold, batch, guided):
+    guided._system.settings = guided._system.settings._replace(threshold=3.5, floor=6)
     hold(partial(work_of, guided._system, batch, Request()))
 
 

@@ -23,10 +23,14 @@ inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, Int
     for (int run = 0; run < depth; run += RUN) {
         int16_t sums[4 * PANEL] = {};
         for (int quad = run; quad < run + RUN; quad += 4) {
-            int16_t inputs[16];
-            for (int i = 0; i < 16; i++) inputs[i] = codes[quad + i % 4];
-            for (int first = 0; first < 4 * PANEL; first += 16)
-                for (int i = 0; i < 16; i++) sums[first + i] += inputs[i] * weights[quad * PANEL + first + i];
+            // The four codes over and over, so that the products are one plain loop.
+            int16_t four[4] = {codes[quad], codes[quad + 1], codes[quad + 2], codes[quad + 3]}, inputs[4 * PANEL];
+            uint64_t pattern;
+            memcpy(&pattern, four, sizeof pattern);
+            for (int column = 0; column < PANEL; column++) memcpy(inputs + 4 * column, &pattern, sizeof pattern);
+            // A pointer, since Python builds with -fwrapv, under which a computed index is not vectorized.
+            const int8_t* columns = weights + quad * PANEL;
+            for (int i = 0; i < 4 * PANEL; i++) sums[i] += inputs[i] * columns[i];
         }
         for (int column = 0; column < PANEL; column++)
             for (int i = 0; i < 4; i++) totals[0][column] += sums[4 * column + i];
