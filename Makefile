@@ -19,8 +19,11 @@ build: .venv/built
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
+# An extra's packages alone: installing lexparse with it would compile the kernels again.
 .venv/with-%: .venv/installed
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.[$*]'
+	$(BIN)/python -c 'from importlib.metadata import requires; \
+		print(*(line.partition(";")[0] for line in requires("lexparse") if line.endswith("\"$*\"")), sep="\n")' > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
 	touch $@
 
 demo: build
