@@ -9,18 +9,19 @@ SHARED ?= ../shared
 build: .venv/built
 	@$(BIN)/python -m compileall -q lexparse
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet 'setuptools>=70.1' 'Cython>=3.0'
-	$(BIN)/pip install --quiet --no-build-isolation --editable .
-	touch $@ .venv/built
+define INSTALL
+$(PYTHON) -m venv .venv
+$(BIN)/pip install --quiet 'setuptools>=70.1' 'Cython>=3.0'
+$(BIN)/pip install --quiet --no-build-isolation --editable .
+endef
 
-.venv/built: .venv/installed setup.py $(KERNELS)
-	$(BIN)/python setup.py --quiet build_ext --inplace
+# Installing compiles all kernels. After that, only those that changed are compiled.
+.venv/built: pyproject.toml setup.py $(KERNELS)
+	$(if $(filter pyproject.toml,$?),$(INSTALL),$(BIN)/python setup.py --quiet build_ext --inplace)
 	touch $@
 
 # An extra's packages alone: installing lexparse with it would compile the kernels again.
-.venv/with-%: .venv/installed
+.venv/with-%: pyproject.toml | .venv/built
 	$(BIN)/python -c 'from importlib.metadata import requires; \
 		print(*(line.partition(";")[0] for line in requires("lexparse") if line.endswith("\"$*\"")), sep="\n")' > $@.txt
 	$(BIN)/pip install --quiet --requirement $@.txt
