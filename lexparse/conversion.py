@@ -5,10 +5,9 @@ from lexparse.formats.brackets import format_tree
 from lexparse.formats.conll import to_conllx
 from lexparse.formats.sources import Paths, head_choice, read_annotated
 from lexparse.switches import Switches
-from lexparse.trees.phrases import nest
 from lexparse.trees.style import detect_style
-from lexparse.trees.transforms import to_phrases
-from lexparse.trees.treebank import trees_of, uncrossed
+from lexparse.trees.transforms import to_nested
+from lexparse.trees.treebank import trees_of
 
 
 def convert(
@@ -33,6 +32,6 @@ def convert(
             elif trees := trees_of(batch):
                 # From the first batch alone, so that files of any size stream.
                 detected = detected or detect_style(trees, style)
-                for tree in (uncrossed(tree, chosen.crossing) for tree in trees):
-                    top = nest(to_phrases(tree, detected, chosen), tree.forms, [tag.finest for tag in tree.tags])
+                for tree in trees:
+                    top = to_nested(tree, detected, chosen, chosen.crossing)
                     stream.write(f"{format_tree(top, mark_heads)}\n".encode())

@@ -1,7 +1,7 @@
 """A grammar that the user wrote, as the public class."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from copy import copy
 from itertools import compress
 
@@ -14,10 +14,9 @@ from lexparse.errors import LexparseError, check_choice
 from lexparse.files import FilePath
 from lexparse.forest.relations import Relations
 from lexparse.formats.sources import Paths
+from lexparse.formats.word_lists import Words
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
 from lexparse.trees.rules import Symbol
-
-Words = Sequence[str]
 
 
 class Grammar:

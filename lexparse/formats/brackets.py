@@ -6,8 +6,7 @@ import numpy as np
 
 from lexparse.errors import error_at
 from lexparse.formats.decoding import Chunk
-from lexparse.heads.labels import HEAD_MARK
-from lexparse.trees.phrases import Node
+from lexparse.trees.phrases import HEAD_MARK, Node
 
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
 _NEEDS_ESCAPE = re.compile(r"[()\s\x00-\x1f]")

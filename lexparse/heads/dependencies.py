@@ -7,12 +7,12 @@ import numpy as np
 
 from lexparse.errors import error_at
 from lexparse.formats._brackets import MAX_DEPTH
-from lexparse.heads.labels import HEAD_MARK, TOP_LABELS, split_label
+from lexparse.heads.labels import TOP_LABELS, split_label
 from lexparse.heads.productions import CONJUNCT_LABEL, CONJUNCTION_LABEL, MARKED, ROOT_LABEL, HeadRules
 from lexparse.trees._spelling import intern
 from lexparse.trees.batch import offsets_of, ranges
 from lexparse.trees.bracketing import Bracketing
-from lexparse.trees.phrases import MAX_SPINE, SPLICED, Node, Place, Spine
+from lexparse.trees.phrases import HEAD_MARK, MAX_SPINE, SPLICED, Node, Place, Spine
 
 _CHINESE_TAGS = {"PU", "VV", "NR", "AD", "IP"}
 

@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from lexparse.trees.phrases import HEAD_MARK
+
 TOP_LABELS = ("", "ROOT", "TOP")
-HEAD_MARK = "-HD"
 PUNCTUATION = frozenset({",", ".", ":", "``", "''", "-LRB-", "-RRB-", "PU"})
 
 

@@ -8,9 +8,9 @@ from lexparse.formats._brackets import Writer
 from lexparse.formats.brackets import escaped, format_tree
 from lexparse.grammar.model import Grammar
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
-from lexparse.trees.phrases import BASE_NP, SPLICED, nest
-from lexparse.trees.transforms import to_phrases
-from lexparse.trees.treebank import Tree, head_indices, tags_of, trees_of, uncrossed
+from lexparse.trees.phrases import BASE_NP, SPLICED
+from lexparse.trees.transforms import to_nested
+from lexparse.trees.treebank import Tree, head_indices, tags_of, trees_of
 
 
 class BatchBrackets:
@@ -20,9 +20,12 @@ class BatchBrackets:
     """
 
     def __init__(self, parsed: Batch, analysis: Analysis, grammar: Grammar) -> None:
-        self._parsed, self._grammar = parsed, grammar
-        self._is_penn = grammar.style.trees == "penn"
+        self._parsed, self._analysis, self._grammar = parsed, analysis, grammar
         self._has_tree = np.minimum.reduceat(analysis.signs, parsed.offsets[:-1]) >= 0
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        parsed, analysis, grammar = self._parsed, self._analysis, self._grammar
         charted = np.repeat(self._has_tree, np.diff(parsed.offsets))
         signs = np.where(charted, analysis.signs, self._usual_signs(analysis))
         levels = np.where(charted, analysis.levels, 1)
@@ -37,7 +40,7 @@ class BatchBrackets:
             grammar.signs.lowers,
             np.array([name == BASE_NP for name in names], np.uint8),
         )
-        self._lines = writer.write(parsed.offsets, escaped(grammar.style.top).encode()).decode().split("\n")
+        return writer.write(parsed.offsets, escaped(grammar.style.top).encode()).decode().split("\n")
 
     def _usual_signs(self, analysis: Analysis) -> np.ndarray:
         signs = self._grammar.signs
@@ -53,8 +56,6 @@ class BatchBrackets:
         return trees_of(self._parsed)
 
     def line(self, sentence: int) -> str:
-        if self._has_tree[sentence] or self._is_penn:
+        if self._has_tree[sentence] or self._grammar.style.has_phrases:
             return self._lines[sentence]
-        tree = self._trees[sentence]
-        phrases = to_phrases(uncrossed(tree, "lift"), self._grammar.style, self._grammar.switches)
-        return format_tree(nest(phrases, tree.forms, [tag.finest for tag in tree.tags]))
+        return format_tree(to_nested(self._trees[sentence], self._grammar.style, self._grammar.switches, "lift"))

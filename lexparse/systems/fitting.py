@@ -31,7 +31,7 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
 
     start = system.settings._replace(repair_margin=NEVER)
     wide = start._replace(threshold=max(start.threshold, 3), floor=max(start.floor, 6))
-    has_phrases = system.grammar.style.trees == "penn"
+    has_phrases = system.grammar.style.has_phrases
     weights = _GRAMMAR_WEIGHTS[has_phrases * _LEAST_PHRASE_WEIGHT <= _GRAMMAR_WEIGHTS]
     counts = [right_heads(wide._replace(grammar_weight=weight)) for weight in weights]
     # A few heads decide between neighbouring weights, so take the top of a smooth curve, which leans to the middle.
@@ -55,7 +55,7 @@ def fit_confidence(system: System, held_out: Batch) -> Section:
             -np.log(expected + _PRUNED_AWAY).sum() + 3 * np.log(temperature / 2) ** 2
         )  # for when few words are held out
 
-    highest = _HIGHEST_PHRASE_TEMPERATURE if system.grammar.style.trees == "penn" else np.inf
+    highest = _HIGHEST_PHRASE_TEMPERATURE if system.grammar.style.has_phrases else np.inf
     temperature = min((temperature for temperature in _TEMPERATURES if temperature <= highest), key=surprise)
     analysis = system.analyse(held_out, Request(search=partial(ExpectingSearch, temperature=temperature)))
     rows = features(analysis.search.evidence, analysis.heads, held_out.offsets)

@@ -33,7 +33,7 @@ class GuidedSystem:
         self._lemmatizer = lemmas and Lemmatizer(lemmas, self.inventory)
         margin = section.number("repair_margin", 0, NEVER)
         threshold = section.number("threshold", 0, 100)
-        has_phrases = self.grammar.style.trees == "penn"
+        has_phrases = self.grammar.style.has_phrases
         self.settings = Settings(
             threshold=threshold,
             floor=threshold + 2.5,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lexparse.trees.phrases import Node
+from lexparse.trees.phrases import HEAD_MARK, Node
 
 
 @dataclass(eq=False)
@@ -32,7 +32,9 @@ class Bracketing:
             self.nodes[["parent", "is_word"]].tolist(), self.label_ids.tolist(), strict=True
         ):
             made.append(
-                Node(self.labels[label].removesuffix("-HD"), [], next(words) if is_word else None, is_head[len(made)])
+                Node(
+                    self.labels[label].removesuffix(HEAD_MARK), [], next(words) if is_word else None, is_head[len(made)]
+                )
             )
             (made[parent].children if parent >= 0 else tops).append(made[-1])
         return tops

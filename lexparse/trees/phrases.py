@@ -11,6 +11,7 @@ from typing import NamedTuple
 from lexparse.trees.projectivity import children_of
 
 TOP = "TOP"
+HEAD_MARK = "-HD"  # ends the label of a head child
 # Labels that never leave the grammar.
 BASE_NP = "<base NP>"
 SPLICED = "<top>"  # a treebank's top bracket, where it has several children

@@ -25,6 +25,11 @@ class Style(NamedTuple):
     single_root: bool
     top: str = TOP  # the label above a phrase tree
 
+    @property
+    def has_phrases(self) -> bool:
+        """The treebank's own, which cannot be made from its dependencies."""
+        return self.trees == "penn"
+
 
 def is_prague_tag(tag: Tag) -> bool:
     return _PRAGUE_TAG.fullmatch(tag.xpos) is not None

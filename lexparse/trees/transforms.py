@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from lexparse.switches import Switches
 from lexparse.trees._spelling import Look
 from lexparse.trees.batch import EMPTY
-from lexparse.trees.phrases import BASE_NP, MAX_SPINE, Phrases, Spine
+from lexparse.trees.phrases import BASE_NP, MAX_SPINE, Node, Phrases, Spine, nest
 from lexparse.trees.projectivity import children_of, top_down
 from lexparse.trees.style import Style
-from lexparse.trees.treebank import Tag, Tree
+from lexparse.trees.treebank import Tag, Tree, uncrossed
 
 _RELATIVE_PRONOUNS = tuple("P" + kind for kind in "149EJKQY")
 _WH_LABELS = {"NP": "WHNP", "RP": "WHPP"}
@@ -176,7 +176,7 @@ def _own_phrases(tree: Tree, switches: Switches) -> Phrases:
 
 def to_phrases(tree: Tree, style: Style, switches: Switches) -> Phrases:
     """The phrase tree of a projective dependency tree."""
-    if style.trees == "penn":
+    if style.has_phrases:
         return _own_phrases(tree, switches)
     conversion = _Conversion(tree, style, switches)
     children = children_of(tree.heads)
@@ -190,3 +190,9 @@ def to_phrases(tree: Tree, style: Style, switches: Switches) -> Phrases:
                 for word in phrase.left + phrase.right:
                     levels[word - 1] = level
     return Phrases(tree.heads, spines, levels)
+
+
+def to_nested(tree: Tree, style: Style, switches: Switches, crossing: str) -> Node:
+    """The phrase tree of any dependency tree, after its arcs are uncrossed by the method `crossing`."""
+    tree = uncrossed(tree, crossing)
+    return nest(to_phrases(tree, style, switches), tree.forms, [tag.finest for tag in tree.tags])
