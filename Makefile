@@ -11,7 +11,7 @@ build: .venv/built
 
 define INSTALL
 $(PYTHON) -m venv .venv
-$(BIN)/pip install --quiet 'setuptools>=70.1' 'Cython>=3.0'
+$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1'
 $(BIN)/pip install --quiet --no-build-isolation --editable .
 endef
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 # Without fused multiply-adds, every processor computes the same bits.
 FLAGS = (
@@ -13,6 +14,9 @@ FLAGS = (
     if sys.platform == "win32"
     else ["-O3", "-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math", "-Wno-unused-function"]
 )
+
+# Cython's memoryviews, compiled once instead of into every kernel.
+SHARED = "lexparse._cython"
 
 kernels = [
     Extension(
@@ -26,17 +30,34 @@ kernels = [
     for source in sorted(Path("lexparse").rglob("*.pyx"))
 ]
 
+
+class BuildKernels(build_ext):
+    """Cython runs only when kernels are built, so that an sdist holds no generated C."""
+
+    def run(self) -> None:
+        generated = cythonize(
+            self.extensions,
+            build_dir=os.path.join(self.get_finalized_command("build").build_base, "cython"),
+            nthreads=os.cpu_count() if sys.platform == "linux" else 0,
+            shared_utility_qualified_name=SHARED,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": False,
+                "wraparound": False,
+                "initializedcheck": False,
+                "cdivision": True,
+                "binding": False,
+                "auto_pickle": False,
+            },
+        )
+        sources = {extension.name: extension.sources for extension in generated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        super().run()
+
+
 setup(
-    ext_modules=cythonize(
-        kernels,
-        build_dir="build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "initializedcheck": False,
-            "cdivision": True,
-        },
-    ),
+    ext_modules=[Extension(SHARED, [], extra_compile_args=[] if sys.platform == "win32" else ["-g0"]), *kernels],
+    cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )
