@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lexparse.formats.conll import batch_of_words
 from lexparse.formats.sources import read_word_lists
+from lexparse.guide.shapes import SIZES
 
 BUILD = Path("build/bench")
 
@@ -71,9 +72,7 @@ def model_of(treebank: Treebank, variant: str) -> Path:
     if not path.exists():
         if not treebank.train:
             raise SystemExit("give --train, to train the models that this benchmark needs")
-        run = run_lexparse(
-            "train", treebank.train, "-o", path, "--system" if "collins" in variant else "--size", variant
-        )
+        run = run_lexparse("train", treebank.train, "-o", path, "--size" if variant in SIZES else "--system", variant)
         print(
             f"Trained {path.name}: {run.seconds:.0f} s, {run.megabytes:.0f} MB of memory, "
             f"{path.stat().st_size / 1e6:.1f} MB on disk"

@@ -44,6 +44,7 @@ cdef struct Item:
 cdef struct Contents:
     # Ranges of `kept`: open halves or attachments, then closed halves.
     int32_t first, first_closed, last
+    double best_open, best_closed  # the highest scores in each, tolls included; these rule out whole splits
 
 
 cdef struct Edge:

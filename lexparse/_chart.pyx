@@ -51,6 +51,7 @@ cdef class Chart:
         cdef const Cell* cell
         cdef Split split
         cdef int at, i
+        cdef double bound
         self.model, self.sentence, self.weights = model, sentence, weights
         self.items.clear()
         self.edges.clear()
@@ -78,6 +79,9 @@ cdef class Chart:
                 self.start_word(cell)
             for i in range(cell.first_split, cell.last_split):
                 split = pruner.splits[i]
+                bound = self.contents[split.inner].best_open + self.contents[split.outer].best_closed
+                if bound < self.best - weights.beam:
+                    continue
                 if cell.is_arc:
                     self.attach(cell, self.contents[split.inner], self.contents[split.outer])
                 else:
@@ -128,7 +132,7 @@ cdef class Chart:
                 self.edges.push_back(Edge(self.items.size(), -1, -1, 0))
             self.kept.push_back(self.items.size())
             self.items.push_back(Item(0, State(node, flags, CLOSED, 0), -1, -1, self.cell, candidate, -1, 0, 0))
-        self.contents[self.cell] = Contents(first, first, self.kept.size())
+        self.contents[self.cell] = Contents(first, first, self.kept.size(), -INFINITY, 0)
 
     cdef inline int find_slot(self, State state) noexcept nogil:
         """Slots are never cleared: one counts only if its item is in this cell and points back to it."""
@@ -199,6 +203,8 @@ cdef class Chart:
         cdef double weight
         for j in range(facing.first_closed, facing.last):
             outer = self.kept[j]
+            if halves.best_open + self.items[outer].score < self.best - self.weights.beam:
+                continue
             closed = self.items[outer].state
             modifier = &nodes[closed.node]
             added = (closed.flags & VERB) | modifier.is_verb
@@ -222,7 +228,7 @@ cdef class Chart:
         cdef const Node* nodes = self.model.nodes
         cdef int first = self.kept.size(), i
         cdef const float* arc_scores = self.sentence.arc_scores + cell.end * (self.sentence.length + 1)
-        cdef double arc = self.weights.arcs * arc_scores[cell.head]
+        cdef double arc = self.weights.arcs * arc_scores[cell.head], best = -INFINITY
         cdef Item* item
         for i in range(self.first_item, <int>self.items.size()):
             item = &self.items[i]
@@ -234,7 +240,8 @@ cdef class Chart:
                         &nodes[item.state.other], self.word_at(cell.end),
                     )
                 self.kept.push_back(i)
-        self.contents[self.cell] = Contents(first, self.kept.size(), self.kept.size())
+                best = max(best, item.score + item.toll)
+        self.contents[self.cell] = Contents(first, self.kept.size(), self.kept.size(), best, -INFINITY)
 
     cdef void extend(self, const Cell* cell, Contents attachments, Contents far) noexcept nogil:
         cdef State attachment, closed
@@ -249,6 +256,8 @@ cdef class Chart:
             self.first_with_sign[self.items[outer].state.node] = outer + 1
         for i in range(attachments.first, attachments.last):
             inner = self.kept[i]
+            if self.items[inner].score + self.items[inner].toll + far.best_closed < self.best - self.weights.beam:
+                continue
             attachment = self.items[inner].state
             following = self.first_with_sign[attachment.other]
             while following:
@@ -273,6 +282,7 @@ cdef class Chart:
         cdef bint has_higher = True
         cdef const Node* node
         cdef double floor = self.best - self.weights.beam if cell.head != cell.end else -INFINITY
+        cdef double best_open = -INFINITY, best_closed = -INFINITY
         while has_higher:
             has_higher = False
             i = self.first_item
@@ -284,19 +294,20 @@ cdef class Chart:
                         self.stop(cell, i)
                         if level and not node.limits & BARS << cell.side:
                             self.kept.push_back(i)
+                            best_open = max(best_open, self.items[i].score)
                 i += 1
             level += 1
 
-        first_closed, floor = self.kept.size(), -INFINITY
         for i in range(self.first_item, <int>self.items.size()):
-            if self.items[i].state.other == CLOSED and cell.head != cell.end:
-                floor = max(floor, self.items[i].score - self.weights.beam)
+            if self.items[i].state.other == CLOSED:
+                best_closed = max(best_closed, self.items[i].score)
+        first_closed, floor = self.kept.size(), best_closed - self.weights.beam if cell.head != cell.end else -INFINITY
         for i in range(self.first_item, <int>self.items.size()):
             if self.items[i].state.other == CLOSED and self.items[i].score >= floor:
                 self.kept.push_back(i)
                 if cell.side == LEFT:
                     self.live_signs[self.items[i].candidate] |= 1ULL << self.model.nodes[self.items[i].state.node].rank
-        self.contents[self.cell] = Contents(first, first_closed, self.kept.size())
+        self.contents[self.cell] = Contents(first, first_closed, self.kept.size(), best_open, best_closed)
 
     cdef inline void stop(self, const Cell* cell, int item) noexcept nogil:
         cdef State state = self.items[item].state

@@ -3,7 +3,8 @@
 from lexparse.files import FilePath, open_output
 from lexparse.formats.brackets import format_tree
 from lexparse.formats.conll import to_conllx
-from lexparse.formats.sources import Paths, head_choice, read_annotated
+from lexparse.formats.paths import Paths
+from lexparse.formats.sources import head_choice, read_annotated
 from lexparse.switches import Switches
 from lexparse.trees.style import detect_style
 from lexparse.trees.transforms import to_nested

@@ -11,6 +11,8 @@ from typing import BinaryIO, cast
 
 FilePath = str | os.PathLike[str]
 STANDARD_STREAM = "-"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_drafts: set[Path] = set()
 
 
 def check_writable(path: FilePath) -> None:
@@ -34,6 +36,7 @@ def replacing(path: FilePath, durable: bool = False) -> Iterator[BinaryIO]:
         return
     target = Path(path).resolve()
     draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    _drafts.add(draft)
     try:
         with open(draft, "xb") as stream:
             yield stream
@@ -44,10 +47,17 @@ def replacing(path: FilePath, durable: bool = False) -> Iterator[BinaryIO]:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
-        if error.filename == str(draft):
+        if error.filename == str(draft) or (error.filename is None and error.errno in _NO_ROOM):
             error.filename = os.fspath(path)
         raise
     finally:
+        draft.unlink(missing_ok=True)
+        _drafts.discard(draft)
+
+
+def remove_drafts() -> None:
+    """For a process that is about to end without unwinding."""
+    for draft in list(_drafts):
         draft.unlink(missing_ok=True)
 
 

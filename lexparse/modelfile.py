@@ -4,7 +4,8 @@ import json
 import math
 import struct
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -105,14 +106,20 @@ def read_model(path: FilePath, build: Callable[[Section], Loaded]) -> Loaded:
                 f"{path}: model format {version}, but this release reads format {VERSION}; upgrade lexparse"
             )
         body = memoryview(stream.read())
-    try:
+    with naming_damage(str(path)):
         require(zlib.crc32(body) == checksum, "its checksum does not match")
         return build(_section(json.loads(bytes(body[:metadata_size])), body[metadata_size:]))
+
+
+@contextmanager
+def naming_damage(name: str) -> Iterator[None]:
+    try:
+        yield
     except OptionError:
         raise
     except (DamagedModel, LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         cause = str(error) if isinstance(error, DamagedModel) else f"{type(error).__name__}: {error}"
-        raise LexparseError(f"{path}: the model is damaged ({cause})") from error
+        raise LexparseError(f"{name}: the model is damaged ({cause})") from error
 
 
 def _section(description: dict[str, Any], data: memoryview) -> Section:

@@ -1,32 +1,46 @@
 """A trained model, ready to parse. What plain parsing does not need is imported late, for a quick start."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import chain, pairwise
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
 
 from lexparse.errors import LexparseError, check_choice
 from lexparse.files import FilePath, open_output
 from lexparse.forest._expecting import ExpectingSearch
 from lexparse.forest.confidence import Calibration
+from lexparse.formats.decoding import Chunk
 from lexparse.formats.dictionary import read_dictionary
-from lexparse.formats.sources import Paths, batch_jobs
-from lexparse.formats.word_lists import Words, word_jobs
-from lexparse.modelfile import Section, read_model, write_model
+from lexparse.formats.paths import Paths, path_list, source_of, sources_of
+from lexparse.formats.skipping import Skipped, sifted
+from lexparse.formats.sources import Job, batch_jobs
+from lexparse.formats.word_lists import Words, text_jobs, word_jobs
+from lexparse.grammar.model import Grammar
+from lexparse.modelfile import Section, naming_damage, read_model, write_model
 from lexparse.parallel import ordered_map
-from lexparse.results import OUTPUT_FORMATS, ParsedBatch, Sentence, render_nbest
-from lexparse.systems.base import TAG_SOURCES, Request, System
+from lexparse.recipe import DECODERS, Recipe, check_tree_count
+from lexparse.results import ParsedBatch, Sentence, render_nbest
+from lexparse.systems.base import ChartSystem, Request, System
 from lexparse.systems.collins import CollinsSystem
 from lexparse.systems.guided import GuidedSystem
-from lexparse.trees.batch import Batch, Column
+from lexparse.trees._spelling import Part
+from lexparse.trees.batch import Batch, Column, Forms
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
+from lexparse.trees.style import Style
 
-DECODERS = ("best", "expected")
-MOST_TREES = 1000  # in an n-best list
-_SYSTEMS: dict[str, Callable[[Section], System]] = {
+if TYPE_CHECKING:
+    from lexparse.text.tokenizer import Tokenizer
+
+_CHART_SYSTEMS: dict[str, Callable[[Section], ChartSystem]] = {
     "guided": GuidedSystem,
     "collins": CollinsSystem,
     "collins-baseline": CollinsSystem,
 }
+LINEAR_SYSTEMS = ("mst", "malt")
+SYSTEMS = (*_CHART_SYSTEMS, *LINEAR_SYSTEMS)
 
 
 class Parser:
@@ -37,7 +51,16 @@ class Parser:
 
     def __init__(self, model: Section) -> None:
         self._model = model
-        self._system = _SYSTEMS[model.values["system"]](model)
+        self._system: System
+        self._phrasing: Grammar | Style
+        if self.system in LINEAR_SYSTEMS:
+            from lexparse.systems.linear import LinearSystem
+
+            self._system = linear = LinearSystem(model)
+            self._phrasing = linear.style
+        else:
+            self._system = _CHART_SYSTEMS[self.system](model)
+            self._phrasing = self._system.grammar
         self._calibration = Calibration(model.parts["calibration"])
 
     @property
@@ -49,6 +72,20 @@ class Parser:
 
     def save(self, path: FilePath) -> None:
         write_model(self._model, path)
+
+    def __call__(
+        self, text: str, *, confidence: bool = False, decode: str = "best", threads: int | None = None
+    ) -> list[Sentence]:
+        """Split raw text into sentences and words, and parse those. A blank line ends a paragraph."""
+        check_choice("decoder", decode, DECODERS)
+
+        def sentences(job: Job) -> list[Sentence]:
+            batch = job()
+            parsed = self._parsed(batch, Request(), confidence, decode) if batch.word_count else None
+            return [Sentence(parsed, index) for index in range(batch.sentence_count)] if parsed else []
+
+        jobs = text_jobs(text, self._tokenize)
+        return list(chain.from_iterable(ordered_map(sentences, jobs, threads if len(jobs) > 1 else 1)))
 
     def parse(
         self, words: Words, *, tags: Words | None = None, confidence: bool = False, decode: str = "best"
@@ -75,7 +112,7 @@ class Parser:
 
     def nbest(self, words: Words, count: int, *, tags: Words | None = None) -> list[Sentence]:
         """Up to `count` trees with different heads. The first is that of `parse`."""
-        _check_count(count)
+        check_tree_count(count)
         return self._nbest(*self._single(words, tags), count)[0]
 
     def governors(
@@ -101,38 +138,76 @@ class Parser:
         decode: str = "best",
         exhaustive: bool = False,
         threads: int | None = None,
-    ) -> None:
-        """What `lexparse parse` does. The path `-` is standard input or output."""
-        check_choice("output format", output_format, OUTPUT_FORMATS)
-        check_choice("source of tags", tags, TAG_SOURCES)
-        check_choice("decoder", decode, DECODERS)
-        if confidence and output_format != "conllu":
-            raise LexparseError("confidence goes into the MISC column, which only conllu has")
-        if nbest is not None:
-            _check_count(nbest)
-            if confidence or decode != "best":
-                raise LexparseError("nbest gives each tree a probability, and goes with neither confidence nor decode")
-        entries = read_dictionary(dictionary) if dictionary else {}
-        request = Request(tags, entries, exhaustive)
+        encoding: str | None = None,
+        on_error: str = "stop",
+    ) -> int:
+        """What `lexparse parse` does. The path `-` is standard input or output.
 
-        def render(job: Callable[[], Batch]) -> bytes:
-            batch = job()
-            if not batch.word_count:
-                return batch.text if output_format == "conllu" else b""
-            if nbest:
-                return b"".join(render_nbest(trees, output_format) for trees in self._nbest(batch, request, nbest))
-            return self._parsed(batch, request, confidence, decode).render(output_format)
-
-        jobs = batch_jobs(paths, input_format, copies=nbest or 1)
+        Returns how many bad sentences were skipped; each is also a warning.
+        """
+        entries = read_dictionary(source_of(dictionary, encoding, vocabulary=self._knows)) if dictionary else {}
+        recipe = Recipe(output_format, Request(tags, entries, exhaustive), confidence, nbest, decode, on_error)
+        recipe.check()
+        jobs, skipped = self._jobs(sources_of(paths, encoding), input_format, nbest or 1), 0
         with open_output(output) as stream:
-            for text in ordered_map(render, jobs, threads):
+            for text, errors in ordered_map(partial(self._rendered, recipe), jobs, threads):
                 stream.write(text)
+                skipped += len(errors)
+                for error in errors:
+                    warnings.warn(f"{error} (skipped)", stacklevel=1)
+        return skipped
+
+    def _jobs(self, paths: Paths, input_format: str | None, copies: int = 1) -> Iterator[Job]:
+        sources = [source_of(path, None, vocabulary=self._knows) for path in path_list(paths)]
+        return batch_jobs(sources, input_format, None, copies, self._tokenize)
+
+    def _knows(self, words: Sequence[str]) -> list[bool]:
+        return (self._system.word_ids(Forms.of_strings(np.empty(0), words).keys[:, Part.WORD]) > 0).tolist()
+
+    @cached_property
+    def _tokenizer(self) -> "Tokenizer":
+        from lexparse.text.tokenizer import Tokenizer
+
+        with naming_damage("its tokenizer"):
+            return Tokenizer(self._model.parts.get("tokenizer"))
+
+    def _tokenize(self, chunk: Chunk, by_lines: bool) -> Batch:
+        return self._tokenizer.read(chunk, by_lines)
+
+    def _rendered(self, recipe: Recipe, job: Job) -> tuple[bytes, list[str]]:
+        """The output for a chunk, and the errors of the sentences that were skipped."""
+        texts, errors = [], []
+        for part in sifted(job) if recipe.on_error == "skip" else [job()]:
+            if isinstance(part, Skipped):
+                texts.append(part.render(recipe.output_format))
+                errors.append(str(part.error))
+            elif not part.word_count:
+                texts.append(part.text if recipe.output_format == "conllu" else b"")
+            elif recipe.nbest:
+                texts += [
+                    render_nbest(trees, recipe.output_format)
+                    for trees in self._nbest(part, recipe.request, recipe.nbest)
+                ]
+            else:
+                texts.append(
+                    self._parsed(part, recipe.request, recipe.confidence, recipe.decode).render(recipe.output_format)
+                )
+        return b"".join(texts), errors
+
+    def _with_forest(self, purpose: str) -> ChartSystem:
+        if self.system in LINEAR_SYSTEMS:
+            raise LexparseError(
+                f"{purpose} come from a parse forest, and {self.system} has none; use guided or collins"
+            )
+        return cast(ChartSystem, self._system)
 
     def _single(self, words: Words, tags: Words | None) -> tuple[Batch, Request]:
         job = next(word_jobs([words], None if tags is None else [tags], self._system.inventory.named))
         return job(), Request(tags="predict" if tags is None else "given")
 
     def _parsed(self, batch: Batch, request: Request, confidence: bool = False, decode: str = "best") -> ParsedBatch:
+        if decode == "expected":
+            self._with_forest("expected heads")
         if confidence or decode == "expected":
             temperature = self._calibration.temperature
             search = partial(ExpectingSearch, temperature=temperature, wants_expected_heads=decode == "expected")
@@ -141,14 +216,14 @@ class Parser:
         if confidence:
             probabilities = self._calibration.probabilities(analysis.search.evidence, analysis.heads, batch.offsets)
             probabilities[analysis.joints] = 0
-        return ParsedBatch(batch, analysis, self._system.grammar, probabilities)
+        return ParsedBatch(batch, analysis, self._phrasing, probabilities)
 
     def _nbest(self, batch: Batch, request: Request, count: int) -> list[list[Sentence]]:
         from lexparse.systems.nbest import rank_trees
 
-        ranking = rank_trees(self._system, batch, request, self._calibration.temperature, count)
-        best = ParsedBatch(batch, ranking.best, self._system.grammar)
-        rivals = ParsedBatch(*ranking.rivals, self._system.grammar) if ranking.rivals else best
+        ranking = rank_trees(self._with_forest("n-best lists"), batch, request, self._calibration.temperature, count)
+        best = ParsedBatch(batch, ranking.best, self._phrasing)
+        rivals = ParsedBatch(*ranking.rivals, self._phrasing) if ranking.rivals else best
         return [
             [
                 Sentence(rivals, place, score) if place >= 0 else Sentence(best, sentence, score)
@@ -164,15 +239,12 @@ class Parser:
         from lexparse.systems.governors import LABELS, batch_governors
 
         check_cutoff(cutoff)
+        system = self._with_forest("governors")
         pooling = (
-            LABELS
-            if relations == LABELS
-            else Relations(relations, self._system.grammar.symbol_names)
-            if relations
-            else None
+            LABELS if relations == LABELS else Relations(relations, system.grammar.symbol_names) if relations else None
         )
         return partial(
-            batch_governors, self._system, temperature=self._calibration.temperature, cutoff=cutoff, relations=pooling
+            batch_governors, system, temperature=self._calibration.temperature, cutoff=cutoff, relations=pooling
         )
 
     def _file_governors(
@@ -186,17 +258,12 @@ class Parser:
     ) -> Iterator[tuple[list[str], list[list[Governor]]]]:
         find = self._governor_finder(cutoff, relations)
 
-        def sentences(job: Callable[[], Batch]) -> list[tuple[list[str], list[list[Governor]]]]:
+        def sentences(job: Job) -> list[tuple[list[str], list[list[Governor]]]]:
             batch = job()
             words, governors = (batch.column(Column.FORM), find(batch, Request(tags)) if batch.word_count else [])
             return [(words[start:end], governors[start:end]) for start, end in pairwise(batch.offsets.tolist())]
 
-        return chain.from_iterable(ordered_map(sentences, batch_jobs(paths, input_format), threads))
-
-
-def _check_count(count: int) -> None:
-    if not 1 <= count <= MOST_TREES:
-        raise LexparseError(f"an n-best list has 1 to {MOST_TREES} trees, not {count}")
+        return chain.from_iterable(ordered_map(sentences, self._jobs(paths, input_format), threads))
 
 
 def load(path: FilePath) -> Parser:

@@ -7,25 +7,29 @@ import numpy as np
 from lexparse.forest.confidence import with_head_probabilities
 from lexparse.formats.conll import fillings_of, refilled, to_conllx, write_conllu
 from lexparse.grammar.model import Grammar
-from lexparse.systems.brackets import BatchBrackets
+from lexparse.switches import Switches
+from lexparse.systems.brackets import BatchBrackets, ConvertedBrackets
 from lexparse.trees.batch import Analysis, Batch, Column
+from lexparse.trees.style import Style
 
 OUTPUT_FORMATS = ("conllu", "conllx", "brackets")
 _COMMENTS = re.compile(r"(?:#.*\n)*")
+_TEXT = re.compile(r"^# text = (.*)", re.MULTILINE)
+_RANGE = re.compile(r"^(\d+)(?:-(\d+))?\t.*[\t|]TokenRange=(\d+):(\d+)[^\t\n]*$", re.MULTILINE)
 _OLD_RANKS = re.compile(r"^# nbest_.*\n", re.MULTILINE)
 
 
 class ParsedBatch:
     def __init__(
-        self, batch: Batch, analysis: Analysis, grammar: Grammar, head_probabilities: np.ndarray | None = None
+        self, batch: Batch, analysis: Analysis, phrasing: Grammar | Style, head_probabilities: np.ndarray | None = None
     ) -> None:
         self.head_probabilities = head_probabilities
         if head_probabilities is not None:
             analysis.columns[Column.MISC] = with_head_probabilities(batch, head_probabilities)
-        self.batch, self.analysis, self._grammar = batch, analysis, grammar
+        self.batch, self.analysis, self._phrasing = batch, analysis, phrasing
         self._filled: Batch | None = None
         self._columns: dict[Column, list[str]] = {}
-        self._brackets: BatchBrackets | None = None
+        self._brackets: BatchBrackets | ConvertedBrackets | None = None
 
     @property
     def filled(self) -> Batch:
@@ -40,7 +44,11 @@ class ParsedBatch:
 
     def brackets(self, sentence: int) -> str:
         if self._brackets is None:
-            self._brackets = BatchBrackets(self.filled, self.analysis, self._grammar)
+            self._brackets = (
+                ConvertedBrackets(self.filled, self._phrasing, Switches())
+                if isinstance(self._phrasing, Style)
+                else BatchBrackets(self.filled, self.analysis, self._phrasing)
+            )
         return self._brackets.line(sentence)
 
     def render(self, output_format: str) -> bytes:
@@ -109,6 +117,20 @@ class Sentence:
     @property
     def labels(self) -> list[str]:
         return self._parsed.column(Column.DEPREL)[self._words]
+
+    @property
+    def text(self) -> str:
+        """As its `# text` comment has it, or else its words with spaces between them."""
+        found = _TEXT.search(self.to_conllu())
+        return found[1] if found else " ".join(self.words)
+
+    @property
+    def spans(self) -> list[tuple[int, int]] | None:
+        """Where each word's token starts and ends in the raw text, if it came from one."""
+        spans: list[tuple[int, int]] = []
+        for first, last, start, end in _RANGE.findall(self.to_conllu()):
+            spans += [(int(start), int(end))] * (int(last or first) - int(first) + 1)
+        return spans if len(spans) == len(self) else None
 
     def to_conllu(self) -> str:
         filled = self._parsed.filled

@@ -17,7 +17,7 @@ def _switch(default: Any, meaning: str, choices: tuple[str, ...] | None = None) 
 class Switches:
     """The defaults are the full model. Rules for Prague tags or trees act only on that style."""
 
-    tagset: str = _switch("auto", f"The grammar's tags: {', '.join(TAGSETS)} or positions:1,2,5.")
+    tagset: str = _switch("auto", f"The grammar's tags: {', '.join(TAGSETS)}, positions:1,2,5 or a file.")
     punctuation_tags: bool = _switch(True, "Commas, stops, quotes, brackets and dashes get tags of their own.")
     crossing: str = _switch("lift", "What to do with crossing arcs in training.", ("lift", "reorder"))
     wh_tags: bool = _switch(True, "Relative pronouns get the part of speech W.")

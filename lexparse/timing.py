@@ -18,10 +18,11 @@ from typing import Any
 from lexparse.errors import LexparseError
 from lexparse.files import FilePath
 from lexparse.formats.conll import write_conllu
-from lexparse.formats.sources import batch_jobs
+from lexparse.formats.decoding import read_text
 from lexparse.guide._encoder import Encoder
 from lexparse.parser import Parser, load
 from lexparse.systems.base import Request
+from lexparse.systems.collins import CollinsSystem
 from lexparse.systems.guided import GuidedSystem
 
 _STAGE_BATCHES = 8
@@ -60,14 +61,15 @@ def _peak_megabytes() -> float | None:
 def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None, request: Request) -> dict[str, float]:
     """A word's share of each stage, over the start of a file. Fused stages are told apart by leaving one out."""
     system, without_chart = parser._system, copy(parser._system)
-    without_chart.settings = system.settings._replace(grammar_weight=0)
+    if isinstance(without_chart, GuidedSystem | CollinsSystem):
+        without_chart.settings = without_chart.settings._replace(grammar_weight=0)
     totals: dict[str, float] = {}
     words = 0
 
     def least(function: Callable[..., object], *arguments: object) -> float:
         return min(seconds(lambda: function(*arguments)) for _ in range(3))
 
-    for job in islice(batch_jobs(path, input_format), _STAGE_BATCHES):
+    for job in islice(parser._jobs(path, input_format), _STAGE_BATCHES):
         if not (batch := job()).word_count:
             continue
         analysis, network = system.analyse(batch, request), 0.0
@@ -79,7 +81,7 @@ def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None,
             "reading": least(lambda job: job().forms, job),
             "network": network,
             "arcs_pruning_labels": unaided - network,
-            "chart": least(system.analyse, batch, request) - unaided,
+            "chart": least(system.analyse, batch, request) - unaided if analysis.search.items else 0,
             "writing": least(write_conllu, batch, analysis),
         }
         totals = {name: totals.get(name, 0) + value for name, value in stages.items()}
@@ -95,7 +97,7 @@ def measure(
     parser = load(model)
     loading, request = time.perf_counter() - start, Request(tags)
     work: Counter[str] = Counter()
-    for job in batch_jobs(path, input_format):
+    for job in parser._jobs(path, input_format):
         if (batch := job()).word_count:
             search = parser._system.analyse(batch, request).search
             work.update(
@@ -130,8 +132,9 @@ def measure(
 
 def slowdown(result: dict[str, Any], saved_path: FilePath) -> float:
     """How many times as long a word takes now as in the saved result, allowing for the machine's speed."""
+    text = read_text(saved_path)
     try:
-        saved = json.loads(Path(saved_path).read_bytes())
+        saved = json.loads(text)
         differing = [name for name in ("words", "threads", "tags") if saved[name] != result[name]]
         factor = saved["words_per_reference_load"] / result["words_per_reference_load"]
     except (ValueError, LookupError, TypeError) as error:

@@ -2,33 +2,35 @@
 
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from lexparse.errors import LexparseError, check_choice
+from lexparse.errors import LexparseError, OptionError, check_choice
 from lexparse.files import FilePath
 from lexparse.forest.confidence import default_calibration
 from lexparse.formats.conll import batch_of_trees
-from lexparse.formats.decoding import source_name
-from lexparse.formats.sources import Paths, head_choice, path_list, read_annotated
+from lexparse.formats.paths import Paths, path_list, source_name, sources_of
+from lexparse.formats.sources import head_choice, read_annotated
 from lexparse.grammar.model import Grammar, estimate_grammar
 from lexparse.guide.shapes import SIZES, Size
 from lexparse.lemmas.lemmatizer import estimate_lemmas
 from lexparse.modelfile import Section
-from lexparse.parser import Parser
-from lexparse.scoring.dependencies import score_batches
+from lexparse.parser import LINEAR_SYSTEMS, SYSTEMS, Parser
+from lexparse.progress import progress_bar
+from lexparse.scoring.dependencies import Scoring
 from lexparse.switches import BASELINE, Switches
 from lexparse.systems.base import Request
 from lexparse.systems.collins import train_collins
-from lexparse.systems.fitting import fit_confidence, fit_product
+from lexparse.systems.fitting import calibrate, fit_confidence, fit_product
 from lexparse.systems.guided import NEVER, GuidedSystem
 from lexparse.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.tagsets.reductions import with_chosen_tagset
+from lexparse.text.tokenizer import train_tokenizer
 from lexparse.trees.batch import Batch, Column
 from lexparse.trees.style import STYLES, Style, detect_style
 from lexparse.trees.treebank import Corpus, Tree, trees_of
 
-SYSTEMS = ("guided", "collins", "collins-baseline")
 FEWEST_SENTENCES = 20  # for a guided model
 _FEWEST_TO_SPARE = 500
 _USUAL_TEMPERATURE = 2.5
@@ -38,12 +40,29 @@ _HELD_OUT_SHARE = 0.07  # at most
 _HELD_OUT_RUNS = 25
 
 
-def read_trees(paths: Paths, heads: FilePath | None = None) -> list[Tree]:
+def _read_batches(paths: Paths, heads: FilePath | None) -> list[Batch]:
     paths = path_list(paths)
-    trees = [tree for batch in read_annotated(paths, None, head_choice(heads)) for tree in trees_of(batch)]
-    if not trees:
+    batches = [batch for batch in read_annotated(paths, None, head_choice(heads)) if batch.word_count]
+    if not batches:
         raise LexparseError(f"{', '.join(map(source_name, paths)) or 'no files'}: no sentences to learn from")
-    return trees
+    return batches
+
+
+def read_trees(paths: Paths, heads: FilePath | None = None) -> list[Tree]:
+    return [tree for batch in _read_batches(paths, heads) for tree in trees_of(batch)]
+
+
+def _fetched(paths: Paths, progress: bool) -> list[FilePath]:
+    """Each `ud:NAME` gives way to its training files. Its dev file stays unseen, for users to score on."""
+    training: list[FilePath] = []
+    for path in path_list(paths):
+        if isinstance(path, str) and path.startswith("ud:"):
+            from lexparse.downloading import fetch_treebank
+
+            training += fetch_treebank(path.removeprefix("ud:"), progress)
+        else:
+            training.append(path)
+    return training
 
 
 def hold_out(trees: Sequence[Tree]) -> tuple[list[Tree], list[Tree]]:
@@ -66,6 +85,12 @@ def train(
     seed: int = 0,
     style: str | None = None,
     heads: FilePath | None = None,
+    templates: FilePath | None = None,
+    stack: str | None = None,
+    projective: bool | None = None,
+    beam: int | None = None,
+    oracle: str | None = None,
+    encoding: str | None = None,
     progress: bool = False,
     **switches: bool | str,
 ) -> Parser:
@@ -80,14 +105,18 @@ def train(
     if seed < 0 or (epochs is not None and epochs < 1):
         raise LexparseError("epochs must be 1 or more, and the seed 0 or more")
     chosen = (BASELINE if system == "collins-baseline" else Switches()).changed(switches)
-    trees = read_trees(paths, heads)
+    designed = _linear_options(
+        system, templates=templates, stack=stack, projective=projective, beam=beam, oracle=oracle
+    )
+    batches = _read_batches(sources_of(_fetched(paths, progress), encoding), heads)
+    trees = [tree for batch in batches for tree in trees_of(batch)]
     if system == "guided" and (len(trees) < FEWEST_SENTENCES or not any(any(tree.heads) for tree in trees)):
         raise LexparseError(
             f"too little to learn from: a guided model needs {FEWEST_SENTENCES} sentences or more, with arcs "
             f"between their words, and this has {len(trees)}; add data, or choose the system collins"
         )
     detected = detect_style(trees, style)
-    held_trees = [] if dev is None else read_trees(dev, heads)
+    held_trees = [] if dev is None else read_trees(sources_of(dev, encoding), heads)
     # A tiny treebank has too few sentences to spare for calibration alone.
     if dev is None and (system == "guided" or len(trees) >= _FEWEST_TO_SPARE):
         trees, held_trees = hold_out(trees)
@@ -97,29 +126,59 @@ def train(
     if system == "guided" and held_out:
         model = _train_guided(corpus, detected, chosen, SIZES[size], epochs, seed, progress)
         model.values |= fit_product(GuidedSystem(model), held_out)
+    elif system in LINEAR_SYSTEMS:
+        model = _train_linear(system, trees, detected.for_dependencies(), chosen, designed, epochs, seed, progress)
     else:
         model = train_collins(corpus, detected, chosen)
+    model.parts["tokenizer"] = train_tokenizer(batches)
     model.values["system"], model.parts["calibration"] = system, default_calibration(_USUAL_TEMPERATURE)
-    if held_out:
-        model.parts["calibration"] = fit_confidence(Parser(model)._system, held_out)
+    if held_out and system in LINEAR_SYSTEMS:
+        model.parts["calibration"] = calibrate(Parser(model)._system, held_out, _USUAL_TEMPERATURE)
+    elif held_out:
+        model.parts["calibration"] = fit_confidence(Parser(model)._with_forest("confidences"), held_out)
     parser = Parser(model)
     if progress and held_out:
         _report(parser, held_out)
     return parser
 
 
+def _linear_options(system: str, **options: Any) -> dict[str, Any]:
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given:
+        owners = ("malt",) if name in ("beam", "oracle") and given.get("stack") != "malt" else LINEAR_SYSTEMS
+        if system not in owners:
+            raise OptionError(f"{name} is an option of {' and '.join(owners)}, not of {system}")
+    return given
+
+
+def _train_linear(
+    system: str,
+    trees: list[Tree],
+    style: Style,
+    switches: Switches,
+    options: dict[str, Any],
+    epochs: int | None,
+    seed: int,
+    progress: bool,
+) -> Section:
+    from lexparse.rivals.parsers import Design
+    from lexparse.rivals.templates import read_templates
+    from lexparse.systems.linear import train_linear, without_overlong
+
+    templates, design = read_templates(options.pop("templates", None)), Design(system, style.single_root, **options)
+    design.check()
+    with progress_bar("Training", progress) as bar:
+        return train_linear(
+            Corpus(without_overlong(trees)), style, switches, design, templates, epochs, seed, bar.update
+        )
+
+
 def _train_guided(
     corpus: Corpus, style: Style, switches: Switches, size: Size, epochs: int | None, seed: int, progress: bool
 ) -> Section:
-    from tqdm import tqdm
-
     from lexparse.guide.estimate import estimate_guide
 
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
-    interval = 0.2 if sys.stderr.isatty() else 15
-    with tqdm(
-        desc="Training", total=1, bar_format=layout, mininterval=interval, maxinterval=60, disable=not progress
-    ) as bar:
+    with progress_bar("Training", progress) as bar:
 
         def report(done: float, loss: float) -> None:
             bar.set_postfix_str(f"loss {loss:.2f}", refresh=False)
@@ -139,7 +198,7 @@ def _train_guided(
 
 def _report(parser: Parser, held_out: Batch) -> None:
     parsed = parser._parsed(held_out, Request())
-    scores = score_batches([held_out], [parsed.filled], (held_out.source, "<parsed>"))
+    scores = Scoring([held_out], [parsed.filled], (held_out.source, "<parsed>")).scores()
     predicted = [
         column for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA) if column in parsed.analysis.columns
     ]

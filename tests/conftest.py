@@ -35,6 +35,16 @@ def crossing(prague_file):
     return lexparse.Parser(model)
 
 
+@pytest.fixture(scope="session")
+def mst():
+    return lexparse.train(SAMPLE_FILES, system="mst", dev=SAMPLE_FILES[0])
+
+
+@pytest.fixture(scope="session")
+def malt():
+    return lexparse.train(SAMPLE_FILES, system="malt", dev=SAMPLE_FILES[0])
+
+
 @pytest.fixture(params=["collins", "guided", "crossing"])
 def parser(request):
     return request.getfixturevalue(request.param)

@@ -287,7 +287,7 @@ def test_released_weights_still_load(write):
         ("%start T", "no rule has the start symbol T"),
         ("A -> A", "cycle, A -> A"),
         ("A -> B A B\nB ->", "cycle, A -> A"),
-        ("A -> '\udce9'", "not UTF-8"),
+        ("A -> '\udc81\udc98'", "not UTF-8"),
     ],
 )
 def test_a_fault_names_its_line(write, line, cause):

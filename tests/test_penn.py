@@ -262,5 +262,5 @@ def test_deep_trees_need_no_stack(run, write):
 
 
 def test_a_code_page_is_not_taken_for_chinese(write):
-    with pytest.raises(lexparse.LexparseError, match="not UTF-8"):
-        read_trees(write("czech", "(NP (NN Žofie))".encode("cp1250")))
+    with pytest.warns(UserWarning, match="read as Windows-1250"):
+        assert read_trees(write("czech", "(NP (NN Žofie))".encode("cp1250")))[0].forms == ["Žofie"]

@@ -61,7 +61,7 @@ def lemmas_of(entries, asked):
     inventory = Inventory(estimate_inventory(corpus.words.tags))
     lemmatizer = Lemmatizer(estimate_lemmas(corpus, inventory), inventory)
     batch = batch_of_words([[form for form, *_ in asked]], "test", [1])
-    strings, ids = lemmatizer.lemmas(batch, inventory.ids([Tag(tag, "_", "_") for _, tag, *_ in asked]))
+    strings, ids = lemmatizer.lemmas(batch.forms, inventory.ids([Tag(tag, "_", "_") for _, tag, *_ in asked]))
     return [strings.unpack()[index] for index in ids]
 
 

@@ -85,7 +85,7 @@ def test_pruning(hold):
 
 def test_lemmas(hold, batch, guided):
     tags = guided._system.analyse(batch, Request()).columns[Column.UPOS].ids
-    hold(times(100, partial(guided._system._lemmatizer.lemmas, batch, tags)))
+    hold(times(100, partial(guided._system._lemmatizer.lemmas, batch.forms, tags)))
 
 
 def test_collins_chart(hold, batch):

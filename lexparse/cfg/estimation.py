@@ -8,7 +8,7 @@ from lexparse.cfg.weights import Counts
 from lexparse.errors import LexparseError, error_at
 from lexparse.formats.brackets import after_last_tree, read_free_trees
 from lexparse.formats.decoding import read_chunks
-from lexparse.formats.sources import Paths, path_list
+from lexparse.formats.paths import Paths, files_in
 from lexparse.trees.phrases import Node
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA, Rule, Statement, Symbol
 
@@ -31,7 +31,7 @@ def expected_counts(engine: Engine, sentences: Sequence[Sequence[str]], weightin
 def count_trees(statements: Sequence[Statement], paths: Paths, weighting: str) -> Counts:
     counts = Counts(weighting)
     rules = {(rule.parent, rule.children): rule for rule, *_ in reversed(statements)}
-    for path in path_list(paths):
+    for path in files_in(paths, trees=True):
         for chunk in read_chunks(path, after_last_tree):
             for line, top in read_free_trees(chunk):
                 try:

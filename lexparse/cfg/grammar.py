@@ -13,7 +13,7 @@ from lexparse.cfg.weights import WEIGHTINGS, Counts, Weighting, read_counts
 from lexparse.errors import LexparseError, check_choice
 from lexparse.files import FilePath
 from lexparse.forest.relations import Relations
-from lexparse.formats.sources import Paths
+from lexparse.formats.paths import Paths, source_of
 from lexparse.formats.word_lists import Words
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
 from lexparse.trees.rules import Symbol
@@ -104,7 +104,16 @@ class Grammar:
 
 
 def load_grammar(
-    path: FilePath, *, heads: FilePath | None = None, lexicon: FilePath | None = None, weights: FilePath | None = None
+    path: FilePath,
+    *,
+    heads: FilePath | None = None,
+    lexicon: FilePath | None = None,
+    weights: FilePath | None = None,
+    encoding: str | None = None,
 ) -> Grammar:
-    """Read a grammar in NLTK's notation. `heads` is `penn2malt`, `collins` or a head table's file."""
-    return Grammar(path, heads, lexicon, weights)
+    """Read a grammar in NLTK's notation. `heads` is `penn2malt`, `collins` or a head table's file.
+
+    `encoding` is that of the files which are not in Unicode.
+    """
+    heads, lexicon = (other and source_of(other, encoding) for other in (heads, lexicon))
+    return Grammar(source_of(path, encoding), heads, lexicon, weights)

@@ -12,10 +12,10 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from lexparse.errors import LexparseError
 from lexparse.files import FilePath, replacing
+from lexparse.formats.decoding import read_text
 from lexparse.trees.rules import Statement
 
 WEIGHTINGS = ("pcfg", "lexicalized")
@@ -44,8 +44,9 @@ class Counts:
 
 
 def read_counts(path: FilePath, statements: Sequence[Statement]) -> Counts:
+    text = read_text(path)
     try:
-        content = json.loads(Path(path).read_bytes())
+        content = json.loads(text)
         if (content["format"], content["version"]) != (_FORMAT, _VERSION) or content["weighting"] not in WEIGHTINGS:
             raise ValueError("another format")
         counts = Counts(content["weighting"])

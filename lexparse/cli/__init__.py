@@ -9,12 +9,16 @@ import warnings
 import click
 
 from lexparse import __version__
+from lexparse.cli.interrupts import stop_promptly
 from lexparse.errors import LexparseError
 
 # lexparse has its own threads. Those of BLAS would only spin while NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-_COMMANDS = ("train", "parse", "evaluate", "governors", "forest", "estimate", "convert", "compare", "bench")
+_COMMANDS = (
+    *("train", "parse", "evaluate", "governors", "forest", "estimate", "convert", "compare", "stats"),
+    *("experiment", "cluster", "vote", "trace", "templates", "bench"),
+)
 
 
 class _Commands(click.Group):
@@ -32,6 +36,7 @@ class _Commands(click.Group):
         return module.command
 
     def invoke(self, ctx: click.Context) -> None:
+        stop_promptly()
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)

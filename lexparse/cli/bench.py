@@ -24,6 +24,7 @@ SLOWER = 3  # the exit code; 1 and 2 are errors
 @click.option(
     "--tolerance", type=click.FloatRange(min=0), default=0.3, show_default=True, help="The share of extra time allowed."
 )
+@options.encoding
 def command(
     file: str,
     model: str,

@@ -2,7 +2,8 @@ import json
 
 import click
 
-from lexparse.formats.decoding import source_name
+from lexparse.cli import options
+from lexparse.formats.paths import source_name
 from lexparse.formats.sources import head_choice, read_annotated
 from lexparse.scoring.comparison import compare, comparison_report
 
@@ -13,7 +14,8 @@ from lexparse.scoring.comparison import compare, comparison_report
     "--heads", multiple=True, metavar="METHOD", help="For brackets, as in convert. Twice, to compare two methods."
 )
 @click.option("--examples", type=click.IntRange(min=0), default=3, show_default=True, help="For each construction.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@options.as_json
+@options.encoding
 def command(files: tuple[str, ...], heads: tuple[str, ...], examples: int, as_json: bool) -> None:
     """Show how far the dependency trees of two FILES agree.
 

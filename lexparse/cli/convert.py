@@ -17,6 +17,7 @@ from lexparse.results import OUTPUT_FORMATS
 @click.option("--transparent", is_flag=True, help="From brackets: each conjunct takes its coordination's governor.")
 @options.style
 @options.switches
+@options.encoding
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
     """Convert FILES, or standard input, between dependency trees and phrase trees.
 

@@ -16,6 +16,7 @@ from lexparse.formats.sources import read_word_lists
 @click.option("--weighting", type=click.Choice(WEIGHTINGS), default=WEIGHTINGS[0], show_default=True)
 @click.option("--trees", is_flag=True, help="FILES hold bracketed trees, not raw sentences.")
 @click.option("--iterations", type=click.IntRange(min=1), default=5, show_default=True, help="Over raw sentences.")
+@options.encoding
 def command(
     files: tuple[str, ...], output: str, weighting: str, trees: bool, iterations: int, **grammar_files: Any
 ) -> None:

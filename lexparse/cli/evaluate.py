@@ -1,16 +1,43 @@
 import json
+from typing import Any
 
 import click
 
+from lexparse.cli import options
 from lexparse.evaluation import evaluate, score_table
+from lexparse.scoring.breakdowns import BREAKDOWNS, GENRE_PATTERN
+
+TOO_LOW = 3  # the exit code; 1 and 2 are errors
+
+
+def _thresholds(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[tuple[str, float]]:
+    try:
+        return [(name.lower(), float(value)) for name, value in (text.split("=") for text in texts)]
+    except ValueError:
+        raise click.BadParameter("expected a score and a number, such as uas=85") from None
 
 
 @click.command("evaluate")
 @click.argument("gold")
-@click.argument("system")
+@click.argument("system_file", metavar="SYSTEM")
 @click.option("--heads", metavar="METHOD", help="Score brackets as dependencies, found as in convert.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(gold: str, system: str, as_json: bool, heads: str | None) -> None:
+@click.option("--by", type=click.Choice(BREAKDOWNS), multiple=True, help="Add the scores of each such group.")
+@click.option("--genre-pattern", default=GENRE_PATTERN, metavar="REGEX", help="Finds the genre in a sentence's id.")
+@click.option("--against", metavar="OTHER", help="Test the difference from a second system's file.")
+@click.option(
+    "--min", "least", multiple=True, callback=_thresholds, metavar="SCORE=N", help=f"Exit with {TOO_LOW} below this."
+)
+@options.as_json
+@options.encoding
+def command(gold: str, system_file: str, as_json: bool, least: list[tuple[str, float]], **choices: Any) -> None:
     """Score the trees of SYSTEM against those of GOLD, in percent."""
-    scores = evaluate(gold, system, heads=heads)
+    scores = evaluate(gold, system_file, **choices)
+    names = [name for name, value in scores.items() if isinstance(value, int | float)]
+    for name in (name for name, _ in least if name not in names):
+        raise click.BadParameter(f"there is no score {name!r}; choose from {', '.join(names)}", param_hint="--min")
     click.echo(json.dumps(scores, indent=2) if as_json else score_table(scores))
+    if missed := [
+        f"{name} is {scores[name]:.2f}, below {value:g}" for name, value in least if not scores[name] >= value
+    ]:
+        click.echo("\n".join(missed), err=True)
+        raise SystemExit(TOO_LOW)

@@ -22,6 +22,7 @@ _NO_TREE = ("0\n", "-inf\n", "\n")
 @click.option(
     "--best", type=click.IntRange(min=0), metavar="K", help="List the K best trees; 0 for all.  [default: 10]"
 )
+@options.encoding
 def command(
     files: tuple[str, ...],
     output: str,

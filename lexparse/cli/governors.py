@@ -23,6 +23,7 @@ from lexparse.trees.governor import CUTOFF
     "--cutoff", type=click.FloatRange(0, 1), default=CUTOFF, show_default=True, help="The least expectation shown."
 )
 @click.option("--relations", metavar="FILE|labels", help="Pool by this table, or into a model's dependency labels.")
+@options.encoding
 def command(
     files: tuple[str, ...],
     model: str | None,

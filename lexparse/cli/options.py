@@ -2,28 +2,39 @@
 
 from collections.abc import Callable
 from dataclasses import fields
+from functools import wraps
 from typing import Any
 
 import click
 
 from lexparse.files import STANDARD_STREAM
+from lexparse.formats.paths import source_of, sources_of
+from lexparse.formats.skipping import ERROR_POLICIES
 from lexparse.formats.sources import INPUT_FORMATS
 from lexparse.parser import Parser, load
+from lexparse.recipe import DECODERS, MOST_TREES
+from lexparse.results import OUTPUT_FORMATS
 from lexparse.switches import Switches
 from lexparse.systems.base import TAG_SOURCES
 from lexparse.trees.style import STYLES
+
+_PATHS = (
+    *("file", "train", "dev", "gold", "system_file", "against", "grammar", "lexicon", "heads", "relations"),
+    *("dictionary", "templates", "tagset"),
+)
 
 files = click.argument("files", nargs=-1, callback=lambda _, __, paths: paths or (STANDARD_STREAM,))
 output = click.option(
     "-o", "--output", default=STANDARD_STREAM, metavar="OUT", help="Write here, not to standard output."
 )
 model = click.option("-m", "--model", metavar="MODEL", help="A file made by `lexparse train`.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 threads = click.option("--threads", type=click.IntRange(min=1), help="All cores by default.")
 input_format = click.option(
     "--from",
     "input_format",
     type=click.Choice(INPUT_FORMATS),
-    help="Detected by default, except for tokens: a sentence a line, with spaces between its words.",
+    help="Detected by default, but for lines (a sentence a line) and tokens (the same, with spaces between its words).",
 )
 heads = click.option(
     "--heads", metavar="METHOD", help="For brackets: penn2malt, collins, chinese, structural, or a head table's file."
@@ -50,6 +61,42 @@ def grammar(required: bool) -> Callable[[Callable[..., None]], Callable[..., Non
         return command
 
     return decorate
+
+
+def encoding(command: Callable[..., None]) -> Callable[..., None]:
+    """Attaches --encoding to the command's paths. It overrules for FILES, and is a fallback for all others."""
+
+    @wraps(command)
+    def with_encoding(encoding: str | None, **arguments: Any) -> None:
+        for name, path in arguments.items():
+            if name == "files":
+                arguments[name] = sources_of(path, encoding)
+            elif name in _PATHS and isinstance(path, str):
+                arguments[name] = source_of(path, encoding)
+        command(**arguments)
+
+    return click.option("--encoding", metavar="NAME", help="Of the input, such as windows-1250; else detected.")(
+        with_encoding
+    )
+
+
+def parsing(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that say how files are parsed and written."""
+    decoding = "The best tree, or that with the most expected correct heads."
+    errors = "At a bad sentence: stop, or report it, pass it through marked and go on."
+    for option in (
+        click.option("--on-error", type=click.Choice(ERROR_POLICIES), default="stop", show_default=True, help=errors),
+        click.option("--exhaustive", is_flag=True, help="Search without pruning. Very slow."),
+        click.option("--dictionary", metavar="FILE", help="The tags that unknown words may have."),
+        click.option("--decode", type=click.Choice(DECODERS), default="best", show_default=True, help=decoding),
+        click.option("--nbest", type=click.IntRange(1, MOST_TREES), metavar="K", help="Write the K best trees."),
+        click.option("--confidence", is_flag=True, help="Write each head's probability into MISC, as HeadProb."),
+        tags,
+        click.option("--to", "output_format", type=click.Choice(OUTPUT_FORMATS), default="conllu", show_default=True),
+        input_format,
+    ):
+        command = option(command)
+    return command
 
 
 def switches(command: Callable[..., None]) -> Callable[..., None]:

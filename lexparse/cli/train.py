@@ -5,7 +5,9 @@ import click
 from lexparse.cli import options
 from lexparse.files import check_writable
 from lexparse.guide.shapes import SIZES
-from lexparse.training import SYSTEMS, train
+from lexparse.parser import LINEAR_SYSTEMS, SYSTEMS
+from lexparse.rivals.transitions import ORACLES
+from lexparse.training import train
 
 
 @click.command("train")
@@ -14,13 +16,19 @@ from lexparse.training import SYSTEMS, train
 @click.option("--dev", metavar="FILE", help="Held-out trees, to fit weights on and report scores for.")
 @click.option("--system", type=click.Choice(SYSTEMS), default=SYSTEMS[0], show_default=True)
 @click.option("--size", type=click.Choice(list(SIZES)), help="Of a guided model: trades speed for accuracy.")
-@click.option("--epochs", type=click.IntRange(min=1), help="Passes of the guide; by default, suited to the data.")
-@click.option("--seed", type=click.IntRange(min=0), help="Of the guide's random start; 0 by default.")
+@click.option("--epochs", type=click.IntRange(min=1), help="Passes over the trees, for guided, mst and malt.")
+@click.option("--seed", type=click.IntRange(min=0), help="Of training's random choices; 0 by default.")
+@click.option("--templates", metavar="FILE", help="The features of mst or malt; see `lexparse templates`.")
+@click.option("--stack", type=click.Choice(LINEAR_SYSTEMS), help="Give mst or malt this parser's trees as features.")
+@click.option("--projective", is_flag=True, default=None, help="mst or malt makes no crossing arcs.")
+@click.option("--beam", type=click.IntRange(min=1), help="Of malt; 8 by default, and 1 is greedy.")
+@click.option("--oracle", type=click.Choice(ORACLES), help="Of malt; lazy by default.")
 @options.heads
 @options.style
 @options.switches
+@options.encoding
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
-    """Train a model on treebank FILES.
+    """Train a model on treebank FILES. The name ud:en_ewt downloads that treebank of Universal Dependencies.
 
     The options from --tagset on are the grammar's switches. Each overrules the system's own choice.
     """

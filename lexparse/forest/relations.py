@@ -6,8 +6,8 @@ from collections.abc import Collection
 
 from lexparse.errors import error_at
 from lexparse.files import FilePath
-from lexparse.formats.decoding import source_name
 from lexparse.formats.grammars import read_rules
+from lexparse.formats.paths import source_name
 from lexparse.formats.tables import read_table
 from lexparse.trees.rules import START_CATEGORY, Rule, Symbol, plain_category
 

@@ -11,6 +11,7 @@ from lexparse.trees.phrases import HEAD_MARK, Node
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
 _NEEDS_ESCAPE = re.compile(r"[()\s\x00-\x1f]")
 _TOKEN = re.compile(r"[()\n]|[^()\s]+")
+_LONGEST_OPEN_TREE = 1 << 22  # bytes
 _MARKUP = re.compile(rb"^(?:<|\*x\*).*", re.MULTILINE)
 
 
@@ -35,6 +36,11 @@ def format_tree(top: Node, mark_heads: bool = False) -> str:
 
 
 def after_last_tree(text: bytes) -> int:
+    # A tree that is never closed must not swallow the rest of the file.
+    return _after_balance(text) or (len(text) > _LONGEST_OPEN_TREE) * (text.rfind(b"\n(") + 1)
+
+
+def _after_balance(text: bytes) -> int:
     if b"<" in text or b"*x*" in text:
         text = _MARKUP.sub(lambda line: b" " * len(line[0]), text)
     codes, end = np.frombuffer(text, np.uint8), len(text)

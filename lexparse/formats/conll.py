@@ -29,7 +29,7 @@ def read_conll(chunk: Chunk) -> Batch:
 
 def _describe(fault: Fault, columns: list[str], expected_id: int) -> str:
     if fault == Fault.COLUMN_COUNT:
-        hint = "; to parse a sentence a line, use --from tokens" if len(columns) == 1 else ""
+        hint = "; if this is not CoNLL, name its format with --from" if len(columns) == 1 else ""
         return f"expected 10 tab-separated columns, found {len(columns)}{hint}"
     if fault == Fault.EMPTY_COLUMN:
         return f"the {Column(columns.index('')).name} column is empty; write _ for no value"
@@ -39,6 +39,11 @@ def _describe(fault: Fault, columns: list[str], expected_id: int) -> str:
         hint = "; is the blank line between two sentences missing?" if columns[0] == "1" else ""
         return f"expected word {expected_id}, found word {columns[0]}{hint}"
     return "the sentence has no words, only multiword tokens or empty nodes"
+
+
+def batch_of_conll(text: bytes, source: str) -> Batch:
+    """Of text that lexparse wrote itself."""
+    return Batch(*scan(text, 1)[1], source)
 
 
 def batch_of_words(sentences: Sequence[Sequence[str]], source: str, lines: Sequence[int]) -> Batch:
@@ -56,7 +61,7 @@ def batch_of_words(sentences: Sequence[Sequence[str]], source: str, lines: Seque
                     raise error_at(source, line, f"the word {word!r} is not a string of Unicode text")
                 if not word or re.search("[\t\r\n\0]", word):
                     raise error_at(source, line, f"the word {word!r} is empty, or holds a tab, line break or NUL")
-    batch = Batch(*scan(render_words(forms, offsets), 1)[1], source)
+    batch = batch_of_conll(render_words(forms, offsets), source)
     return replace(batch, lines=np.repeat(np.asarray(lines, np.int32), lengths))
 
 
@@ -77,7 +82,7 @@ def refilled(batch: Batch, fillings: dict[Column, Filling]) -> Batch:
 def selected(batch: Batch, sentences: Sequence[int]) -> Batch:
     bounds = batch.bounds.tolist()
     text = b"".join(batch.text[bounds[sentence] : bounds[sentence + 1]] for sentence in sentences)
-    return Batch(*scan(text, 1)[1], batch.source)
+    return batch_of_conll(text, batch.source)
 
 
 def filling_of(strings: Sequence[str]) -> Filling:

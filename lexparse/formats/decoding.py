@@ -1,62 +1,53 @@
-"""The one way from a path to UTF-8 text: decompression, byte-order marks and cutting into chunks."""
+"""The one way from a path to UTF-8 text in chunks. No reader looks at a file's bytes before this has."""
 
-import codecs
-import importlib
-import io
-import os
 import re
-import sys
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from typing import IO, NamedTuple
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.errors import error_at
-from lexparse.files import STANDARD_STREAM, FilePath
+from lexparse.errors import LexparseError, error_at
+from lexparse.files import FilePath
+from lexparse.formats.codepages import CHINESE, CODE_PAGES, Guess, is_chinese_treebank, is_mostly_utf8
+from lexparse.formats.paths import beside, source_name
+from lexparse.formats.streams import Blocks, Unreadable
 
 CHUNK_BYTES = 1 << 19
 MAX_SENTENCE_BYTES = 1 << 23
+MAX_DOCUMENT_BYTES = 1 << 26  # of XML
+_EVIDENCE_BYTES = 1 << 23  # read ahead while a code page is in doubt
 
-_COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _LAST_BLANK_LINE = re.compile(rb".*\n[ \t]*\n", re.DOTALL)
+_DECLARATION = re.compile(
+    rb"\s*<\?xml[^>]{,100}encoding=[\"']((?:iso-8859|windows|latin)-?\d{1,4})[\"']", re.IGNORECASE
+)
+_ADVICE = "name the encoding with --encoding"
 
 
 class Chunk(NamedTuple):
-    """Whole lines of a source, each ending in LF."""
+    """A stretch of a source. Unless it is raw text, it has whole lines, each ending in LF."""
 
     text: bytes
     source: str
     first_line: int
+    offset: int = 0  # of its first character, in raw text
+    file_number: int = 1
 
-    def decoded(self) -> str:
-        try:
-            text = self.text.decode()
-        except UnicodeDecodeError as error:
-            cause = f"byte 0x{self.text[error.start]:02x} is not UTF-8; save the file as UTF-8"
-            raise self._error(error.start, cause) from None
+    def decoded(self, encoding: str = "UTF-8") -> str:
         if b"\0" in self.text:
-            raise self._error(self.text.index(0), "a NUL byte: this is not UTF-8 text; save it as UTF-8")
-        return text
+            raise self.error(self.text.index(0), "a NUL byte: this is not text, or in an encoding that must be named")
+        try:
+            return self.text.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise self.error(error.start, f"byte 0x{self.text[error.start]:02x} is not {encoding}") from None
 
     def check(self) -> None:
         if not self.text.isascii() or b"\0" in self.text:
             self.decoded()
 
-    def _error(self, offset: int, cause: str) -> Exception:
+    def error(self, offset: int, cause: str) -> LexparseError:
         return error_at(self.source, self.first_line + self.text.count(b"\n", 0, offset), cause)
-
-
-def source_name(path: FilePath) -> str:
-    return "<stdin>" if path == STANDARD_STREAM else os.fspath(path)
 
 
 def after_last_line(text: bytes) -> int:
@@ -68,57 +59,117 @@ def after_last_blank_line(text: bytes) -> int:
     return blank.end() if blank else 0
 
 
-def read_chunks(path: FilePath, boundary: Callable[[bytes], int], size: int = CHUNK_BYTES) -> Iterator[Chunk]:
-    """A file in pieces of about `size`. `boundary` finds the last place to cut a text, or gives 0."""
-    source, line, pending = source_name(path), 1, b""
-    next_try = 0
+def count_lines(text: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))  # faster than bytes.count
+
+
+def read_chunks(
+    path: FilePath,
+    boundary: Callable[[bytes], int],
+    size: int = CHUNK_BYTES,
+    tidy: Callable[[bytes], bytes] | None = None,
+) -> Iterator[Chunk]:
+    """A file in pieces of about `size`. `boundary` finds the last place to cut a text, or gives 0.
+
+    `tidy` removes what need not be in any encoding.
+    """
+    blocks = Blocks(path, size)
+    chunks = _cut(blocks, source_name(path), boundary)
+    return _as_utf8((chunk._replace(text=tidy(chunk.text)) for chunk in chunks) if tidy else chunks, blocks, path)
+
+
+def read_text(path: FilePath) -> str:
+    return "".join(chunk.decoded() for chunk in read_chunks(path, len))
+
+
+def _cut(blocks: Blocks, source: str, boundary: Callable[[bytes], int]) -> Iterator[Chunk]:
+    line, pending, next_try = 1, b"", 0
+
+    def ready() -> Iterator[Chunk]:
+        nonlocal line, pending
+        while pending and (cut := boundary(pending)):
+            chunk, pending = Chunk(pending[:cut], source, line), pending[cut:]
+            line += count_lines(chunk.text)
+            yield chunk
+
     try:
-        for block in _blocks(path, size):
+        for block in blocks:
             pending += block
-            if len(pending) < next_try:
-                continue
-            if cut := boundary(pending):
-                yield Chunk(pending[:cut], source, line)
-                line += int(np.count_nonzero(np.frombuffer(pending, np.uint8, cut) == ord("\n")))  # faster than count
-                pending, next_try = pending[cut:], 0
-            elif len(pending) > MAX_SENTENCE_BYTES:
-                raise error_at(source, line, f"no sentence ends within {MAX_SENTENCE_BYTES >> 20} MB")
-            else:
+            if len(pending) >= next_try:
+                yield from ready()
                 next_try = min(2 * len(pending), MAX_SENTENCE_BYTES)
-    except _Unreadable as error:
+            if len(pending) > MAX_SENTENCE_BYTES:
+                raise error_at(source, line, f"no sentence ends within {MAX_SENTENCE_BYTES >> 20} MB")
+    except Unreadable as error:
         raise error_at(source, line + pending.count(b"\n"), f"cannot read on from here: {error}") from None
+    pending += b"\n" * (pending[-1:] not in (b"", b"\n"))
+    yield from ready()
     if pending:
-        yield Chunk(pending if pending.endswith(b"\n") else pending + b"\n", source, line)
+        yield Chunk(pending, source, line)
 
 
-class _Unreadable(Exception):
-    pass
+def _is_utf8(text: bytes) -> bool:
+    try:
+        text.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
-def _blocks(path: FilePath, size: int) -> Iterator[bytes]:
-    """UTF-8 without a byte-order mark, and with LF for CRLF and CR."""
-    with ExitStack() as stack:
-        stream: IO[bytes] = sys.stdin.buffer if path == STANDARD_STREAM else stack.enter_context(open(path, "rb"))
-        faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
-        start = stream.peek(8) if isinstance(stream, io.BufferedReader) else b""
-        for magic, name in _COMPRESSIONS.items():
-            if re.match(magic, start):
-                module = importlib.import_module(name)
-                stream = stack.enter_context(module.open(stream))
-                faults += (getattr(module, "LZMAError", OSError),)
-        try:
-            block = stream.read(size).removeprefix(codecs.BOM_UTF8)
-            encoding = next((name for mark, name in _MARKS.items() if block.startswith(mark)), None)
-            decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
-            after_return = False
-            while block:
-                text = decoder.decode(block).encode() if decoder else block
-                if after_return:
-                    text = text.removeprefix(b"\n")
-                after_return = text.endswith(b"\r")
-                yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
-                block = stream.read(size)
-            if decoder:
-                decoder.decode(b"", final=True)
-        except faults as error:
-            raise _Unreadable(str(error)) from error
+def _as_utf8(chunks: Iterator[Chunk], blocks: Blocks, path: FilePath) -> Iterator[Chunk]:
+    """The first bytes beyond ASCII decide. What is meant as UTF-8, or is no text, is left to `Chunk.check`."""
+    source = beside(path, path)
+    named = source.encoding
+    for chunk in chunks:
+        if chunk.first_line == 1 and not named and (declared := _DECLARATION.match(chunk.text)):
+            named = declared[1].decode()
+        if not blocks.is_utf8 and chunk.text.isascii():
+            yield chunk
+            continue
+        rest = _prefixed(chunk, chunks)
+        if blocks.is_utf8 or _is_utf8(chunk.text) or b"\0" in chunk.text:
+            yield from rest
+        elif named or is_chinese_treebank(chunk.text):
+            yield from (_recoded(chunk, named or CHINESE) for chunk in rest)
+        else:
+            yield from rest if is_mostly_utf8(chunk.text) else _guessed(rest, Guess(source.vocabulary))
+
+
+def _prefixed(first: Chunk, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    yield first
+    yield from chunks
+
+
+def _recoded(chunk: Chunk, encoding: str) -> Chunk:
+    try:
+        return chunk._replace(text=chunk.decoded(encoding).encode())
+    except (LookupError, UnicodeError):
+        raise chunk.error(0, f"cannot read this as {encoding}; {_ADVICE}") from None
+
+
+def _refusal(chunks: Iterable[Chunk], cause: str) -> LexparseError:
+    chunk, found = next((chunk, found) for chunk in chunks if (found := re.search(rb"[\x80-\xff]", chunk.text)))
+    return chunk.error(found.start(), f"byte 0x{found[0][0]:02x} is not UTF-8, and {cause}; {_ADVICE}")
+
+
+def _guessed(chunks: Iterable[Chunk], guess: Guess) -> Iterator[Chunk]:
+    held: list[Chunk] = []
+    announced = None
+    for chunk in chunks:
+        if is_mostly_utf8(chunk.text) and announced:
+            raise chunk.error(0, f"from about here the file is in UTF-8, but before it was in {CODE_PAGES[announced]}")
+        held.append(chunk)
+        guess.weigh(chunk.text)
+        if not guess.pages:
+            raise _refusal(held, f"none of {', '.join(CODE_PAGES.values())} makes words of the text")
+        if not guess.doubt:
+            if announced not in guess.pages:
+                announced = guess.pages[0]
+                warnings.warn(f"{chunk.source}: not UTF-8; read as {CODE_PAGES[announced]}", stacklevel=1)
+            yield from (_recoded(one, guess.pages[0]) for one in held)
+            held = []
+        elif sum(len(one.text) for one in held) > _EVIDENCE_BYTES:
+            break
+    if held:
+        names, readings = " or ".join(CODE_PAGES[page] for page in guess.pages), " or ".join(map(repr, guess.doubt))
+        raise _refusal(held, f"the file could be {names}, with {readings}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.files import FilePath
-from lexparse.formats.decoding import source_name
+from lexparse.formats.paths import source_name
 from lexparse.formats.tables import numbered_lines, read_table
 from lexparse.trees.rules import Rule, Statement, Symbol
 

@@ -1,6 +1,5 @@
 """Reading treebanks in Penn's brackets, as the Penn and Chinese Treebanks ship them."""
 
-import re
 import warnings
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lexparse.errors import error_at
-from lexparse.formats import _conll
 from lexparse.formats._brackets import MAX_DEPTH, Fault, scan
-from lexparse.formats.conll import numerals, refilled
+from lexparse.formats._conll import render_words
+from lexparse.formats.conll import batch_of_conll, numerals, refilled
 from lexparse.formats.decoding import Chunk
 from lexparse.heads.dependencies import Dependencies
 from lexparse.heads.labels import split_label
@@ -28,7 +27,6 @@ _CAUSES = {
     Fault.NO_LABEL: "the tree that begins here has a bracket without a label on line {}; is it never closed?",
     Fault.TOO_DEEP: f"the tree that begins here is nested more than {MAX_DEPTH} deep",
 }
-_CHINESE_TAG = re.compile(rb"\((?:PU|VV|VA|NR|NT|AD) [\x81-\xfe][\x40-\xfe]")
 
 
 class HeadChoice(NamedTuple):
@@ -38,24 +36,9 @@ class HeadChoice(NamedTuple):
     transparent: bool = False
 
 
-def _as_utf8(chunk: Chunk) -> Chunk:
-    """The Chinese Treebank comes in GB 2312, which GB 18030 includes.
-
-    Most bytes decode that way, so only words under tags that English lacks count as evidence.
-    """
-    if not chunk.text.isascii() and _CHINESE_TAG.search(chunk.text):
-        for encoding in ("utf-8", "gb18030"):
-            try:
-                chunk = chunk._replace(text=chunk.text.decode(encoding).encode())
-                break
-            except UnicodeDecodeError:
-                continue
-    chunk.check()
-    return chunk
-
-
 def read_bracketing(chunk: Chunk) -> Bracketing:
-    text = _as_utf8(chunk).text
+    chunk.check()
+    text = chunk.text
     (fault, tree_line, line), nodes, words, empty_lines = scan(text, chunk.first_line)
     if fault != Fault.NONE:
         raise error_at(chunk.source, tree_line, _CAUSES[fault].format(line))
@@ -69,7 +52,7 @@ def read_penn(chunk: Chunk, choice: HeadChoice | None) -> Batch:
     """The words and tags of the trees, and with `choice` their dependencies."""
     trees = read_bracketing(chunk)
     is_word = trees.nodes["is_word"] > 0
-    batch = Batch(*_conll.scan(_conll.render_words(trees.words, trees.offsets), 1)[1], chunk.source)
+    batch = batch_of_conll(render_words(trees.words, trees.offsets), chunk.source)
     tags = Strings.pack([split_label(label, True).category or EMPTY for label in trees.labels])
     fillings = {Column.XPOS: Filling(tags, trees.label_ids[is_word])}
     dependencies = None

@@ -1,19 +1,23 @@
 """Small files that users write by hand: lines, or rows between tabs, with # comments."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 
 from lexparse.errors import error_at
 from lexparse.files import FilePath
-from lexparse.formats.decoding import Chunk, after_last_line, read_chunks, source_name
+from lexparse.formats.decoding import after_last_line, read_chunks
+from lexparse.formats.paths import source_name
+
+_COMMENT = re.compile(rb"^(?!#\t)[ \t]*#.*", re.MULTILINE)
 
 
 def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
     """All but blank lines and comments. A comment may be in any encoding; `#` and a tab start a row."""
-    for chunk in read_chunks(path, after_last_line):
-        for number, line in enumerate(chunk.text.split(b"\n"), chunk.first_line):
-            if line.strip() and (not line.lstrip().startswith(b"#") or line.startswith(b"#\t")):
-                yield number, unicodedata.normalize("NFC", Chunk(line, chunk.source, number).decoded())
+    for chunk in read_chunks(path, after_last_line, tidy=lambda text: _COMMENT.sub(b"", text)):
+        for number, line in enumerate(unicodedata.normalize("NFC", chunk.decoded()).split("\n"), chunk.first_line):
+            if line.strip():
+                yield number, line
 
 
 def _unquoted(field: str) -> str:

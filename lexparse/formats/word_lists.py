@@ -1,4 +1,4 @@
-"""From sentences given as Python lists to batches."""
+"""From sentences given as Python lists, or text given as a string, to batches."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -6,6 +6,9 @@ from itertools import zip_longest
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.formats.conll import batch_of_words, filling_of, refilled
+from lexparse.formats.decoding import Chunk
+from lexparse.formats.sources import Job, Tokenize, character_count
+from lexparse.formats.text import LONGEST_STRETCH, last_text_cut
 from lexparse.trees.batch import TAG_COLUMNS, Batch
 from lexparse.trees.treebank import Tag
 
@@ -23,7 +26,11 @@ def word_jobs(
     first, size = 1, 0
     for number, (words, given) in enumerate(zip_longest(sentences, () if tags is None else tags), 1):
         if isinstance(words, str | bytes):
-            raise error_at(_SOURCE, number, "a sentence is a list of words, not one string; split it first")
+            raise error_at(
+                _SOURCE,
+                number,
+                "a sentence is a list of words, not one string; split it first, or call the parser itself on raw text",
+            )
         group.append([] if words is None else list(words))
         if tags is not None:
             if given is None or isinstance(given, str) or len(given) != len(group[-1]):
@@ -37,6 +44,19 @@ def word_jobs(
             group, names, first, size = [], [], number + 1, 0
     if group:
         yield partial(_batch, group, names, first, tag_named)
+
+
+def text_jobs(text: str, tokenize: Tokenize) -> list[Job]:
+    if not isinstance(text, str):
+        raise LexparseError(f"expected a string of text, not {type(text).__name__}; for a list of words, use parse")
+    data, jobs = text.encode(errors="surrogatepass") + b"\n", list[Job]()
+    start, line, offset = 0, 1, 0
+    while start < len(data):
+        window = data[start : start + 3 * LONGEST_STRETCH]
+        piece = window[: last_text_cut(window) or None]
+        jobs.append(Job("text", Chunk(piece, "<text>", line, offset), tokenize=tokenize))
+        start, line, offset = start + len(piece), line + piece.count(b"\n"), offset + character_count(piece)
+    return jobs
 
 
 def _batch(sentences: list[list[str]], names: list[str], first: int, tag_named: Callable[[str], Tag]) -> Batch:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.files import FilePath
-from lexparse.formats.decoding import source_name
+from lexparse.formats.paths import source_name
 from lexparse.formats.tables import numbered_lines
 from lexparse.heads.labels import PUNCTUATION
 

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from lexparse._keymap cimport KeyMap, find
-from lexparse.trees._spelling cimport Py_UNICODE_TOUPPER, decode, lower
+from lexparse.trees._spelling cimport Py_UNICODE_TOUPPER, decode, lower, write_letter
 
 import numpy as np
 
@@ -53,14 +53,6 @@ def contexts(const uint64_t[:, ::1] keys, const uint8_t[::1] looks, const int32_
         for number in range(CONTEXTS):
             rows[word, number] = context(number, &keys[word, 0], looks[word], tags[word], mains[word])
     return result
-
-
-cdef inline uint8_t* encode(uint32_t letter, uint8_t* out) noexcept nogil:
-    cdef int extra = (letter >= 0x80) + (letter >= 0x800) + (letter >= 0x10000), i
-    out[0] = (0xFF80 >> extra) | letter >> 6 * extra if extra else letter
-    for i in range(1, extra + 1):
-        out[i] = 0x80 | letter >> 6 * (extra - i) & 0x3F
-    return out + extra + 1
 
 
 def lemmatize(
@@ -109,7 +101,7 @@ def lemmatize(
                 letter = letters[i] if casing == KEPT else lower(letters[i])
                 if casing == RAISED or (casing == TITLED and not i):
                     letter = Py_UNICODE_TOUPPER(letter)
-                out = encode(letter, out)
+                out += write_letter(letter, out)
             memcpy(out, affix_text + added[1], added[2] - added[1])
             ids[word], latest[form] = count, word
             count += 1

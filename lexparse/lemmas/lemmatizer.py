@@ -11,7 +11,7 @@ from lexparse.keys import load_majorities, majority
 from lexparse.lemmas._edits import CONTEXTS, SUFFIX_CONTEXTS, WORD_CONTEXTS, Casing, contexts, lemmatize
 from lexparse.modelfile import Section, require
 from lexparse.tagsets.inventory import Inventory
-from lexparse.trees.batch import EMPTY, Batch, Filling, Strings
+from lexparse.trees.batch import EMPTY, Filling, Forms, Strings
 from lexparse.trees.treebank import Corpus
 
 
@@ -98,7 +98,7 @@ class Lemmatizer:
         self._table = load_majorities(section, len(self._edits))
         self._mains = _main_classes(inventory)
 
-    def lemmas(self, batch: Batch, full_tags: np.ndarray) -> Filling:
+    def lemmas(self, forms: Forms, full_tags: np.ndarray) -> Filling:
         """A word whose tag is negative keeps its own lemma."""
-        text, bounds, ids = lemmatize(self._table, self._edits, self._affixes, batch.forms, full_tags, self._mains)
+        text, bounds, ids = lemmatize(self._table, self._edits, self._affixes, forms, full_tags, self._mains)
         return Filling(Strings(text, bounds), ids)

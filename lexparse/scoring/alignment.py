@@ -1,4 +1,4 @@
-"""Pairing the sentences of two files, which must have the same words."""
+"""Pairing the sentences of files that must have the same words."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import zip_longest
@@ -25,21 +25,22 @@ def _describe(source: str, words: Sequence[Located], place: int) -> str:
     return f"{source}:{words[place].line} has {words[place].form!r}"
 
 
+def difference(sources: Sequence[str], sides: Sequence[Sequence[Located]], place: int) -> LexparseError:
+    left, right = (_describe(source, side, place) for source, side in zip(sources, sides, strict=True))
+    return LexparseError(f"the words differ: {left}, but {right}")
+
+
 def aligned(
-    first: Iterable[Sentence],
-    second: Iterable[Sentence],
-    sources: tuple[str, str],
-    words_of: Callable[[Sentence], Sequence[Located]],
-) -> Iterator[tuple[Sentence, Sentence]]:
+    streams: Sequence[Iterable[Sentence]], sources: Sequence[str], words_of: Callable[[Sentence], Sequence[Located]]
+) -> Iterator[tuple[Sentence, ...]]:
     is_empty = True
-    for one, other in zip_longest(first, second):
-        words = [() if sentence is None else words_of(sentence) for sentence in (one, other)]
+    for sentences in zip_longest(*streams):
+        words = [() if sentence is None else words_of(sentence) for sentence in sentences]
         forms = [[word.form for word in side] for side in words]
-        if forms[0] != forms[1]:
-            place = next(place for place, (left, right) in enumerate(zip_longest(*forms)) if left != right)
-            left, right = (_describe(source, side, place) for source, side in zip(sources, words, strict=True))
-            raise LexparseError(f"the words differ: {left}, but {right}")
+        for other in (other for other, side in enumerate(forms) if side != forms[0]):
+            place = next(place for place, (a, b) in enumerate(zip_longest(forms[0], forms[other])) if a != b)
+            raise difference((sources[0], sources[other]), (words[0], words[other]), place)
         is_empty = False
-        yield one, other
+        yield sentences
     if is_empty:
-        raise LexparseError(f"{sources[0]}: no sentences to score")
+        raise LexparseError(f"{sources[0]}: there are no sentences")

@@ -91,7 +91,7 @@ def _scores(totals: Counter[str]) -> dict[str, Any]:
     }
 
 
-def score_brackets(pairs: Iterable[tuple[BracketedSentence, BracketedSentence]]) -> dict[str, Any]:
+def score_brackets(pairs: Iterable[tuple[BracketedSentence, ...]]) -> dict[str, Any]:
     everything: Counter[str] = Counter()
     short: Counter[str] = Counter()
     for gold, system in pairs:

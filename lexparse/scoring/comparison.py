@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from lexparse.scoring.alignment import aligned
-from lexparse.scoring.dependencies import Word, is_punctuation, sentences_of
+from lexparse.scoring.dependencies import is_punctuation
+from lexparse.scoring.words import Word, sentences_of
 from lexparse.trees.batch import Batch
 
 COORDINATION = "coordination"
@@ -57,7 +58,7 @@ def compare(
     differences: Counter[str] = Counter()
     examples: dict[str, list[dict[str, Any]]] = defaultdict(list)
     labelled = 0
-    for one, other in aligned(sentences_of(first), sentences_of(second), sources, lambda sentence: sentence):
+    for one, other in aligned([sentences_of(first), sentences_of(second)], sources, lambda sentence: sentence):
         exemplified = set()
         for index, construction in enumerate(_constructions(one, other)):
             words[construction] += 1

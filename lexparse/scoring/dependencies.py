@@ -2,14 +2,16 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
-from lexparse.scoring.alignment import aligned
-from lexparse.trees.batch import EMPTY, Batch, Column
-from lexparse.trees.treebank import heads_of
+import numpy as np
+
+from lexparse.scoring.breakdowns import Breakdown
+from lexparse.scoring.passages import ROOT, Passage, passages
+from lexparse.scoring.words import Word, sentences_of
+from lexparse.trees.batch import EMPTY, Batch
 
 WORD_SCORES = ("uas", "las", "las_universal", "upos", "xpos", "feats", "feats_universal", "lemma")
 SENTENCE_SCORES = ("complete_match", "labelled_complete_match")
@@ -19,25 +21,6 @@ _UNIVERSAL_FEATURES = frozenset(
     "PronType NumType Poss Reflex Foreign Abbr Gender Animacy Number Case Definite Degree "  # noqa: SIM905
     "VerbForm Mood Tense Aspect Voice Evident Polarity Person Polite".split()
 )
-
-
-class Word(NamedTuple):
-    line: int
-    head: int
-    form: str
-    lemma: str
-    upos: str
-    xpos: str
-    feats: str
-    label: str
-
-
-def sentences_of(batches: Iterable[Batch]) -> Iterator[list[Word]]:
-    for batch in batches:
-        columns = (Column.FORM, Column.LEMMA, Column.UPOS, Column.XPOS, Column.FEATS, Column.DEPREL)
-        rows = zip(batch.lines.tolist(), heads_of(batch).tolist(), *map(batch.column, columns), strict=True)
-        words = list(map(Word._make, rows))
-        yield from (words[start:end] for start, end in pairwise(batch.offsets.tolist()))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -50,9 +33,8 @@ def _universal(feats: str) -> frozenset[str]:
     return frozenset(feature for feature in feats.split("|") if feature.partition("=")[0] in _UNIVERSAL_FEATURES)
 
 
-def _agreement(gold: Word, system: Word) -> tuple[bool, ...]:
+def _agreement(gold: Word, system: Word, attached: bool) -> tuple[bool, ...]:
     """In the order of WORD_SCORES."""
-    attached = gold.head == system.head
     return (
         attached,
         attached and gold.label == system.label,
@@ -66,28 +48,80 @@ def _agreement(gold: Word, system: Word) -> tuple[bool, ...]:
 
 
 class _Tally:
-    def __init__(self) -> None:
-        self.words: Counter[tuple[bool, ...]] = Counter()
-        self.sentences: Counter[tuple[bool, ...]] = Counter()
+    """Scores are F1, which is plain accuracy where both files have the same words."""
 
-    def add(self, agreements: list[tuple[bool, ...]]) -> None:
-        self.words.update(agreements)
-        self.sentences[all(word[0] for word in agreements), all(word[1] for word in agreements)] += 1
+    def __init__(self, counts_punctuation: bool) -> None:
+        self._counts_punctuation = counts_punctuation
+        self._agreements: Counter[tuple[bool, ...]] = Counter()
+        self._sentences: Counter[tuple[bool, ...]] = Counter()
+        self._gold_words = self._system_words = 0
+
+    def _counts(self, word: Word) -> bool:
+        return self._counts_punctuation or not is_punctuation(word.form)
+
+    def add(self, passage: Passage, agreements: dict[int, tuple[bool, ...]]) -> None:
+        self._system_words += sum(map(self._counts, passage.system.words))
+        start = 0
+        for sentence in passage.gold.sentences:
+            counted = [agreements.get(index) for index, word in enumerate(sentence, start) if self._counts(word)]
+            self._agreements.update(filter(None, counted))
+            self._sentences[tuple(all(word and word[place] for word in counted) for place in (0, 1))] += 1
+            self._gold_words += len(counted)
+            start += len(sentence)
 
     def scores(self) -> dict[str, Any]:
-        scores: dict[str, Any] = {"words": self.words.total(), "sentences": self.sentences.total()}
-        for names, counts in ((WORD_SCORES, self.words), (SENTENCE_SCORES, self.sentences)):
+        scores: dict[str, Any] = {"words": self._gold_words, "sentences": self._sentences.total()}
+        for names, counts, total in (
+            (WORD_SCORES, self._agreements, (self._gold_words + self._system_words) / 2),
+            (SENTENCE_SCORES, self._sentences, self._sentences.total()),
+        ):
             for place, name in enumerate(names):
                 right = sum(count for agreement, count in counts.items() if agreement[place])
-                scores[name] = 100 * right / counts.total() if counts else None
+                scores[name] = 100 * right / total if total else None
         return scores
 
 
-def score_batches(gold: Iterable[Batch], system: Iterable[Batch], sources: tuple[str, str]) -> dict[str, Any]:
-    everything, without_punctuation = _Tally(), _Tally()
-    for expected, found in aligned(sentences_of(gold), sentences_of(system), sources, lambda sentence: sentence):
-        agreements = list(map(_agreement, expected, found))
-        everything.add(agreements)
-        pairs = zip(agreements, expected, strict=True)
-        without_punctuation.add([agreement for agreement, word in pairs if not is_punctuation(word.form)])
-    return everything.scores() | {"without_punctuation": without_punctuation.scores()}
+class Scoring:
+    def __init__(
+        self, gold: Iterable[Batch], system: Iterable[Batch], sources: tuple[str, str], by: Sequence[Breakdown] = ()
+    ) -> None:
+        self._tallies, self._by_sentence = (_Tally(True), _Tally(False)), list[tuple[int, int, float]]()
+        self._units = {name: [0, 0] for name in ("tokens_f1", "words_f1", "sentences_f1")}
+        for passage in passages(sentences_of(gold), sentences_of(system), sources):
+            expected, found, matches = passage
+            places = matches | {ROOT: ROOT}
+            agreements = {
+                i: _agreement(expected.words[i], found.words[j], places.get(expected.heads[i]) == found.heads[j])
+                for i, j in matches.items()
+            }
+            for add in [*(tally.add for tally in self._tallies), *(breakdown.add for breakdown in by)]:
+                add(passage, agreements)
+            self._add_units(passage)
+            self._add_sentences(passage, agreements)
+
+    def _add_units(self, passage: Passage) -> None:
+        gold, system, matches = passage
+        pairs = (gold.token_spans, system.token_spans), (gold.sentence_spans, system.sentence_spans)
+        tokens, sentences = ((len(one & other), len(one) + len(other)) for one, other in pairs)
+        words = len(matches), len(gold.words) + len(system.words)
+        for sums, (shared, total) in zip(self._units.values(), (tokens, words, sentences), strict=True):
+            sums[0] += shared
+            sums[1] += total
+
+    def _add_sentences(self, passage: Passage, agreements: dict[int, tuple[bool, ...]]) -> None:
+        start, share = 0, (1 + len(passage.system.words) / len(passage.gold.words)) / 2
+        for sentence in passage.gold.sentences:
+            own = [agreements[index] for index in range(start, start + len(sentence)) if index in agreements]
+            self._by_sentence.append(
+                (sum(word[0] for word in own), sum(word[1] for word in own), share * len(sentence))
+            )
+            start += len(sentence)
+
+    def scores(self) -> dict[str, Any]:
+        everything, without_punctuation = (tally.scores() for tally in self._tallies)
+        units = {name: 200 * shared / total for name, (shared, total) in self._units.items()}
+        return everything | units | {"without_punctuation": without_punctuation}
+
+    def by_sentence(self, score: str) -> np.ndarray:
+        """[gold sentence, (right words, all words)] for `uas` or `las`."""
+        return np.array(self._by_sentence)[:, [WORD_SCORES.index(score), 2]]

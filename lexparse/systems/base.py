@@ -62,18 +62,24 @@ class Candidates(NamedTuple):
 
 
 class System(Protocol):
-    grammar: Grammar
     inventory: Inventory
-    settings: Settings
+
+    def word_ids(self, keys: np.ndarray) -> np.ndarray:
+        """0 for a word that training saw fewer than KNOWN_COUNT times."""
 
     def analyse(self, batch: Batch, request: Request) -> Analysis: ...
+
+
+class ChartSystem(System, Protocol):
+    grammar: Grammar
+    settings: Settings
 
     def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
         """The label of each arc that an ExpectingSearch found, numbered as in the analysis."""
 
 
 def best_trees(
-    system: System,
+    system: ChartSystem,
     batch: Batch,
     request: Request,
     scorer: Scorer,

@@ -7,20 +7,37 @@ import numpy as np
 from lexparse.formats._brackets import Writer
 from lexparse.formats.brackets import escaped, format_tree
 from lexparse.grammar.model import Grammar
+from lexparse.switches import Switches
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 from lexparse.trees.phrases import BASE_NP, SPLICED
+from lexparse.trees.style import Style
 from lexparse.trees.transforms import to_nested
 from lexparse.trees.treebank import Tree, head_indices, tags_of, trees_of
 
 
+class ConvertedBrackets:
+    """The dependency trees, converted as in training."""
+
+    def __init__(self, parsed: Batch, style: Style, switches: Switches) -> None:
+        self._parsed, self._style, self._switches = parsed, style, switches
+
+    @cached_property
+    def _trees(self) -> list[Tree]:
+        return trees_of(self._parsed)
+
+    def line(self, sentence: int) -> str:
+        return format_tree(to_nested(self._trees[sentence], self._style, self._switches, "lift"))
+
+
 class BatchBrackets:
-    """The chart's trees. Where it has none, the dependency tree is converted as in training.
+    """The chart's trees. Where it has none, the dependency tree is converted.
 
     A treebank's own phrases cannot be made that way, so there each word gets its tag's most frequent spine.
     """
 
     def __init__(self, parsed: Batch, analysis: Analysis, grammar: Grammar) -> None:
         self._parsed, self._analysis, self._grammar = parsed, analysis, grammar
+        self._converted = ConvertedBrackets(parsed, grammar.style, grammar.switches)
         self._has_tree = np.minimum.reduceat(analysis.signs, parsed.offsets[:-1]) >= 0
 
     @cached_property
@@ -51,11 +68,7 @@ class BatchBrackets:
         is_head = np.isin(np.arange(len(analysis.heads)), head_indices(analysis.heads, self._parsed.offsets))
         return np.where(is_head, by_tag[analysis.tags], analysis.tags)
 
-    @cached_property
-    def _trees(self) -> list[Tree]:
-        return trees_of(self._parsed)
-
     def line(self, sentence: int) -> str:
         if self._has_tree[sentence] or self._grammar.style.has_phrases:
             return self._lines[sentence]
-        return format_tree(to_nested(self._trees[sentence], self._grammar.style, self._grammar.switches, "lift"))
+        return self._converted.line(sentence)

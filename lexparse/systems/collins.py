@@ -51,6 +51,9 @@ class CollinsSystem:
         self._coarse_weights = section.array("coarse_weights", np.float32, (None,))
         require(1 < len(self._coarse_weights) < 1 << 31, "the arc weights have the wrong size")
 
+    def word_ids(self, keys: np.ndarray) -> np.ndarray:
+        return self.grammar.word_ids(keys)
+
     def analyse(self, batch: Batch, request: Request) -> Analysis:
         forms, known = batch.forms, Constraints(batch, request, self.grammar, self.inventory, WIDTH)
         words, looks = known.words, known.looks
@@ -60,7 +63,7 @@ class CollinsSystem:
         tags[fixed], shares[fixed] = known.tags[fixed], self._lexicon.rare_priors[known.tags[fixed]]
 
         settings = self.settings.for_request(request)
-        pieces = piece_offsets(batch.offsets, looks)
+        pieces = piece_offsets(batch, looks)
         chosen, candidates = self._candidates(words, looks, tags, shares, pieces, settings.tag_beam)
         scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, words, chosen, looks)
         analysis = best_trees(self, batch, request, scorer, pieces, candidates, chosen)

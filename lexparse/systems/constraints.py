@@ -14,6 +14,12 @@ from lexparse.trees.batch import EMPTY, Batch, Column, Filling
 from lexparse.trees.treebank import Tag, tags_of
 
 
+def warn_if_untagged(batch: Batch, tags: np.ndarray) -> None:
+    if 2 * np.count_nonzero(tags < 0) > len(tags):
+        cause = "most words have no tag that the model knows, so it chooses their tags itself"
+        warnings.warn(f"{batch.source}: {cause}", stacklevel=1)
+
+
 class Constraints:
     def __init__(self, batch: Batch, request: Request, grammar: Grammar, inventory: Inventory, width: int) -> None:
         self._batch, self._grammar, self._inventory = batch, grammar, inventory
@@ -53,9 +59,7 @@ class Constraints:
         ids, tags = tags_of(self._batch)
         is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in tags], bool)[ids]
         reduced = np.where(is_tagged, self._reduced(tags)[ids, self.looks], -1)
-        if 2 * np.count_nonzero(reduced < 0) > len(reduced):
-            cause = "most words have no tag that the model knows, so it chooses their tags itself"
-            warnings.warn(f"{self._batch.source}: {cause}", stacklevel=1)
+        warn_if_untagged(self._batch, reduced)
         self.keeps_tag = is_tagged & (self.words == UNKNOWN_WORD) if only_unknown else is_tagged
         self.given_tags = np.where(self.keeps_tag, self._inventory.ids(tags)[ids], -1)
         fixed = self.keeps_tag & (reduced >= 0)

@@ -7,7 +7,7 @@ import numpy as np
 from lexparse.forest._expecting import ExpectingSearch
 from lexparse.forest.confidence import features, fit_calibration
 from lexparse.modelfile import Section
-from lexparse.systems.base import Request, Settings, System
+from lexparse.systems.base import ChartSystem, Request, Settings, System
 from lexparse.systems.governors import expectations
 from lexparse.systems.guided import NEVER, GuidedSystem
 from lexparse.trees.batch import Batch
@@ -43,7 +43,7 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
     return {"grammar_weight": weight, "repair_margin": margin}
 
 
-def fit_confidence(system: System, held_out: Batch) -> Section:
+def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:
     """The forest's temperature, and then the calibration of the heads' probabilities."""
     gold = heads_of(held_out)
     above = head_indices(gold, held_out.offsets)
@@ -57,6 +57,10 @@ def fit_confidence(system: System, held_out: Batch) -> Section:
 
     highest = _HIGHEST_PHRASE_TEMPERATURE if system.grammar.style.has_phrases else np.inf
     temperature = min((temperature for temperature in _TEMPERATURES if temperature <= highest), key=surprise)
+    return calibrate(system, held_out, temperature)
+
+
+def calibrate(system: System, held_out: Batch, temperature: float) -> Section:
     analysis = system.analyse(held_out, Request(search=partial(ExpectingSearch, temperature=temperature)))
     rows = features(analysis.search.evidence, analysis.heads, held_out.offsets)
-    return fit_calibration(rows, analysis.heads == gold, temperature)
+    return fit_calibration(rows, analysis.heads == heads_of(held_out), temperature)

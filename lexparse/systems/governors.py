@@ -10,7 +10,7 @@ from lexparse.errors import LexparseError
 from lexparse.forest._expecting import ExpectingSearch
 from lexparse.forest.relations import Relations
 from lexparse.grammar.model import Grammar
-from lexparse.systems.base import Request, System
+from lexparse.systems.base import ChartSystem, Request
 from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.governor import Governor
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA
@@ -20,7 +20,7 @@ LABELS = "labels"  # in place of a table of relations: the model's dependency la
 
 
 def expectations(
-    system: System, batch: Batch, request: Request, temperature: float, with_labels: bool = False
+    system: ChartSystem, batch: Batch, request: Request, temperature: float, with_labels: bool = False
 ) -> tuple[Analysis, np.ndarray]:
     """The parse, and the rows of an ExpectingSearch."""
     search = partial(ExpectingSearch, temperature=temperature, wants_rows=True, wants_labels=with_labels)
@@ -67,7 +67,12 @@ def _lemmas(batch: Batch, filling: Filling | None) -> list[str]:
 
 
 def batch_governors(
-    system: System, batch: Batch, request: Request, temperature: float, cutoff: float, relations: Relations | str | None
+    system: ChartSystem,
+    batch: Batch,
+    request: Request,
+    temperature: float,
+    cutoff: float,
+    relations: Relations | str | None,
 ) -> list[list[Governor]]:
     """For each word of the batch, the likeliest first."""
     if isinstance(relations, Relations) and relations.has_rules:

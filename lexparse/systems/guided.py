@@ -48,10 +48,13 @@ class GuidedSystem:
             sign_weight=0.5 if has_phrases else 0.0,
         )
 
+    def word_ids(self, keys: np.ndarray) -> np.ndarray:
+        return self.grammar.word_ids(keys)
+
     def analyse(self, batch: Batch, request: Request) -> Analysis:
         known = Constraints(batch, request, self.grammar, self.inventory, _WIDTH)
         settings = self.settings.for_request(request)
-        pieces = piece_offsets(batch.offsets, known.looks)
+        pieces = piece_offsets(batch, known.looks)
         shape = known.tags.shape
         candidates = Candidates(
             known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
@@ -72,7 +75,7 @@ class GuidedSystem:
             if request.tags != "predict":
                 full_tags = np.where(known.given_tags >= 0, known.given_tags, full_tags)
                 full_tags[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
-            analysis.columns[Column.LEMMA] = self._lemmatizer.lemmas(batch, full_tags)
+            analysis.columns[Column.LEMMA] = self._lemmatizer.lemmas(batch.forms, full_tags)
         return analysis
 
     def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from lexparse.forest._rivals import GivenTrees, RivalSearch
 from lexparse.formats.conll import selected
-from lexparse.systems.base import Request, System
+from lexparse.systems.base import ChartSystem, Request
 from lexparse.trees.batch import Analysis, Batch, offsets_of, ranges
 
 
@@ -20,7 +20,7 @@ class Ranking(NamedTuple):
     trees: list[list[tuple[int, float | None]]]
 
 
-def rank_trees(system: System, batch: Batch, request: Request, temperature: float, count: int) -> Ranking:
+def rank_trees(system: ChartSystem, batch: Batch, request: Request, temperature: float, count: int) -> Ranking:
     best = system.analyse(batch, request._replace(search=partial(RivalSearch, temperature=temperature, count=count)))
     entries, heads, signs, levels = cast(RivalSearch, best.search).found()
     starts = offsets_of(entries["length"])

@@ -1,17 +1,21 @@
 """Sentences too long for the chart are parsed in pieces, which are then joined."""
 
+import warnings
+
 import numpy as np
 
 from lexparse._search import MAX_LENGTH
 from lexparse.trees._spelling import Look
-from lexparse.trees.batch import Analysis
+from lexparse.trees.batch import Analysis, Batch
 
 
-def piece_offsets(offsets: np.ndarray, looks: np.ndarray) -> np.ndarray:
-    """`offsets` with more cuts, after a full stop or another mark where possible."""
-    cuts = []
+def piece_offsets(batch: Batch, looks: np.ndarray) -> np.ndarray:
+    """The sentences' offsets with more cuts, after a full stop or another mark where possible."""
+    offsets, cuts = batch.offsets, []
     for sentence in np.flatnonzero(np.diff(offsets) > MAX_LENGTH):
         start, end = offsets[sentence : sentence + 2].tolist()
+        cause = f"a sentence of more than {MAX_LENGTH} words is parsed in pieces"
+        warnings.warn(str(batch.error(start, cause)), stacklevel=1)
         while end - start > MAX_LENGTH:
             latest_first = looks[start + MAX_LENGTH // 2 : start + MAX_LENGTH][::-1]
             start += MAX_LENGTH - int(np.argmax((latest_first >= Look.SYMBOL) * (1 + (latest_first == Look.FINAL))))

@@ -1,15 +1,20 @@
 """The tagsets of Collins et al. (1998), and their counterparts for other languages."""
 
+import json
+import os
 import re
+from bisect import bisect
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from lexparse.errors import LexparseError
+from lexparse.formats.tagsets import read_tagset
 from lexparse.modelfile import Section, require
 from lexparse.switches import TAGSETS, Switches
+from lexparse.tagsets.facets import tag_name
 from lexparse.trees._spelling import Look
 from lexparse.trees.batch import EMPTY
 from lexparse.trees.style import Style
@@ -22,6 +27,29 @@ _MOST_AUTOMATIC_TAGS = 150
 _RARE = "<rare>"
 _PRAGUE_ONLY = ("detailed", "main-case", "two-letter")
 _MARK_NAMES = dict(zip(range(Look.COMMA, len(Look)), ',;."()-', strict=True))
+_POSITIONS = re.compile(r"positions:[1-9]\d?(,[1-9]\d?)*")
+_TABLE = "classes:"
+
+
+def table_tagset(classes: Mapping[str, str]) -> str:
+    """A value for the switch `tagset` that holds a whole table, so that a model needs no file beside it."""
+    return _TABLE + json.dumps(classes, sort_keys=True, separators=(",", ":"))
+
+
+def _by_table(classes: Mapping[str, str]) -> Callable[[Tag], str]:
+    listed = sorted(classes)
+
+    def reduce(tag: Tag) -> str:
+        name = tag_name(tag)
+        if name not in classes and tag.upos in classes:
+            return classes[tag.upos]
+        # An unlisted tag goes with the listed one that begins most like it.
+        place = bisect(listed, name)
+        return classes[
+            max(listed[max(place - 1, 0) : place + 1], key=lambda near: len(os.path.commonprefix([near, name])))
+        ]
+
+    return reduce
 
 
 def reduction(style: Style, switches: Switches) -> Callable[[Tag], str]:
@@ -37,7 +65,9 @@ def reduction(style: Style, switches: Switches) -> Callable[[Tag], str]:
         letters = main(tag) + tag.xpos[1:] if style.prague_tags else tag.xpos
         return "".join(letters[position - 1 : position] for position in positions)
 
-    if re.fullmatch(r"positions:[1-9]\d?(,[1-9]\d?)*", name):
+    if name.startswith(_TABLE):
+        return _by_table(json.loads(name.removeprefix(_TABLE)))
+    if _POSITIONS.fullmatch(name):
         chosen = [int(position) for position in name.partition(":")[2].split(",")]
         return lambda tag: by_position(tag, chosen)
     reductions: dict[str, Callable[[Tag], str]] = {
@@ -50,12 +80,17 @@ def reduction(style: Style, switches: Switches) -> Callable[[Tag], str]:
         "xpos": lambda tag: tag.xpos,
     }
     if name not in reductions:
-        raise LexparseError(f"unknown tagset {name!r}; choose from {', '.join(TAGSETS)} or positions:1,2,5")
+        raise LexparseError(f"unknown tagset {name!r}; choose from {', '.join(TAGSETS)}, positions:1,2,5 or a file")
     return reductions[name]
 
 
 def with_chosen_tagset(switches: Switches, style: Style, corpus: Corpus) -> Switches:
-    """Replace the tagset `auto` by the one that suits the corpus."""
+    """Replace the tagset `auto` by the one that suits the corpus, and a file's name by its table."""
+    if switches.tagset not in TAGSETS and os.path.exists(switches.tagset):
+        classes = read_tagset(switches.tagset)
+        if not any(tag_name(tag) in classes or tag.upos in classes for tag in set(corpus.words.tags)):
+            raise LexparseError(f"{switches.tagset}: none of its tags is in the treebank")
+        return replace(switches, tagset=table_tagset(classes))
     if switches.tagset != "auto":
         return switches
     if style.prague_tags:

@@ -14,19 +14,32 @@ cpdef enum Look:
     LOWER, CAPITALIZED, UPPER, NUMERIC, SYMBOL, COMMA, PAUSE, FINAL, QUOTE, OPENING, CLOSING, DASH
 
 
+cdef inline uint32_t read_letter(const uint8_t* text, int size, int32_t* at) noexcept nogil:
+    """The code point at `at` in UTF-8, which moves past it."""
+    cdef uint32_t letter = text[at[0]]
+    at[0] += 1
+    if letter >= 0xC0:
+        letter &= 0x1F if letter < 0xE0 else 0x0F if letter < 0xF0 else 0x07
+        while at[0] < size and text[at[0]] & 0xC0 == 0x80:
+            letter = letter << 6 | (text[at[0]] & 0x3F)
+            at[0] += 1
+    return letter
+
+
+cdef inline int write_letter(uint32_t letter, uint8_t* out) noexcept nogil:
+    """Returns its number of bytes."""
+    cdef int extra = (letter >= 0x80) + (letter >= 0x800) + (letter >= 0x10000), i
+    out[0] = (0xFF80 >> extra) | letter >> 6 * extra if extra else letter
+    for i in range(1, extra + 1):
+        out[i] = 0x80 | letter >> 6 * (extra - i) & 0x3F
+    return extra + 1
+
+
 cdef inline int decode(const uint8_t* text, int size, uint32_t* letters) noexcept nogil:
     """UTF-8 to at most `size` code points; returns how many."""
-    cdef int count = 0, at = 0
-    cdef uint32_t letter
+    cdef int32_t count = 0, at = 0
     while at < size:
-        letter = text[at]
-        at += 1
-        if letter >= 0xC0:
-            letter &= 0x1F if letter < 0xE0 else 0x0F if letter < 0xF0 else 0x07
-            while at < size and text[at] & 0xC0 == 0x80:
-                letter = letter << 6 | (text[at] & 0x3F)
-                at += 1
-        letters[count] = letter
+        letters[count] = read_letter(text, size, &at)
         count += 1
     return count
 

@@ -30,6 +30,10 @@ class Style(NamedTuple):
         """The treebank's own, which cannot be made from its dependencies."""
         return self.trees == "penn"
 
+    def for_dependencies(self) -> "Style":
+        """The style of a parser that learns no phrases."""
+        return Style("other", self.prague_tags, self.single_root) if self.has_phrases else self
+
 
 def is_prague_tag(tag: Tag) -> bool:
     return _PRAGUE_TAG.fullmatch(tag.xpos) is not None

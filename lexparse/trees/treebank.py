@@ -83,8 +83,8 @@ class Corpus:
         self.offsets = offsets_of([len(tree.forms) for tree in trees])
         self.words = Tree._make(list(chain.from_iterable(column)) for column in zip(*trees, strict=True))
         self.heads = np.array(self.words.heads, np.int32)
-        forms = Forms.of_strings(np.arange(len(self.heads)), self.words.forms)
-        self.keys, self.looks = forms.keys, forms.looks
+        self.forms = Forms.of_strings(np.arange(len(self.heads), dtype=np.int32), self.words.forms)
+        self.keys, self.looks = self.forms.keys, self.forms.looks
 
     @property
     def word_keys(self) -> np.ndarray:

@@ -1,0 +1,9 @@
+import click
+
+from lexparse.rivals.templates import DEFAULT_FILE
+
+
+@click.command("templates")
+def command() -> None:
+    """Print the feature templates of mst and malt, to change and give to `train --templates`."""
+    click.echo(DEFAULT_FILE.read_bytes(), nl=False)

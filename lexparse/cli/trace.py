@@ -1,0 +1,21 @@
+import click
+
+from lexparse.cli import options
+from lexparse.files import open_output
+from lexparse.parser import load
+from lexparse.rivals.transitions import ORACLES
+from lexparse.tracing import traces
+
+
+@click.command("trace")
+@options.files
+@click.option("-m", "--model", metavar="MODEL", help="A malt model. Without one, the oracle takes the trees apart.")
+@click.option("--oracle", type=click.Choice(ORACLES), default=ORACLES[0], show_default=True)
+@options.output
+@options.input_format
+@options.encoding
+def command(files: tuple[str, ...], model: str | None, oracle: str, output: str, input_format: str | None) -> None:
+    """Show each step that Malt takes on the sentences of FILES."""
+    with open_output(output) as stream:
+        for lines in traces(files, input_format, load(model) if model else oracle):
+            stream.writelines(f"{line}\n".encode() for line in (*lines, ""))

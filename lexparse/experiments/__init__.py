@@ -1,0 +1,1 @@
+"""Private: the experiments of Collins et al. (1998), on any treebank."""

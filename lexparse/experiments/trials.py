@@ -1,0 +1,52 @@
+"""Training and scoring one grammar."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lexparse.experiments.plan import Trial
+from lexparse.formats.conll import batch_of_trees
+from lexparse.systems.base import Request
+from lexparse.systems.collins import CollinsSystem, train_collins
+from lexparse.tagsets.clustering import cluster_tags
+from lexparse.tagsets.reductions import table_tagset
+from lexparse.trees.style import Style
+from lexparse.trees.treebank import Corpus, Tree
+
+BEAM = 7.0  # nats
+
+
+class Material(NamedTuple):
+    style: Style
+    train: Mapping[str, Sequence[Tree]]  # with `gold` and with `machine` tags
+    dev: Mapping[str, Sequence[Tree]]
+    dictionary: Mapping[str, Sequence[str]]
+    beam: float
+
+
+class Outcome(NamedTuple):
+    counts: np.ndarray  # [sentence, (right heads, words)]
+    tag_count: int
+
+
+def run_trial(material: Material, trial: Trial) -> Outcome:
+    (training_tags, use), switches = trial.strategy, trial.switches
+    corpus = Corpus(material.train[training_tags])
+    if trial.clustering:
+        switches = replace(switches, tagset=table_tagset(cluster_tags(corpus, material.style, *trial.clustering)))
+    system = CollinsSystem(train_collins(corpus, material.style, switches))
+    # The usual pruning model is discriminative, and would mend what a weak grammar gets wrong.
+    system.settings = system.settings._replace(threshold=math.inf, floor=math.inf, beam=material.beam)
+    dev = material.dev["gold" if use == "given" else "machine"]
+    batch = batch_of_trees(dev, "<dev>")
+    requests = {
+        "believe": Request("unknown"),
+        "allow": Request("predict", material.dictionary),
+        "given": Request("given"),
+    }
+    is_right = system.analyse(batch, requests[use]).heads == np.concatenate([tree.heads for tree in dev])
+    counts = np.column_stack([np.add.reduceat(is_right.astype(int), batch.offsets[:-1]), np.diff(batch.offsets)])
+    return Outcome(counts, len(system.grammar.tagset) - 1)

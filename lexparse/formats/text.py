@@ -1,0 +1,41 @@
+"""Where raw text may be cut. The cuts depend on the text alone, so that all ways to divide a file parse alike."""
+
+import re
+
+from lexparse.formats.decoding import Chunk
+
+LONGEST_STRETCH = 1 << 16  # bytes of a paragraph that are split into sentences together
+
+_SPACE = re.compile(rb"\s*")
+_LAST_PARAGRAPH = re.compile(rb".*\S[^\S\n]*\n(?=[^\S\n]*\n)", re.DOTALL)
+# The likeliest end of a sentence first, and in the end any place between two characters.
+_LAST_RESORTS = [
+    re.compile(b".*" + pattern, re.DOTALL)
+    for pattern in (
+        rb"[a-z\x80-\xbf]{4}[.!?]\s+(?=[A-Z\xc3-\xd0])",
+        rb"\xe3\x80\x82(?=[\xe4-\xe9])",
+        rb"\n(?=\S)",
+        rb"\s(?=\S)",
+        rb".(?=[^\x80-\xbf])",
+        rb".",
+    )
+]
+
+
+def last_text_cut(text: bytes) -> int:
+    """After the last line of a paragraph, or at the first cut within an overlong one."""
+    cut = 0
+    while True:
+        start = _SPACE.match(text, cut).end()  # type: ignore[union-attr]
+        end = start + LONGEST_STRETCH
+        if paragraph := _LAST_PARAGRAPH.match(text, start, end):
+            cut = paragraph.end()
+        elif cut or end >= len(text):
+            # Of endless white space, the last line break stays to mark the paragraph.
+            return cut or (start > LONGEST_STRETCH) * max(text.rfind(b"\n", 0, start), start - LONGEST_STRETCH)
+        else:
+            return next(found for pattern in _LAST_RESORTS if (found := pattern.match(text, start, end))).end()
+
+
+def begins_paragraph(chunk: Chunk) -> bool:
+    return chunk.offset == 0 or b"\n" in _SPACE.match(chunk.text)[0]  # type: ignore[index]

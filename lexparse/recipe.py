@@ -1,0 +1,37 @@
+"""How files are to be parsed and written."""
+
+from typing import NamedTuple
+
+from lexparse.errors import OptionError, check_choice
+from lexparse.formats.skipping import ERROR_POLICIES
+from lexparse.results import OUTPUT_FORMATS
+from lexparse.systems.base import TAG_SOURCES, Request
+
+DECODERS = ("best", "expected")
+MOST_TREES = 1000  # in an n-best list
+
+
+def check_tree_count(count: int) -> None:
+    if not 1 <= count <= MOST_TREES:
+        raise OptionError(f"an n-best list has 1 to {MOST_TREES} trees, not {count}")
+
+
+class Recipe(NamedTuple):
+    output_format: str
+    request: Request
+    confidence: bool
+    nbest: int | None
+    decode: str
+    on_error: str
+
+    def check(self) -> None:
+        check_choice("output format", self.output_format, OUTPUT_FORMATS)
+        check_choice("source of tags", self.request.tags, TAG_SOURCES)
+        check_choice("decoder", self.decode, DECODERS)
+        check_choice("way to meet errors", self.on_error, ERROR_POLICIES)
+        if self.confidence and self.output_format != "conllu":
+            raise OptionError("confidence goes into the MISC column, which only conllu has")
+        if self.nbest is not None:
+            check_tree_count(self.nbest)
+            if self.confidence or self.decode != "best":
+                raise OptionError("nbest gives each tree a probability, and goes with neither confidence nor decode")

@@ -1,0 +1,68 @@
+"""What templates can see of the words of a batch, as tables of 64-bit values."""
+
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lexparse.rivals._features import IS_COMMA, IS_VERB
+from lexparse.rivals.templates import SPELLING, is_of_tags
+from lexparse.tagsets.facets import facet
+from lexparse.tagsets.inventory import Inventory
+from lexparse.tagsets.reductions import Tagset
+from lexparse.trees._spelling import Look
+
+
+class Words(NamedTuple):
+    offsets: np.ndarray
+    keys: np.ndarray  # [word, Part]
+    looks: np.ndarray
+    tags: np.ndarray  # in the inventory
+    more: dict[str, np.ndarray]  # `lemma`, and what another parser says
+
+    @property
+    def sentences(self) -> np.ndarray:
+        return np.arange(len(self.offsets) - 1, dtype=np.int32)
+
+
+def string_values(strings: Sequence[str]) -> np.ndarray:
+    """Never 0, which is the root's value."""
+    return np.array([1 + zlib.crc32(string.encode()) for string in strings], np.uint64)
+
+
+class Attributes:
+    def __init__(self, inventory: Inventory, tagset: Tagset) -> None:
+        self.inventory, self._tagset = inventory, tagset
+        self._reduced = np.maximum(tagset.table(inventory.tags), 0)
+        self._of_tags: dict[str, np.ndarray] = {}
+
+    def of_tags(self, name: str, tags: np.ndarray, looks: np.ndarray | int = Look.LOWER) -> np.ndarray:
+        if name in ("tag", "pos"):
+            reduced = self._reduced[tags, looks]
+            return reduced if name == "tag" else self._tagset.main_classes[reduced]
+        if name not in self._of_tags:
+            self._of_tags[name] = string_values([facet(tag, name) for tag in self.inventory.tags])
+        return self._of_tags[name][tags]
+
+    def table(self, words: Words, names: Sequence[str]) -> np.ndarray:
+        """[word, attribute]"""
+        table = np.zeros((len(words.looks), len(names)), np.uint64)
+        for column, name in enumerate(names):
+            if name in SPELLING:
+                table[:, column] = words.keys[:, SPELLING[name]]
+            elif is_of_tags(name):
+                table[:, column] = self.of_tags(name, words.tags, words.looks)
+            elif name == "position":
+                table[:, column] = np.arange(1, len(table) + 1) - np.repeat(words.offsets[:-1], np.diff(words.offsets))
+            elif name in words.more:
+                table[:, column] = words.more[name]
+        return table
+
+    def classes(self, words: Words) -> np.ndarray:
+        """Each word's part of speech, the rare ones as one, with IS_VERB and IS_COMMA."""
+        reduced = self._reduced[words.tags, words.looks]
+        main = np.minimum(self._tagset.main_classes[reduced], IS_VERB - 2)
+        return (main + IS_VERB * self._tagset.is_verb[reduced] + IS_COMMA * (words.looks == Look.COMMA)).astype(
+            np.uint8
+        )

@@ -1,0 +1,160 @@
+"""The systems mst and malt: a linear tagger, then a linear parser and labeller."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+
+from lexparse._keymap import KeyMap
+from lexparse._search import MAX_LENGTH
+from lexparse.errors import LexparseError
+from lexparse.grammar.model import KNOWN_COUNT
+from lexparse.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
+from lexparse.modelfile import Section
+from lexparse.rivals import tagger
+from lexparse.rivals.attributes import Attributes, Words
+from lexparse.rivals.parsers import SCHEDULES, Design, LinearParser, Trainer
+from lexparse.switches import Switches
+from lexparse.systems.base import Request
+from lexparse.systems.constraints import warn_if_untagged
+from lexparse.systems.pieces import join_pieces, piece_offsets
+from lexparse.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.tagsets.reductions import Tagset, estimate_tagset
+from lexparse.trees._spelling import Part, spell
+from lexparse.trees.batch import EMPTY, Analysis, Batch, Column, Filling, Forms
+from lexparse.trees.style import Style
+from lexparse.trees.treebank import Corpus, Tag, Tree, tags_of
+
+_TAGGER_SHARE = 0.3  # of the training time
+
+
+class Findings(NamedTuple):
+    """In place of a finished Search."""
+
+    evidence: np.ndarray  # as an ExpectingSearch's
+    transitions: bytes
+    splits: int = 0
+    items: int = 0
+
+
+class TaggedWords:
+    """The first half of a system: from word forms to tags and lemmas."""
+
+    def __init__(self, section: Section) -> None:
+        self.style, self.inventory = Style(**section.values["style"]), Inventory(section.parts["inventory"])
+        tagset = Tagset(section.parts["tagset"], self.style, Switches().changed(section.values["switches"]))
+        self.attributes = Attributes(self.inventory, tagset)
+        lemmas = section.parts.get("lemmas")
+        self._lemmatizer = Lemmatizer(lemmas, self.inventory) if lemmas else None
+
+    def with_tags(self, words: Words, forms: Forms, tags: np.ndarray) -> tuple[Words, Filling | None]:
+        lemmas, keys = self._lemmatizer.lemmas(forms, tags) if self._lemmatizer else None, words.keys[:, Part.WORD]
+        if lemmas:
+            text, bounds = lemmas.strings
+            keys = spell(text, np.stack([bounds[:-1], bounds[1:]], axis=1))[0][lemmas.ids, Part.WORD]
+        return words._replace(tags=tags, more={"lemma": keys}), lemmas
+
+
+def without_overlong(trees: Sequence[Tree]) -> list[Tree]:
+    kept = [tree for tree in trees if len(tree.heads) <= MAX_LENGTH]
+    if not kept:
+        raise LexparseError(f"every sentence has more than {MAX_LENGTH} words")
+    if len(kept) < len(trees):
+        warnings.warn(f"sentences of more than {MAX_LENGTH} words are left out: {len(trees) - len(kept)}", stacklevel=1)
+    return kept
+
+
+def estimate_tagging(
+    corpus: Corpus,
+    style: Style,
+    switches: Switches,
+    templates: Sequence[str],
+    seed: int,
+    report: Callable[[float], object],
+) -> tuple[Section, TaggedWords, Words]:
+    """A model that can tag, and the corpus's words with machine tags."""
+    parts = {"inventory": estimate_inventory(corpus.words.tags), "tagset": estimate_tagset(corpus, style, switches)}
+    if lemmas := estimate_lemmas(corpus, Inventory(parts["inventory"])):
+        parts["lemmas"] = lemmas
+    keys, counts = np.unique(corpus.word_keys, return_counts=True)
+    values = {"style": style._asdict(), "switches": asdict(switches)}
+    model = Section(values, {"vocabulary": keys[counts >= KNOWN_COUNT]}, parts)
+    tagging = TaggedWords(model)
+    words = Words(corpus.offsets, corpus.keys, corpus.looks, tagging.inventory.ids(corpus.words.tags), {})
+    schedule = tagger.SCHEDULE._replace(seed=seed, report=report)
+    parts["tagger"], tags = tagger.jackknife(words, templates, tagging.attributes, schedule)
+    return model, tagging, tagging.with_tags(words, corpus.forms, tags)[0]
+
+
+def train_linear(
+    corpus: Corpus,
+    style: Style,
+    switches: Switches,
+    design: Design,
+    templates: Mapping[str, Sequence[str]],
+    epochs: int | None,
+    seed: int,
+    report: Callable[[float], object],
+) -> Section:
+    model, tagging, words = estimate_tagging(
+        corpus, style, switches, templates["tagger"], seed, lambda share: report(_TAGGER_SHARE * share)
+    )
+    schedule = SCHEDULES[design.algorithm]._replace(seed=seed, report=lambda share: report((1 - _TAGGER_SHARE) * share))
+    schedule = schedule._replace(epochs=epochs or schedule.epochs)
+    model.parts["parser"] = Trainer(corpus, templates, tagging.attributes).train(
+        design, words, words.sentences, schedule
+    )
+    return model
+
+
+class LinearSystem:
+    def __init__(self, section: Section) -> None:
+        self._tagging = TaggedWords(section)
+        self.style, self.inventory = self._tagging.style, self._tagging.inventory
+        self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
+        self._tagger = tagger.Tagger.load(section.parts["tagger"], self._tagging.attributes)
+        self._parser = LinearParser(section.parts["parser"], self._tagging.attributes)
+
+    def word_ids(self, keys: np.ndarray) -> np.ndarray:
+        return self._vocabulary.find(keys) + 1
+
+    def analyse(self, batch: Batch, request: Request) -> Analysis:
+        forms = batch.forms
+        looks = forms.looks[forms.ids]
+        pieces = piece_offsets(batch, looks)
+        words = Words(pieces, forms.keys[forms.ids], looks, np.empty(0), {})
+        keeps_tag, allowed = self._constraints(batch, request)
+        tags, leads = self._tagger.classifier(words, allowed).run()
+        words, lemmas = self._tagging.with_tags(words, forms, tags)
+        heads, shares, labels, transitions = self._parser.parse(words)
+
+        findings, no_signs = Findings(np.column_stack([shares, leads]), transitions), np.full_like(heads, -1)
+        analysis = Analysis(heads, no_signs, np.zeros_like(heads), tags, findings, pieces)
+        analysis.joints = join_pieces(analysis, pieces, batch.offsets, self.style.single_root)
+        labels[analysis.joints] = self._parser.labeller.joint
+        analysis.columns = self.inventory.fillings(np.where(keeps_tag, -1, tags))
+        analysis.columns[Column.DEPREL] = Filling(self._parser.labeller.names, labels)
+        if lemmas:
+            lemmas.ids[keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
+            analysis.columns[Column.LEMMA] = lemmas
+        return analysis
+
+    def _constraints(self, batch: Batch, request: Request) -> tuple[np.ndarray, list[tuple[np.ndarray, list[int]]]]:
+        """Which words keep the input's tag, and groups of words with the tags that they may have."""
+        forms, allowed, keeps_tag = batch.forms, [], np.zeros(batch.word_count, bool)
+        is_unknown = self.word_ids(forms.keys[:, Part.WORD]) == 0
+        for form in np.flatnonzero(is_unknown).tolist() if request.dictionary else ():
+            names = request.dictionary.get(forms.text[slice(*forms.spans[form])].decode().lower(), ())
+            if tags := [tag for tag in self.inventory.ids(list(map(self.inventory.named, names))).tolist() if tag >= 0]:
+                allowed.append((np.flatnonzero(forms.ids == form), tags))
+        if request.tags != "predict":
+            ids, distinct = tags_of(batch)
+            is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in distinct], bool)[ids]
+            given = np.where(is_tagged, self.inventory.ids(distinct)[ids], -1)
+            warn_if_untagged(batch, given)
+            keeps_tag = is_tagged & is_unknown[forms.ids] if request.tags == "unknown" else is_tagged
+            fixed = np.where(keeps_tag, given, -1)
+            allowed += [(np.flatnonzero(fixed == tag), [tag]) for tag in np.unique(fixed).tolist() if tag >= 0]
+        return keeps_tag, allowed

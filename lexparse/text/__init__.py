@@ -1,0 +1,1 @@
+"""Private: from raw text to sentences, tokens and words."""

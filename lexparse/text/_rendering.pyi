@@ -1,0 +1,9 @@
+import numpy as np
+
+from lexparse.text.expansions import RuleTable
+
+class Renderer:
+    def __init__(self, expansions: RuleTable) -> None: ...
+    def render(
+        self, text: bytes, table: np.ndarray, rules: np.ndarray, offset: int, file_number: int
+    ) -> tuple[bytes, np.ndarray]: ...

@@ -1,0 +1,18 @@
+"""A linear model's weights in the model file: 16-bit integers and their scale."""
+
+import numpy as np
+
+from lexparse._linear import Linear
+from lexparse.modelfile import Section
+
+_LARGEST = np.iinfo(np.int16).max
+
+
+def stored_weights(trained: Linear) -> Section:
+    weights = trained.averaged()
+    scale = float(np.abs(weights).max()) / _LARGEST or 1.0
+    return Section({"scale": scale}, {"weights": np.rint(weights / scale).astype(np.int16)})
+
+
+def loaded_weights(section: Section) -> Linear:
+    return Linear(section.array("weights", np.int16, (None,)) * np.float32(section.number("scale", 0, 1)))
