@@ -4,7 +4,10 @@ KERNELS := $(shell find lexparse -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 # The folder with treebanks in data/ and trained peers in peers/; see docs/benchmarks.md.
 SHARED ?= ../shared
 
-.PHONY: build demo test check timing bench clean
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS ?= conll brackets text pml grammar model
+
+.PHONY: build demo test check timing bench fuzz clean
 
 build: .venv/built
 	@$(BIN)/python -m compileall -q lexparse
@@ -35,7 +38,7 @@ demo: build
 	$(BIN)/lexparse governors -m build/demo.model --from tokens --relations labels lexparse/sample/new.txt
 
 test: build .venv/with-dev
-	LEXPARSE_DATA=$(SHARED)/data $(BIN)/pytest -q
+	LEXPARSE_DATA=$(SHARED)/data $(BIN)/pytest -q --numprocesses auto --maxprocesses 4
 
 check: .venv/with-dev
 	$(BIN)/ruff check .
@@ -47,6 +50,9 @@ timing: build .venv/with-dev
 
 bench: build .venv/with-bench
 	$(BIN)/python -m benchmarks.peers --shared $(SHARED) $(ARGS)
+
+fuzz: .venv/with-fuzz
+	fuzz/run $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 clean:
 	rm -rf .venv build *.egg-info

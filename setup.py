@@ -14,6 +14,8 @@ FLAGS = (
     if sys.platform == "win32"
     else ["-O3", "-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math", "-Wno-unused-function"]
 )
+if os.environ.get("LEXPARSE_DEBUG_BUILD"):
+    FLAGS += ["-O1", "-g1"]  # quick to build under the sanitizers, whose reports then name lines
 
 # Cython's memoryviews, compiled once instead of into every kernel.
 SHARED = "lexparse._cython"

@@ -14,7 +14,7 @@ FIXTURES = Path(__file__).with_name("fixtures")
 WORDS = ["The", "old", "farmer", "reads", "a", "letter", "."]
 
 
-@pytest.mark.parametrize("system", ["collins", "guided"])
+@pytest.mark.parametrize("system", ["collins", "guided", "mst", "malt"])
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 def test_a_model_of_each_released_format_still_parses(system, version):
     parser = lexparse.load(FIXTURES / f"{system}-{version}.model")

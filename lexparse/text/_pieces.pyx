@@ -80,7 +80,7 @@ cdef void mark_address(Piece* run, int count) noexcept nogil:
 
 
 cdef void split_pieces(const uint8_t* text, int size, int margin, bint by_lines, vector[Piece]& pieces) noexcept nogil:
-    """`margin` blank pieces stand at either end. With `by_lines`, every line is a paragraph."""
+    """`margin` blank pieces stand around each paragraph. With `by_lines`, every line is one."""
     cdef Piece blank = Piece(0, 0, 0, 0, 0, 0, 0, BLANK, PARAGRAPH, False, True)
     cdef Piece* piece
     cdef int32_t at = 0, start, character = 0, line = 0, breaks = 0, run = margin, i
@@ -107,6 +107,8 @@ cdef void split_pieces(const uint8_t* text, int size, int margin, bint by_lines,
             )
             if not goes_on:
                 kind = <uint8_t>MARK if kind == COMBINING else kind
+                if space == PARAGRAPH and <int>pieces.size() > margin:
+                    pieces.resize(pieces.size() + margin, blank)
                 pieces.push_back(Piece(0, start, at, character, 0, line, 0, kind, space, False, False))
                 piece, space, breaks = &pieces.back(), NO_SPACE, 0
             elif kind == CAPITALIZED == piece.kind and piece.size == 1:
@@ -116,8 +118,7 @@ cdef void split_pieces(const uint8_t* text, int size, int margin, bint by_lines,
             piece.size += 1
         previous = letter
         character += 1
-    for i in range(margin):
-        pieces.push_back(blank)
+    pieces.resize(pieces.size() + margin, blank)
     for i in range(margin + 1, <int>pieces.size() - margin + 1):
         if pieces[i].space:
             if i - run > 3:

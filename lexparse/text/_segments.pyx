@@ -16,7 +16,7 @@ from libcpp.vector cimport vector
 from lexparse._keymap cimport scramble
 from lexparse._linear cimport Linear
 from lexparse.text._pieces cimport (
-    CAPITALIZED, DIGITS, LOWERCASE, MARK, NO_SPACE, PARAGRAPH, UPPERCASE, Piece, is_closer, is_final,
+    BLANK, CAPITALIZED, DIGITS, LOWERCASE, MARK, NO_SPACE, PARAGRAPH, UPPERCASE, Piece, is_closer, is_final,
     is_opener, mix, split_pieces,
 )
 
@@ -38,7 +38,7 @@ cdef enum Rule:
 
 cdef enum:
     FEATURES = 20
-    MARGIN = 3  # blank pieces at either end
+    MARGIN = 3  # blank pieces around a paragraph, so that it splits alike wherever a file is cut
 
 
 cdef struct Example:
@@ -178,6 +178,8 @@ cdef class Segmenter:
         cdef Rule rule
         for i in range(MARGIN, <int>self.pieces.size() - MARGIN):
             right, left = &self.pieces[i], &self.pieces[i - 1]
+            if right.kind == BLANK:
+                continue
             right.begins_token = True
             if right.space == NO_SPACE and i > MARGIN:
                 rule, ahead, k = token_rule(right), right.key, 1
@@ -215,6 +217,9 @@ cdef class Segmenter:
         row -= FIELD_COUNT
         for i in range(MARGIN, <int>self.pieces.size() - MARGIN):
             right, left = &self.pieces[i], &self.pieces[i - 1]
+            if right.kind == BLANK:
+                token = 0
+                continue
             if right.begins_token:
                 begins = i == MARGIN or right.space == PARAGRAPH
                 # No cue could tell a sentence that ends in the midst of lower-case words.

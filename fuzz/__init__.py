@@ -1,0 +1,1 @@
+"""Fuzzing the readers and the model loader; see docs/architecture.md."""

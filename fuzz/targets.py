@@ -1,0 +1,178 @@
+"""What is fuzzed. A target takes any bytes, and may raise no error but a LexparseError."""
+
+import gzip
+import json
+import os
+import struct
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import lexparse
+from lexparse.conversion import convert
+from lexparse.formats.dictionary import read_dictionary
+from lexparse.formats.tagsets import read_tagset
+from lexparse.modelfile import ALIGNMENT, HEADER, MAGIC, VERSION
+from lexparse.rivals.templates import read_templates
+
+FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures"
+SYSTEMS = ("guided", "collins", "mst", "malt")
+_TEXT = "Dr. Novák can't read 3.5 letters (http://a.cz/x). The farmer's dog sleeps, and she reads!\n\nOk"
+_GRAMMAR = "S -> NP VP'\nNP -> 'a' | NP' PP\nVP -> 'b'' NP | VP' PP\nPP -> 'c'' NP\n"
+_ODD_VALUES = (None, True, -1, 0, 1, 2, 63, 64, 1 << 31, 1 << 70, 0.5, 1e308, float("nan"), "", "x", "\t", [], [0], {})
+
+
+@cache
+def _parser(system: str) -> lexparse.Parser:
+    return lexparse.load(FIXTURES / f"{system}-1.model")
+
+
+def _written(path: Path, content: bytes) -> Path:
+    path.write_bytes(content)
+    return path
+
+
+def _parse(path: Path, choice: int, input_format: str | None) -> None:
+    options: list[dict[str, Any]] = [
+        {},
+        {"confidence": True, "tags": "given"},
+        {"output_format": "brackets", "on_error": "skip"},
+        {"on_error": "skip"},
+        {"nbest": 3},
+        {"decode": "expected", "tags": "unknown"},
+    ]
+    _parser(SYSTEMS[choice % 4]).parse_files(
+        path, os.devnull, input_format=input_format, threads=1, **options[choice // 4 % len(options)]
+    )
+
+
+def _treebank(path: Path, choice: int, input_format: str | None) -> None:
+    if choice % 8 < 4:
+        _parse(path, choice // 8, input_format)
+    elif choice % 8 == 4:
+        lexparse.evaluate(path, path, by=("length", "crossing") if choice & 8 else ())
+    else:
+        heads = ("collins", "structural", "penn2malt", "chinese")[choice // 8 % 4]
+        output_format = ("conllu", "conllx", "brackets")[choice % 8 - 5]
+        convert(path, os.devnull, input_format=input_format, output_format=output_format, heads=heads)
+
+
+def conll(choice: int, data: bytes, folder: Path) -> None:
+    _treebank(_written(folder / "input", data), choice, None)
+
+
+def brackets(choice: int, data: bytes, folder: Path) -> None:
+    _treebank(_written(folder / "input", data), choice, "brackets")
+
+
+def text(choice: int, data: bytes, folder: Path) -> None:
+    _parse(_written(folder / "input", data), choice // 4, (None, "text", "lines", "tokens")[choice % 4])
+    with suppress(UnicodeDecodeError):
+        string = data.decode()
+        spans = dict.fromkeys(span for sentence in _parser("mst")(string) for span in sentence.spans or ())
+        assert "".join(string[start:end] for start, end in spans) == "".join(string.split())
+
+
+def pml(choice: int, data: bytes, folder: Path) -> None:
+    """Form feeds divide the three layers."""
+    for layer, content in zip("amw", [*data.split(b"\f"), b"", b""], strict=False):
+        _written(folder / f"tiny.{layer}", content)
+    _treebank(folder / ("tiny.m" if choice > 224 else "tiny.a"), choice, "pml")
+
+
+def grammar(choice: int, data: bytes, folder: Path) -> None:
+    """A grammar, or one of the tables."""
+    path, fixed, kind = _written(folder / "input", data), _written(folder / "fixed", _GRAMMAR.encode()), choice % 10
+    if kind < 3:
+        (read_templates, read_tagset, read_dictionary)[kind](path)
+        return
+    tables = {("heads", "lexicon", "weights")[kind - 3]: path} if kind < 6 else {}
+    loaded, words = lexparse.load_grammar(fixed if kind < 7 else path, **tables), list("abaca")
+    loaded.count(words)
+    loaded.governors(words, relations=path if kind == 6 else None)
+    list(islice(loaded.trees(words), 3))
+
+
+def _places(value: Any) -> Iterator[tuple[Any, Any]]:
+    """Each container of a JSON value with each of its keys, but only the ends of a long list."""
+    keys = value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
+    for key in [*keys] if isinstance(keys, dict) or len(keys) < 5 else [0, 1, -1]:
+        yield value, key
+        yield from _places(value[key])
+
+
+def changed_model(content: bytes, edits: bytes) -> bytes:
+    """Every six bytes of `edits` change a value of the JSON, or a byte of it or of an array. The checksum is redone."""
+    size = HEADER.unpack_from(content)[-1]
+    description, arrays = json.loads(content[HEADER.size :][:size]), bytearray(content[HEADER.size + size :])
+    places, letters = list(_places(description)), []
+    starts = sorted({*(owner[key] for owner, key in places if key == "offset"), len(arrays)})
+    for kind, which, where, value in struct.iter_unpack("<BHHB", edits[: min(len(edits) // 6, 4) * 6]):
+        if kind % 4 == 0:
+            owner, key = places[which % len(places)]
+            is_nudged = kind % 8 and isinstance(owner[key], int)
+            owner[key] = owner[key] + value - 128 if is_nudged else _ODD_VALUES[value % len(_ODD_VALUES)]
+        elif kind % 8 == 1:
+            letters.append((which + (where << 16), value))
+        else:
+            start, end = starts[which % (len(starts) - 1) :][:2]
+            arrays[start + where % (end - start)] = value
+    metadata = bytearray(json.dumps(description).encode())
+    for where, value in letters:
+        metadata[where % len(metadata)] = value
+    metadata += b" " * (-(HEADER.size + len(metadata)) % ALIGNMENT)
+    return HEADER.pack(MAGIC, VERSION, zlib.crc32(metadata + arrays), len(metadata)) + metadata + arrays
+
+
+def model(choice: int, data: bytes, folder: Path) -> None:
+    content = (FIXTURES / f"{SYSTEMS[choice % 4]}-1.model").read_bytes()
+    parser = lexparse.load(_written(folder / "model", changed_model(content, data)))
+    words = "The old farmer , who sleeps , reads a Letter 12 .".split()  # noqa: SIM905
+    sentence = parser.parse(words, confidence=True, tags=["NN"] * len(words) if choice & 4 else None)
+    assert sentence.words == words
+    sentence.to_brackets()
+    if choice & 8:
+        assert all(sentence.words for sentence in parser(_TEXT))
+    else:
+        parser.governors(words, relations="labels" if choice & 16 else None)
+        parser.nbest(words, 3)
+
+
+TARGETS: dict[str, Callable[[int, bytes, Path], None]] = {
+    target.__name__: target for target in (conll, brackets, text, pml, grammar, model)
+}
+
+
+def try_input(target: str, data: bytes, folder: Path) -> bool:
+    """Was it accepted? The first byte chooses among the target's ways to use the rest."""
+    with warnings.catch_warnings(), suppress(lexparse.LexparseError):
+        warnings.simplefilter("ignore")
+        TARGETS[target](data[0] if data else 0, data[1:], folder)
+        return True
+    return False
+
+
+def seeds(target: str) -> list[bytes]:
+    sentence = (FIXTURES / "guided-1.conllu").read_bytes()
+    czech = "Příliš žluťoučký kůň úpěl. Šel domů."
+    contents = {
+        "conll": [sentence * 2, b"# text = x\n1-2\tx" + b"\t_" * 8 + b"\n" + sentence, gzip.compress(sentence)],
+        "brackets": [b"<S>\n( (S (NP-SBJ-1 (NN a) (CC and) (NN b)) (VP (VBZ c) (NP (-NONE- *T*))) (. .)))\n(NN d)"],
+        "text": [_TEXT.encode(), _TEXT.encode("utf-16"), czech.encode("cp1250"), "你好。 e\u0301 a@b.cz".encode()],
+        "pml": [b"\f".join((FIXTURES / f"tiny.{layer}").read_bytes() for layer in "amw")],
+        "grammar": [
+            b"[mst]\nh.word d-1.tag=h.tag\n", b"NN\tN\nVB\tV\n", b"a\tNN\tVB\n", b"VP\tl VB|V;r\n", b"d\tNP\te\t0.5\n",
+            (FIXTURES / "weights-1.json").read_bytes(), b"NP\tS\tsubject\nPP -> 'c'' NP\t1\tobject\n",
+            _GRAMMAR.encode(), b"%start S\nS -> S' S [0.2] | 'a' [0.3] | 'b' [0.3] | 'c' E [0.2]\nE -> [1]\n",
+            b"%feature n x y\nS -> A[n=?n] S' | A[+f] \\\n | 'c' S\nA[n=x] -> 'a' | 'b'\n",
+        ],
+        "model": [bytes(range(kind, 256, 47)) for kind in range(5)],
+    }[target]  # fmt: skip
+    if target == "grammar":
+        return [bytes([kind]) + content for kind, content in enumerate(contents)]
+    return [bytes([choice]) + content for content in contents for choice in range(0, 256, 7)]
