@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from lexparse.cfg.parses import ScoredTree
     from lexparse.errors import LexparseError
     from lexparse.evaluation import evaluate
+    from lexparse.integrations.nltk import nltk_graph, nltk_parser, nltk_tree
+    from lexparse.integrations.pandas import data_frame
     from lexparse.parser import Parser, load
     from lexparse.results import Sentence
     from lexparse.training import train
@@ -23,9 +25,13 @@ __all__ = [
     "Parser",
     "ScoredTree",
     "Sentence",
+    "data_frame",
     "evaluate",
     "load",
     "load_grammar",
+    "nltk_graph",
+    "nltk_parser",
+    "nltk_tree",
     "train",
 ]
 __version__ = "0.1.0"
@@ -38,9 +44,13 @@ _MODULES = {
     "Parser": "parser",
     "ScoredTree": "cfg.parses",
     "Sentence": "results",
+    "data_frame": "integrations.pandas",
     "evaluate": "evaluation",
     "load": "parser",
     "load_grammar": "cfg.grammar",
+    "nltk_graph": "integrations.nltk",
+    "nltk_parser": "integrations.nltk",
+    "nltk_tree": "integrations.nltk",
     "train": "training",
 }
 

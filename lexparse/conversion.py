@@ -3,12 +3,32 @@
 from lexparse.files import FilePath, open_output
 from lexparse.formats.brackets import format_tree
 from lexparse.formats.conll import to_conllx
+from lexparse.formats.outputs import sentence_writer
 from lexparse.formats.paths import Paths
 from lexparse.formats.sources import head_choice, read_annotated
 from lexparse.switches import Switches
-from lexparse.trees.style import detect_style
+from lexparse.trees.batch import Batch
+from lexparse.trees.phrases import Node
+from lexparse.trees.style import Style, detect_style
 from lexparse.trees.transforms import to_nested
 from lexparse.trees.treebank import trees_of
+
+
+class Phrasing:
+    """A file's phrase trees: its own, or those converted from its dependencies."""
+
+    def __init__(self, style: str | None = None, **switches: bool | str) -> None:
+        self._named, self._switches = style, Switches().changed(switches)
+        self._style: Style | None = None
+
+    def trees(self, batch: Batch) -> list[Node]:
+        if batch.phrases:
+            return batch.phrases.nested()
+        if not (trees := trees_of(batch)):
+            return []
+        # From the first batch alone, so that files of any size stream.
+        self._style = self._style or detect_style(trees, self._named)
+        return [to_nested(tree, self._style, self._switches, self._switches.crossing) for tree in trees]
 
 
 def convert(
@@ -23,16 +43,13 @@ def convert(
     style: str | None = None,
     **switches: bool | str,
 ) -> None:
-    chosen, detected = Switches().changed(switches), None
-    with open_output(output) as stream:
-        for batch in read_annotated(paths, input_format, head_choice(heads, transparent)):
-            if output_format != "brackets":
-                stream.write(to_conllx(batch.text) if output_format == "conllx" else batch.text)
-            elif batch.phrases:
-                stream.write("".join(f"{format_tree(top, mark_heads)}\n" for top in batch.phrases.nested()).encode())
-            elif trees := trees_of(batch):
-                # From the first batch alone, so that files of any size stream.
-                detected = detected or detect_style(trees, style)
-                for tree in trees:
-                    top = to_nested(tree, detected, chosen, chosen.crossing)
-                    stream.write(f"{format_tree(top, mark_heads)}\n".encode())
+    batches, phrasing = (
+        read_annotated(paths, input_format, head_choice(heads, transparent)),
+        Phrasing(style, **switches),
+    )
+    with open_output(output) as stream, sentence_writer(stream, output_format) as write:
+        for batch in batches:
+            if output_format == "brackets":
+                write("".join(f"{format_tree(top, mark_heads)}\n" for top in phrasing.trees(batch)).encode())
+            else:
+                write(to_conllx(batch.text) if output_format == "conllx" else batch.text)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import IO, BinaryIO, cast
 
 FilePath = str | os.PathLike[str]
 STANDARD_STREAM = "-"
@@ -61,6 +61,12 @@ def remove_drafts() -> None:
         draft.unlink(missing_ok=True)
 
 
+def compressing(stream: IO[bytes]) -> BinaryIO:
+    import gzip
+
+    return cast(BinaryIO, gzip.GzipFile("", "wb", 3, stream, mtime=0))
+
+
 @contextmanager
 def open_output(path: FilePath) -> Iterator[BinaryIO]:
     """Standard output for `-`; else a file, compressed if its name ends in `.gz`."""
@@ -68,10 +74,8 @@ def open_output(path: FilePath) -> Iterator[BinaryIO]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
     elif os.fspath(path).endswith(".gz"):
-        import gzip
-
-        with replacing(path) as stream, gzip.GzipFile("", "wb", 3, stream, mtime=0) as compressed:
-            yield cast(BinaryIO, compressed)
+        with replacing(path) as stream, compressing(stream) as compressed:
+            yield compressed
     else:
         with replacing(path) as stream:
             yield stream

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -74,7 +74,7 @@ class Section:
         return self.values[name]
 
 
-def write_model(model: Section, path: FilePath) -> None:
+def model_bytes(model: Section) -> bytes:
     data = bytearray()
 
     def describe(section: Section) -> dict[str, Any]:
@@ -88,25 +88,31 @@ def write_model(model: Section, path: FilePath) -> None:
 
     metadata = json.dumps(describe(model), sort_keys=True, separators=(",", ":")).encode()
     metadata += b" " * (-(HEADER.size + len(metadata)) % ALIGNMENT)
+    return HEADER.pack(MAGIC, VERSION, zlib.crc32(data, zlib.crc32(metadata)), len(metadata)) + metadata + data
+
+
+def write_model(model: Section, path: FilePath) -> None:
     with replacing(path, durable=True) as stream:
-        stream.write(HEADER.pack(MAGIC, VERSION, zlib.crc32(data, zlib.crc32(metadata)), len(metadata)))
-        stream.write(metadata)
-        stream.write(data)
+        stream.write(model_bytes(model))
 
 
 def read_model(path: FilePath, build: Callable[[Section], Loaded]) -> Loaded:
-    """Read a model file and `build` from it; whatever is wrong with its content is one kind of error."""
     with Path(path).open("rb", buffering=0) as stream:  # a buffer would copy the whole file once more
-        header = stream.read(HEADER.size)
-        if len(header) < HEADER.size or not header.startswith(MAGIC):
-            raise LexparseError(f"{path}: not a lexparse model; make one with `lexparse train`")
-        _, version, checksum, metadata_size = HEADER.unpack(header)
-        if version != VERSION:
-            raise LexparseError(
-                f"{path}: model format {version}, but this release reads format {VERSION}; upgrade lexparse"
-            )
-        body = memoryview(stream.read())
-    with naming_damage(str(path)):
+        return read_model_stream(stream, str(path), build)
+
+
+def read_model_stream(stream: IO[bytes], name: str, build: Callable[[Section], Loaded]) -> Loaded:
+    """Read a model and `build` from it; whatever is wrong with its content is one kind of error."""
+    header = stream.read(HEADER.size)
+    if len(header) < HEADER.size or not header.startswith(MAGIC):
+        raise LexparseError(f"{name}: not a lexparse model; make one with `lexparse train`")
+    _, version, checksum, metadata_size = HEADER.unpack(header)
+    if version != VERSION:
+        raise LexparseError(
+            f"{name}: model format {version}, but this release reads format {VERSION}; upgrade lexparse"
+        )
+    body = memoryview(stream.read())
+    with naming_damage(name):
         require(zlib.crc32(body) == checksum, "its checksum does not match")
         return build(_section(json.loads(bytes(body[:metadata_size])), body[metadata_size:]))
 

@@ -14,6 +14,7 @@ from lexparse.forest._expecting import ExpectingSearch
 from lexparse.forest.confidence import Calibration
 from lexparse.formats.decoding import Chunk
 from lexparse.formats.dictionary import read_dictionary
+from lexparse.formats.outputs import sentence_writer
 from lexparse.formats.paths import Paths, path_list, source_of, sources_of
 from lexparse.formats.skipping import Skipped, sifted
 from lexparse.formats.sources import Job, batch_jobs
@@ -145,17 +146,20 @@ class Parser:
 
         Returns how many bad sentences were skipped; each is also a warning.
         """
-        entries = read_dictionary(source_of(dictionary, encoding, vocabulary=self._knows)) if dictionary else {}
-        recipe = Recipe(output_format, Request(tags, entries, exhaustive), confidence, nbest, decode, on_error)
+        request = Request(tags, self._dictionary(dictionary, encoding), exhaustive)
+        recipe = Recipe(output_format, request, confidence, nbest, decode, on_error)
         recipe.check()
         jobs, skipped = self._jobs(sources_of(paths, encoding), input_format, nbest or 1), 0
-        with open_output(output) as stream:
+        with open_output(output) as stream, sentence_writer(stream, output_format) as write:
             for text, errors in ordered_map(partial(self._rendered, recipe), jobs, threads):
-                stream.write(text)
+                write(text)
                 skipped += len(errors)
                 for error in errors:
                     warnings.warn(f"{error} (skipped)", stacklevel=1)
         return skipped
+
+    def _dictionary(self, path: FilePath | None, encoding: str | None = None) -> dict[str, list[str]]:
+        return read_dictionary(source_of(path, encoding, vocabulary=self._knows)) if path else {}
 
     def _jobs(self, paths: Paths, input_format: str | None, copies: int = 1) -> Iterator[Job]:
         sources = [source_of(path, None, vocabulary=self._knows) for path in path_list(paths)]

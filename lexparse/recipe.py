@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from lexparse.errors import OptionError, check_choice
+from lexparse.formats.outputs import OUTPUT_FORMATS
 from lexparse.formats.skipping import ERROR_POLICIES
-from lexparse.results import OUTPUT_FORMATS
 from lexparse.systems.base import TAG_SOURCES, Request
 
 DECODERS = ("best", "expected")
@@ -29,9 +29,11 @@ class Recipe(NamedTuple):
         check_choice("source of tags", self.request.tags, TAG_SOURCES)
         check_choice("decoder", self.decode, DECODERS)
         check_choice("way to meet errors", self.on_error, ERROR_POLICIES)
-        if self.confidence and self.output_format != "conllu":
-            raise OptionError("confidence goes into the MISC column, which only conllu has")
+        if self.confidence and self.output_format not in ("conllu", "parquet"):
+            raise OptionError("confidence goes into the MISC column, which only conllu and parquet have")
         if self.nbest is not None:
             check_tree_count(self.nbest)
+            if self.output_format == "parquet":
+                raise OptionError("a table has a row for each word, and no place for nbest")
             if self.confidence or self.decode != "best":
                 raise OptionError("nbest gives each tree a probability, and goes with neither confidence nor decode")

@@ -1,18 +1,23 @@
 """Parsed sentences. They stay arrays until a caller asks for words, labels or brackets."""
 
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lexparse.forest.confidence import with_head_probabilities
-from lexparse.formats.conll import fillings_of, refilled, to_conllx, write_conllu
+from lexparse.formats.brackets import tree_of_brackets
+from lexparse.formats.conll import fillings_of, refilled, selected, to_conllx, write_conllu
 from lexparse.grammar.model import Grammar
 from lexparse.switches import Switches
 from lexparse.systems.brackets import BatchBrackets, ConvertedBrackets
 from lexparse.trees.batch import Analysis, Batch, Column
+from lexparse.trees.phrases import Node
 from lexparse.trees.style import Style
 
-OUTPUT_FORMATS = ("conllu", "conllx", "brackets")
+if TYPE_CHECKING:
+    from lexparse.pictures.scene import Scene
+
 _COMMENTS = re.compile(r"(?:#.*\n)*")
 _TEXT = re.compile(r"^# text = (.*)", re.MULTILINE)
 _RANGE = re.compile(r"^(\d+)(?:-(\d+))?\t.*[\t|]TokenRange=(\d+):(\d+)[^\t\n]*$", re.MULTILINE)
@@ -138,6 +143,30 @@ class Sentence:
 
     def to_brackets(self) -> str:
         return self._parsed.brackets(self._index)
+
+    def to_svg(self, *, phrases: bool = False) -> str:
+        """A picture of the dependency tree, or of the phrase tree."""
+        from lexparse.pictures.svg import svg_document
+
+        return svg_document([self._scene(phrases)])
+
+    def _scene(self, phrases: bool) -> "Scene":
+        from lexparse.pictures.scene import dependency_scenes
+
+        if phrases:
+            return self._phrase_tree()
+        scene = dependency_scenes(selected(self._parsed.filled, [self._index]))[0]
+        return scene._replace(probabilities=self.head_probabilities or scene.probabilities)
+
+    def _phrase_tree(self) -> Node:
+        return tree_of_brackets(self.to_brackets(), self.words)
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _repr_html_(self) -> str:
+        # Jupyter would shrink a long sentence's bare SVG to the page's width.
+        return f'<div style="overflow-x: auto">{self.to_svg()}</div>'
 
     def __repr__(self) -> str:
         arcs = zip(self.words, self.labels, self.heads, strict=True)

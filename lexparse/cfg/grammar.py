@@ -13,6 +13,8 @@ from lexparse.cfg.weights import WEIGHTINGS, Counts, Weighting, read_counts
 from lexparse.errors import LexparseError, check_choice
 from lexparse.files import FilePath
 from lexparse.forest.relations import Relations
+from lexparse.formats.grammars import Notation, read_notation
+from lexparse.formats.nltk_grammars import NltkGrammar, notation_of
 from lexparse.formats.paths import Paths, source_of
 from lexparse.formats.word_lists import Words
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
@@ -23,9 +25,9 @@ class Grammar:
     """Made by `lexparse.load_grammar`. Threads may share one."""
 
     def __init__(
-        self, path: FilePath, heads: FilePath | None, lexicon: FilePath | None, weights: FilePath | None
+        self, notation: Notation, heads: FilePath | None, lexicon: FilePath | None, weights: FilePath | None
     ) -> None:
-        self._statements, self._starts = load_rules(path, heads, lexicon)
+        self._statements, self._starts = load_rules(notation, heads, lexicon)
         weighting = Weighting(self._statements, read_counts(weights, self._statements)) if weights else None
         self._engine = Engine(self._statements, Binarized(self._statements, self._starts), weighting)
         self._by_relations: dict[FilePath, tuple[Relations, Engine]] = {}
@@ -104,16 +106,17 @@ class Grammar:
 
 
 def load_grammar(
-    path: FilePath,
+    path: FilePath | NltkGrammar,
     *,
     heads: FilePath | None = None,
     lexicon: FilePath | None = None,
     weights: FilePath | None = None,
     encoding: str | None = None,
 ) -> Grammar:
-    """Read a grammar in NLTK's notation. `heads` is `penn2malt`, `collins` or a head table's file.
+    """Read a file in NLTK's notation, or take one of NLTK's grammar objects.
 
-    `encoding` is that of the files which are not in Unicode.
+    `heads` is `penn2malt`, `collins` or a head table's file. `encoding` is that of the files which are not in Unicode.
     """
     heads, lexicon = (other and source_of(other, encoding) for other in (heads, lexicon))
-    return Grammar(source_of(path, encoding), heads, lexicon, weights)
+    notation = notation_of(path) if isinstance(path, NltkGrammar) else read_notation(source_of(path, encoding))
+    return Grammar(notation, heads, lexicon, weights)

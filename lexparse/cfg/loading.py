@@ -7,16 +7,18 @@ from collections.abc import Sequence
 from lexparse.cfg.features import Features
 from lexparse.errors import error_at
 from lexparse.files import FilePath
-from lexparse.formats.grammars import read_lexicon, read_notation
+from lexparse.formats.grammars import Notation, read_lexicon
 from lexparse.heads.tables import head_finder
 from lexparse.trees.rules import Rule, Statement, plain_category
 
 _LONGEST_RULE = 1000
 
 
-def load_rules(path: FilePath, heads: FilePath | None, lexicon: FilePath | None) -> tuple[list[Statement], list[str]]:
+def load_rules(
+    notation: Notation, heads: FilePath | None, lexicon: FilePath | None
+) -> tuple[list[Statement], list[str]]:
     """The distinct rules, and the start symbols."""
-    stated, start, values = read_notation(path)
+    stated, start, values = notation
     entries = read_lexicon(lexicon) if lexicon else []
     start = start or stated[0]._replace(rule=Rule(stated[0].rule.parent, (), 0))
     _check(stated, entries, start)

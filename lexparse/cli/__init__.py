@@ -16,8 +16,8 @@ from lexparse.errors import LexparseError
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 _COMMANDS = (
-    *("train", "parse", "evaluate", "governors", "forest", "estimate", "convert", "compare", "stats"),
-    *("experiment", "cluster", "vote", "trace", "templates", "bench"),
+    *("train", "parse", "show", "batch", "evaluate", "governors", "forest", "estimate", "convert", "compare"),
+    *("stats", "experiment", "cluster", "vote", "trace", "templates", "bench"),
 )
 
 

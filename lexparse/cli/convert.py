@@ -4,7 +4,7 @@ import click
 
 from lexparse.cli import options
 from lexparse.conversion import convert
-from lexparse.results import OUTPUT_FORMATS
+from lexparse.formats.outputs import OUTPUT_FORMATS
 
 
 @click.command("convert")

@@ -8,12 +8,12 @@ from typing import Any
 import click
 
 from lexparse.files import STANDARD_STREAM
+from lexparse.formats.outputs import OUTPUT_FORMATS
 from lexparse.formats.paths import source_of, sources_of
 from lexparse.formats.skipping import ERROR_POLICIES
 from lexparse.formats.sources import INPUT_FORMATS
 from lexparse.parser import Parser, load
 from lexparse.recipe import DECODERS, MOST_TREES
-from lexparse.results import OUTPUT_FORMATS
 from lexparse.switches import Switches
 from lexparse.systems.base import TAG_SOURCES
 from lexparse.trees.style import STYLES

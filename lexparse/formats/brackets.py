@@ -1,6 +1,7 @@
 """Phrase trees as objects, to brackets and back. `penn.py` reads treebanks."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,6 +18,10 @@ _MARKUP = re.compile(rb"^(?:<|\*x\*).*", re.MULTILINE)
 
 def escaped(text: str) -> str:
     return text if text.isalnum() else _NEEDS_ESCAPE.sub(lambda found: _ESCAPES.get(found[0], "_"), text)
+
+
+def _unescaped(text: str) -> str:
+    return text.replace("-LRB-", "(").replace("-RRB-", ")")
 
 
 def format_tree(top: Node, mark_heads: bool = False) -> str:
@@ -75,8 +80,19 @@ def read_free_trees(chunk: Chunk) -> list[tuple[int, Node]]:
         elif previous == "(":
             stack[-1].label = token
         else:
-            stack[-1].children.append(Node("", form=token.replace("-LRB-", "(").replace("-RRB-", ")")))
+            stack[-1].children.append(Node("", form=_unescaped(token)))
         previous = token
     if stack:
         raise error_at(chunk.source, trees[-1][0], "the tree that begins here is never closed")
     return trees
+
+
+def tree_of_brackets(brackets: str, words: Sequence[str] = ()) -> Node:
+    """One tree that lexparse wrote. `words` take the place of its leaves, which may have lost their spaces."""
+    top = read_free_trees(Chunk(brackets.encode(), "<tree>", 1))[0][1]
+    for node in top.walk():
+        if node.label not in _ESCAPES.values():
+            node.label = _unescaped(node.label)
+    for leaf, word in zip((node for node in top.walk() if node.form is not None), words, strict=False):
+        leaf.form = word
+    return top

@@ -15,6 +15,7 @@ from lexparse.trees.batch import TAG_COLUMNS, Analysis, Batch, Column, Filling, 
 from lexparse.trees.treebank import Corpus, Tree
 
 _NOT_A_WORD_LINE = re.compile(rb"^(?:#|\d+[-.]).*\n", re.MULTILINE)
+_HEAD_PROBABILITY = re.compile(r"(?:^|\|)HeadProb=(0(?:\.[0-9]+)?|1(?:\.0+)?)(?:$|\|)")
 _CONLLU_TAIL = re.compile(rb"\t(?!\d+\t)[^\t\n]*\t[^\t\n]*$", re.MULTILINE)
 
 
@@ -83,6 +84,12 @@ def selected(batch: Batch, sentences: Sequence[int]) -> Batch:
     bounds = batch.bounds.tolist()
     text = b"".join(batch.text[bounds[sentence] : bounds[sentence + 1]] for sentence in sentences)
     return batch_of_conll(text, batch.source)
+
+
+def head_probabilities_of(batch: Batch) -> np.ndarray:
+    """As MISC has them; NaN for none."""
+    ids, strings = batch.interned(Column.MISC)
+    return np.array([float(found[1]) if found else np.nan for found in map(_HEAD_PROBABILITY.search, strings)])[ids]
 
 
 def filling_of(strings: Sequence[str]) -> Filling:

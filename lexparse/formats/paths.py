@@ -1,10 +1,12 @@
 """The paths of input: folders, standard input, and what a caller knows of a file's encoding."""
 
+import io
 import os
 import re
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
+from typing import IO, Any
 
 from lexparse.errors import LexparseError, OptionError
 from lexparse.files import STANDARD_STREAM, FilePath
@@ -18,11 +20,21 @@ _LOWER_LAYER = re.compile(r"\.[mwt]" + _COMPRESSED)
 
 
 class Source(str):
-    """A path that carries how to decode it, through any reader."""
+    """A path that carries how to open and decode it, through any reader."""
 
     encoding: str | None = None
     overrules: bool = False  # even where the bytes would pass for UTF-8
     vocabulary: Vocabulary | None = None
+    filesystem: Any = None  # fsspec's, for a file that is not local
+
+
+def open_source(path: FilePath) -> IO[bytes]:
+    filesystem = getattr(path, "filesystem", None)
+    return io.BufferedReader(filesystem.open(str(path), "rb")) if filesystem else open(path, "rb")
+
+
+def is_file(path: Source) -> bool:
+    return path.filesystem.isfile(str(path)) if path.filesystem else os.path.isfile(path)
 
 
 def source_of(
@@ -38,7 +50,7 @@ def source_of(
                 f"unknown encoding {encoding!r}; try utf-8, windows-1250, iso-8859-2 or latin-1"
             ) from None
     source.encoding, source.overrules = (encoding, overrules) if encoding else (old.encoding, old.overrules)
-    source.vocabulary = vocabulary or old.vocabulary
+    source.vocabulary, source.filesystem = vocabulary or old.vocabulary, old.filesystem
     return source
 
 

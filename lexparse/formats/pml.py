@@ -13,7 +13,7 @@ from lexparse.files import STANDARD_STREAM, FilePath
 from lexparse.formats.conll import batch_of_conll
 from lexparse.formats.decoding import Chunk, after_last_line, read_chunks
 from lexparse.formats.elements import Element, read_xml
-from lexparse.formats.paths import beside, source_name
+from lexparse.formats.paths import beside, is_file, source_name
 from lexparse.trees.batch import EMPTY, Batch
 
 _MEMBER_SUFFIXES = {"Coord": "_Co", "Apos": "_Ap"}
@@ -53,8 +53,8 @@ def _layer(top: Element, name: str, path: FilePath) -> Element | None:
         stem = os.path.join(
             "" if path == STANDARD_STREAM else os.path.dirname(path), re.sub(r"\.(gz|bz2|xz)$", "", href)
         )
-        for candidate in filter(os.path.isfile, (stem + suffix for suffix in ("", ".gz", ".bz2", ".xz"))):
-            layer = read_xml(read_chunks(beside(path, candidate), after_last_line), candidate)
+        for candidate in filter(is_file, (beside(path, stem + suffix) for suffix in ("", ".gz", ".bz2", ".xz"))):
+            layer = read_xml(read_chunks(candidate, after_last_line), candidate)
             if layer.name != name:
                 raise layer.error(f"expected <{name}>, found <{layer.name}>")
             return layer

@@ -25,6 +25,8 @@ class Skipped(NamedTuple):
     error: LexparseError
 
     def render(self, output_format: str) -> bytes:
+        if output_format == "parquet":
+            return b""
         text = self.job.chunk.text.decode(errors="backslashreplace").replace("\0", r"\x00").strip("\n")
         if output_format == "brackets":
             return f"(SKIPPED {' '.join(f'(X {escaped(word)})' for word in text.split())})\n".encode()

@@ -113,6 +113,18 @@ def _whole(first: Chunk, others: Iterator[Chunk]) -> Chunk:
     return first._replace(text=bytes(text))
 
 
+def file_jobs(
+    path: FilePath,
+    number: int,
+    input_format: str | None,
+    size: int,
+    heads: HeadChoice | None,
+    tokenize: Tokenize | None,
+) -> Iterator[Job]:
+    for name, chunk in file_chunks(path, input_format, tokenize is not None, size):
+        yield Job(name, chunk._replace(file_number=number), heads, tokenize, path)
+
+
 def batch_jobs(
     paths: Paths,
     input_format: str | None = None,
@@ -124,8 +136,7 @@ def batch_jobs(
     if input_format is not None:
         check_choice("input format", input_format, INPUT_FORMATS)
     for number, path in enumerate(files_in(paths, trees=heads is not None), 1):
-        for name, chunk in file_chunks(path, input_format, tokenize is not None, CHUNK_BYTES // copies):
-            yield Job(name, chunk._replace(file_number=number), heads, tokenize, path)
+        yield from file_jobs(path, number, input_format, CHUNK_BYTES // copies, heads, tokenize)
 
 
 def read_annotated(paths: Paths, input_format: str | None = None, heads: HeadChoice | None = None) -> Iterator[Batch]:

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from typing import IO
 
 from lexparse.files import STANDARD_STREAM, FilePath
-from lexparse.formats.paths import Source, source_name
+from lexparse.formats.paths import Source, open_source, source_name
 
 COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9](?:1AY|\x17rE)": "bz2", rb"\xfd7zXZ": "lzma"}
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -63,7 +63,7 @@ class Blocks:
     def __iter__(self) -> Iterator[bytes]:
         with ExitStack() as stack:
             is_standard = self._path == STANDARD_STREAM
-            stream: IO[bytes] = sys.stdin.buffer if is_standard else stack.enter_context(open(self._path, "rb"))
+            stream: IO[bytes] = sys.stdin.buffer if is_standard else stack.enter_context(open_source(self._path))
             faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
             start = stream.peek(8) if hasattr(stream, "peek") else b""
             for magic, name in COMPRESSIONS.items():

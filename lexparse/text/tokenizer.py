@@ -74,6 +74,11 @@ class Tokenizer:
         section = section or train_tokenizer([])
         self._model, self._expansions = loaded_weights(section), Expansions(section.parts["expansions"])
 
+    def sentence_starts(self, text: str) -> np.ndarray:
+        """In characters."""
+        tokens = Segmenter(self._model).run(text.encode(errors="replace"), True, False)
+        return tokens[tokens[:, Field.BEGINS_SENTENCE] > 0, Field.FIRST_CHARACTER]
+
     def read(self, chunk: Chunk, by_lines: bool = False) -> Batch:
         chunk.check()
         text = chunk.text

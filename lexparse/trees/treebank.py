@@ -96,6 +96,11 @@ def head_indices(heads: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return np.where(heads > 0, np.repeat(offsets[:-1], np.diff(offsets)) + heads - 1, -1)
 
 
+def main_root(heads: np.ndarray) -> int:
+    """For tools that know only one root: the index of the one with the most dependents, or the first of those."""
+    return int(np.argmax((heads == 0) * (1 + np.bincount(heads, minlength=len(heads) + 1)[1:])))
+
+
 def uncrossed(tree: Tree, method: str) -> Tree:
     """A projective tree: crossing arcs are lifted, or with the method `reorder` their words are moved."""
     if method == "lift":

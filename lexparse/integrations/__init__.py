@@ -1,0 +1,1 @@
+"""Private: lexparse inside other tools. None of them is imported before it is used."""

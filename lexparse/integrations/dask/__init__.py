@@ -1,0 +1,1 @@
+"""Private: `lexparse batch`. The client reads and cuts the input, and the workers parse and write the shards."""

@@ -1,0 +1,83 @@
+"""What runs on the workers."""
+
+import io
+import threading
+import warnings
+from contextlib import ExitStack
+from typing import IO, Any, NamedTuple
+
+from distributed import WorkerPlugin, get_worker
+
+from lexparse import __version__
+from lexparse.errors import LexparseError
+from lexparse.files import compressing
+from lexparse.formats.outputs import sentence_writer
+from lexparse.integrations.dask.folder import Folder
+from lexparse.integrations.dask.shards import Shard
+from lexparse.modelfile import read_model_stream
+from lexparse.parser import Parser
+from lexparse.recipe import Recipe
+
+_caught = threading.local()
+
+
+class Report(NamedTuple):
+    skipped: list[str]
+    warnings: list[str]
+
+
+class Equipment(WorkerPlugin):
+    """Dask hands it once to each worker, also to those that join later."""
+
+    def __init__(self, model: bytes, recipe: Recipe, folder: Folder) -> None:
+        self._model, self._recipe, self._folder, self._version = model, recipe, folder, __version__
+
+    def setup(self, worker: Any) -> None:
+        if self._version != __version__:
+            raise LexparseError(f"the worker {worker.address} has lexparse {__version__}, not {self._version}")
+        self._parser = read_model_stream(io.BytesIO(self._model), "<model>", Parser)
+        _collect_warnings()
+
+    def work(self, shard: Shard) -> Report:
+        report, recipe = Report([], []), self._recipe
+        _caught.messages = report.warnings
+        # A table's sentences are numbered without knowing how many the earlier shards have.
+        first_sentence = ((shard.jobs[0].chunk.file_number - 1 << 20) + shard.serial - 1 << 24) + 1
+        with ExitStack() as stack:
+            stack.callback(delattr, _caught, "messages")
+            stream: IO[bytes] = stack.enter_context(self._folder.writing(shard.name))
+            if shard.name.endswith(".gz"):
+                stream = stack.enter_context(compressing(stream))
+            write = stack.enter_context(sentence_writer(stream, recipe.output_format, first_sentence))
+            for job in shard.jobs:
+                text, errors = self._parser._rendered(recipe, job._replace(tokenize=self._parser._tokenize))
+                write(text)
+                report.skipped.extend(errors)
+        return report
+
+
+class _Collector:
+    """Takes the warnings of a thread that is at work on a shard. `catch_warnings` would take all threads'."""
+
+    def __init__(self) -> None:
+        self._usual = warnings.showwarning
+
+    def __call__(self, message: Any, *details: Any, **named: Any) -> None:
+        if hasattr(_caught, "messages"):
+            _caught.messages.append(str(message))
+        else:
+            self._usual(message, *details, **named)
+
+
+def _collect_warnings() -> None:
+    if not isinstance(warnings.showwarning, _Collector):
+        warnings.showwarning = _Collector()
+        warnings.filterwarnings("always", module=r"lexparse\.")
+
+
+def parse_shard(equipment: str, shard: Shard) -> Report | str:
+    """Bad input is an answer, so that Dask does not log it as a fault."""
+    try:
+        return get_worker().plugins[equipment].work(shard)
+    except (LexparseError, OSError) as error:
+        return str(error)

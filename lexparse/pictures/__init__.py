@@ -1,0 +1,1 @@
+"""Private: trees as text, SVG and HTML."""

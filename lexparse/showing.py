@@ -1,0 +1,62 @@
+"""From files to pictures: of the trees that they hold, or of a model's parses."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from lexparse.conversion import Phrasing
+from lexparse.files import FilePath, open_output
+from lexparse.formats.paths import Paths
+from lexparse.formats.sources import RAW_FORMATS, batch_jobs, head_choice
+from lexparse.parser import LINEAR_SYSTEMS, Parser
+from lexparse.pictures.page import html_page
+from lexparse.pictures.scene import Scene, dependency_scenes
+from lexparse.pictures.svg import svg_document
+from lexparse.pictures.terminal import terminal_picture
+from lexparse.results import Sentence
+from lexparse.systems.base import Request
+from lexparse.systems.governors import LABELS
+from lexparse.trees.batch import Batch, Column
+from lexparse.trees.governor import CUTOFF
+
+PICTURE_FORMATS = ("text", "svg", "html")
+
+
+def _parsed_scenes(parser: Parser, batch: Batch, tags: str, phrases: bool) -> Iterator[Scene]:
+    if not batch.word_count:
+        return
+    parsed = parser._parsed(batch, Request(tags), confidence=not phrases)
+    if phrases:
+        yield from (Sentence(parsed, index)._phrase_tree() for index in range(batch.sentence_count))
+        return
+    has_forest = parser.system not in LINEAR_SYSTEMS
+    rivals = parser._governor_finder(CUTOFF, LABELS)(batch, Request(tags)) if has_forest else []
+    for scene, start in zip(dependency_scenes(parsed.filled), batch.offsets.tolist(), strict=False):
+        yield scene._replace(rivals=rivals[start : start + len(scene.words)])
+
+
+def parsed_scenes(parser: Parser, paths: Paths, input_format: str | None, tags: str, phrases: bool) -> Iterator[Scene]:
+    for job in parser._jobs(paths, input_format):
+        yield from _parsed_scenes(parser, job(), tags, phrases)
+
+
+def given_scenes(
+    paths: Paths, input_format: str | None, heads: FilePath | None, phrases: bool | None, fallback: Callable[[], Parser]
+) -> Iterator[Scene]:
+    """By default a file's own kind of tree. Words without trees go to the `fallback` parser."""
+    phrasing = Phrasing()
+    for job in batch_jobs(paths, input_format, head_choice(heads), tokenize=lambda *text: fallback()._tokenize(*text)):
+        batch = job()
+        if job.format in RAW_FORMATS or batch.is_empty(Column.HEAD).all():
+            yield from _parsed_scenes(fallback(), batch, "predict", bool(phrases)) if batch.word_count else ()
+        elif phrases or (phrases is None and job.format == "brackets" and not heads):
+            yield from phrasing.trees(batch)
+        else:
+            yield from dependency_scenes(batch)
+
+
+def write_pictures(scenes: Iterable[Scene], output: FilePath, output_format: str) -> None:
+    with open_output(output) as stream:
+        if output_format == "text":
+            texts: Iterable[str] = (terminal_picture(scene) + "\n" for scene in scenes)
+        else:
+            texts = html_page(scenes) if output_format == "html" else [svg_document(scenes)]
+        stream.writelines(text.encode() for text in texts)
