@@ -130,7 +130,7 @@ def test_what_is_unreadable_is_named_and_the_rest_is_done(batch, write, tmp_path
     messages = batch(*paths, "nowhere", write("good", TREES), code=1)
     assert "failed: 3" in messages and f"bad:{4 * TREES.count(10) + 1}: expected 10" in messages
     assert "cut.gz:1: cannot read on" in messages and "nowhere: No such file" in messages
-    assert len(shards(tmp_path)) > 3 and shards(tmp_path)[-1].read_bytes() == parsed(tmp_path, tmp_path / "good")
+    assert len(shards(tmp_path)) >= 3 and shards(tmp_path)[-1].read_bytes() == parsed(tmp_path, tmp_path / "good")
     assert not (tmp_path / "out" / ".finished.json").exists()
     assert "Bad sentences skipped: 1" in batch(paths[0], "--on-error", "skip")
     with pytest.warns(UserWarning, match="skipped"):

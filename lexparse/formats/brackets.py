@@ -90,9 +90,6 @@ def read_free_trees(chunk: Chunk) -> list[tuple[int, Node]]:
 def tree_of_brackets(brackets: str, words: Sequence[str] = ()) -> Node:
     """One tree that lexparse wrote. `words` take the place of its leaves, which may have lost their spaces."""
     top = read_free_trees(Chunk(brackets.encode(), "<tree>", 1))[0][1]
-    for node in top.walk():
-        if node.label not in _ESCAPES.values():
-            node.label = _unescaped(node.label)
     for leaf, word in zip((node for node in top.walk() if node.form is not None), words, strict=False):
         leaf.form = word
     return top

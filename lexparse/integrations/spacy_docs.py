@@ -101,11 +101,13 @@ def annotate(docs: Sequence[Doc], parser: Parser) -> Sequence[Doc]:
 
     steps = _token_heads(tokens, is_start, parsed) - np.arange(len(is_start))
     columns = {attrs.HEAD: steps.astype(np.uint64)}
+    # White space gets the attributes that the model predicts, whether or not its batch has a word.
+    predicted = (parsed or parser._parsed(batch_of_words([["."]], "<sentences>", [1]), Request())).analysis.columns
     for column, (attribute, encode, for_space) in _encoders(vocab).items():
-        filling = parsed and parsed.analysis.columns.get(column)
+        filling = predicted.get(column)
         if filling or column == Column.DEPREL:
             columns[attribute] = np.where(for_space != "", np.uint64(encode(for_space)), tokens.orths)
-        if filling:
+        if filling and parsed:
             (text, bounds), (used, ids) = filling.strings, np.unique(filling.ids, return_inverse=True)
             spans = zip(bounds[used].tolist(), bounds[used + 1].tolist(), strict=True)
             columns[attribute][words] = np.array([encode(text[a:b].decode()) for a, b in spans], np.uint64)[ids]
