@@ -4,10 +4,11 @@ KERNELS := $(shell find lexparse -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 # The folder with treebanks in data/ and trained peers in peers/; see docs/benchmarks.md.
 SHARED ?= ../shared
 
+PACKAGES ?= wheel sdist git
 FUZZ_SECONDS ?= 600
 FUZZ_TARGETS ?= conll brackets text pml grammar model
 
-.PHONY: build demo test check timing bench fuzz clean
+.PHONY: build demo test check timing packages bench fuzz clean
 
 build: .venv/built
 	@$(BIN)/python -m compileall -q lexparse
@@ -31,11 +32,7 @@ endef
 	touch $@
 
 demo: build
-	mkdir -p build
-	$(BIN)/lexparse train lexparse/sample/*.conllu -o build/demo.model
-	$(BIN)/lexparse parse -m build/demo.model --from tokens --confidence lexparse/sample/new.txt
-	$(BIN)/lexparse parse -m build/demo.model --from tokens --to brackets lexparse/sample/new.txt
-	$(BIN)/lexparse governors -m build/demo.model --from tokens --relations labels lexparse/sample/new.txt
+	scripts/demo $(BIN) build
 
 test: build .venv/with-dev
 	LEXPARSE_DATA=$(SHARED)/data $(BIN)/pytest -q --numprocesses auto --maxprocesses 4
@@ -48,6 +45,9 @@ check: .venv/with-dev
 timing: build .venv/with-dev
 	$(BIN)/pytest -q benchmarks/regression
 
+packages: .venv/with-dev
+	scripts/packages $(PACKAGES)
+
 bench: build .venv/with-bench
 	$(BIN)/python -m benchmarks.peers --shared $(SHARED) $(ARGS)
 
@@ -55,5 +55,5 @@ fuzz: .venv/with-fuzz
 	fuzz/run $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build dist *.egg-info
 	find lexparse -name '*.so' -delete

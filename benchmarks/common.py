@@ -66,13 +66,14 @@ def run_lexparse(*arguments: object) -> Run:
     return Run(*map(float, subprocess.check_output(command).split()))
 
 
-def model_of(treebank: Treebank, variant: str) -> Path:
+def model_of(treebank: Treebank, variant: str, *options: str) -> Path:
     """A size of the guided system, or another system. Trained once, and kept in BUILD."""
-    path = BUILD / f"{treebank.name}.{variant}.model"
+    path = BUILD / f"{treebank.name}.{variant}{''.join(options)}.model"
     if not path.exists():
         if not treebank.train:
             raise SystemExit("give --train, to train the models that this benchmark needs")
-        run = run_lexparse("train", treebank.train, "-o", path, "--size" if variant in SIZES else "--system", variant)
+        choice = "--size" if variant in SIZES else "--system"
+        run = run_lexparse("train", treebank.train, "-o", path, choice, variant, *options)
         print(
             f"Trained {path.name}: {run.seconds:.0f} s, {run.megabytes:.0f} MB of memory, "
             f"{path.stat().st_size / 1e6:.1f} MB on disk"

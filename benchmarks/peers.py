@@ -61,7 +61,7 @@ def compare(treebank: Treebank, models: dict[str, Path], rounds: int) -> list[di
         for name, model in models.items():
             parser, pipe = lexparse.load(model), None
             # The grammar alone is timed as the papers ran it, on tagged words.
-            tags, source = ("predict", once) if parser.system == "guided" else ("given", tagged)
+            tags, source = ("given", tagged) if parser.system.startswith("collins") else ("predict", once)
             repeated.write_bytes(source.read_bytes() * copies)
             command = ["parse", "-m", model, "--tags", tags, "-o", OUTPUT]
             one, two = (run_lexparse(*command, repeated, "--threads", threads) for threads in (1, 2))

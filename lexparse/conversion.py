@@ -1,10 +1,10 @@
 """Converting files between dependency trees and phrase trees."""
 
+from lexparse.decoding.paths import Paths
 from lexparse.files import FilePath, open_output
 from lexparse.formats.brackets import format_tree
 from lexparse.formats.conll import to_conllx
 from lexparse.formats.outputs import sentence_writer
-from lexparse.formats.paths import Paths
 from lexparse.formats.sources import head_choice, read_annotated
 from lexparse.switches import Switches
 from lexparse.trees.batch import Batch

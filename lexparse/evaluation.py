@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
+from lexparse.decoding.paths import source_name, source_of
 from lexparse.errors import OptionError
 from lexparse.files import FilePath
-from lexparse.formats.paths import source_name, source_of
 from lexparse.formats.penn import HeadChoice, read_bracketing
 from lexparse.formats.sources import Job, batch_jobs, head_choice, read_annotated
 from lexparse.scoring.alignment import aligned

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from lexparse.decoding.chunks import Chunk
+from lexparse.decoding.paths import Paths, path_list, source_of, sources_of
 from lexparse.errors import LexparseError, check_choice
 from lexparse.files import FilePath, open_output
 from lexparse.forest._expecting import ExpectingSearch
 from lexparse.forest.confidence import Calibration
-from lexparse.formats.decoding import Chunk
 from lexparse.formats.dictionary import read_dictionary
 from lexparse.formats.outputs import sentence_writer
-from lexparse.formats.paths import Paths, path_list, source_of, sources_of
 from lexparse.formats.skipping import Skipped, sifted
 from lexparse.formats.sources import Job, batch_jobs
 from lexparse.formats.word_lists import Words, text_jobs, word_jobs

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from lexparse.conversion import Phrasing
+from lexparse.decoding.paths import Paths
 from lexparse.files import FilePath, open_output
-from lexparse.formats.paths import Paths
 from lexparse.formats.sources import RAW_FORMATS, batch_jobs, head_choice
 from lexparse.parser import LINEAR_SYSTEMS, Parser
 from lexparse.pictures.page import html_page

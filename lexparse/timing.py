@@ -15,10 +15,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from lexparse.decoding.chunks import read_text
 from lexparse.errors import LexparseError
 from lexparse.files import FilePath
 from lexparse.formats.conll import write_conllu
-from lexparse.formats.decoding import read_text
 from lexparse.guide._encoder import Encoder
 from lexparse.parser import Parser, load
 from lexparse.systems.base import Request
@@ -45,9 +45,11 @@ def reference_load() -> None:
 
 
 def processor() -> str:
+    """With its family and model, since a virtual machine gives many generations one name."""
     details = Path("/proc/cpuinfo")
-    named = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
-    return named[1] if named else platform.processor() or platform.machine()
+    pattern = r"cpu family\s*: (.*)\nmodel\s*: (.*)\nmodel name\s*: (.*)"
+    found = re.search(pattern, details.read_text()) if details.exists() else None
+    return found.expand(r"\3 (family \1, model \2)") if found else platform.processor() or platform.machine()
 
 
 def _peak_megabytes() -> float | None:

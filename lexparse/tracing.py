@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from lexparse.decoding.paths import Paths
 from lexparse.errors import OptionError
-from lexparse.formats.paths import Paths
 from lexparse.formats.sources import read_annotated
 from lexparse.parser import Parser
 from lexparse.rivals.transitions import oracle, trace

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from lexparse.decoding.paths import Paths, path_list, source_name, sources_of
 from lexparse.errors import LexparseError, OptionError, check_choice
 from lexparse.files import FilePath
 from lexparse.forest.confidence import default_calibration
 from lexparse.formats.conll import batch_of_trees
-from lexparse.formats.paths import Paths, path_list, source_name, sources_of
 from lexparse.formats.sources import head_choice, read_annotated
 from lexparse.grammar.model import Grammar, estimate_grammar
 from lexparse.guide.shapes import SIZES, Size

@@ -7,11 +7,11 @@ from itertools import islice
 
 import numpy as np
 
+from lexparse.decoding.chunks import Chunk
+from lexparse.decoding.paths import source_name
 from lexparse.errors import OptionError, error_at
 from lexparse.files import FilePath, open_output
 from lexparse.formats.conll import filling_of, numerals, read_conll, refilled
-from lexparse.formats.decoding import Chunk
-from lexparse.formats.paths import source_name
 from lexparse.formats.sources import read_annotated
 from lexparse.rivals._spanning import Decoder
 from lexparse.scoring.alignment import aligned

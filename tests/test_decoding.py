@@ -14,10 +14,10 @@ from treebanks import conll
 
 import lexparse
 from fuzz.targets import FIXTURES
-from lexparse.formats.decoding import MAX_SENTENCE_BYTES, read_text
+from lexparse.decoding.chunks import MAX_SENTENCE_BYTES, read_text
+from lexparse.decoding.paths import source_of
 from lexparse.formats.dictionary import read_dictionary
 from lexparse.formats.grammars import read_lexicon, read_notation
-from lexparse.formats.paths import source_of
 from lexparse.formats.sources import batch_jobs, head_choice
 from lexparse.formats.tagsets import read_tagset
 from lexparse.heads.tables import read_head_table

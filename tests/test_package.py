@@ -1,5 +1,8 @@
+import re
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -37,3 +40,18 @@ def test_a_missing_extra_gets_a_hint(extra, use):
 
 def test_the_version(run):
     assert run("--version").stdout == f"lexparse, version {lexparse.__version__}\n"
+
+
+def test_imports_point_one_way():
+    imports = defaultdict(set)
+    for path in (path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd")):
+        part = path.relative_to(PACKAGE).parts[0].partition(".")[0]
+        imports[part] |= set(re.findall(r"(?:from|import) lexparse\.(\w+)", path.read_text("utf-8"))) - {part}
+    order = list(TopologicalSorter(imports).static_order())  # raises at a cycle
+    assert order.index("trees") < order.index("parser") < order.index("cli")
+
+
+def test_each_kernel_has_a_stub():
+    assert {path.with_suffix("") for path in PACKAGE.rglob("*.pyx")} == {
+        path.with_suffix("") for path in PACKAGE.rglob("*.pyi")
+    }

@@ -10,8 +10,8 @@ from treebanks import batch_of
 import lexparse
 from fuzz.targets import FIXTURES
 from lexparse._linear import Linear
+from lexparse.decoding.chunks import Chunk
 from lexparse.formats import text as cutting
-from lexparse.formats.decoding import Chunk
 from lexparse.formats.sources import file_chunks
 from lexparse.modelfile import read_model
 from lexparse.text._segments import Field, Segmenter

@@ -4,9 +4,9 @@ from dataclasses import fields
 import pytest
 from treebanks import batch_of, is_tree, random_heads, random_treebank, tree_of
 
+from lexparse.decoding.chunks import Chunk
 from lexparse.errors import LexparseError
 from lexparse.formats.brackets import format_tree
-from lexparse.formats.decoding import Chunk
 from lexparse.formats.penn import HeadChoice, read_penn
 from lexparse.switches import BASELINE, Switches
 from lexparse.tagsets.reductions import reduction

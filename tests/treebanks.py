@@ -3,8 +3,8 @@
 import random
 from itertools import product
 
+from lexparse.decoding.chunks import Chunk
 from lexparse.formats.conll import read_conll
-from lexparse.formats.decoding import Chunk
 from lexparse.trees.projectivity import crossing_words, word_in_cycle
 from lexparse.trees.treebank import trees_of
 

@@ -12,10 +12,10 @@ import pytest
 import lexparse
 from lexparse._prune import Pruner
 from lexparse.cfg.parses import Parses
+from lexparse.decoding.chunks import Chunk
 from lexparse.forest._expecting import ExpectingSearch
 from lexparse.forest._kbest import BestTrees
 from lexparse.formats.conll import batch_of_words, read_conll, write_conllu
-from lexparse.formats.decoding import Chunk
 from lexparse.guide._encoder import Encoder, simd_paths
 from lexparse.sample import SAMPLE_FILES
 from lexparse.systems.base import Request

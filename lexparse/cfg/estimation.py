@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from lexparse.cfg.parses import EMPTY_LEMMA, Engine, Parses
 from lexparse.cfg.weights import Counts
+from lexparse.decoding.chunks import read_chunks
+from lexparse.decoding.paths import Paths, files_in
 from lexparse.errors import LexparseError, error_at
 from lexparse.formats.brackets import after_last_tree, read_free_trees
-from lexparse.formats.decoding import read_chunks
-from lexparse.formats.paths import Paths, files_in
 from lexparse.trees.phrases import Node
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA, Rule, Statement, Symbol
 

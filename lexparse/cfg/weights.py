@@ -13,9 +13,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from lexparse.decoding.chunks import read_text
 from lexparse.errors import LexparseError
 from lexparse.files import FilePath, replacing
-from lexparse.formats.decoding import read_text
 from lexparse.trees.rules import Statement
 
 WEIGHTINGS = ("pcfg", "lexicalized")

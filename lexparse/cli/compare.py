@@ -3,7 +3,7 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.formats.paths import source_name
+from lexparse.decoding.paths import source_name
 from lexparse.formats.sources import head_choice, read_annotated
 from lexparse.scoring.comparison import compare, comparison_report
 

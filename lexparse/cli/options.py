@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
+from lexparse.decoding.paths import source_of, sources_of
 from lexparse.files import STANDARD_STREAM
 from lexparse.formats.outputs import OUTPUT_FORMATS
-from lexparse.formats.paths import source_of, sources_of
 from lexparse.formats.skipping import ERROR_POLICIES
 from lexparse.formats.sources import INPUT_FORMATS
 from lexparse.parser import Parser, load

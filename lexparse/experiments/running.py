@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from lexparse.decoding.paths import Paths
 from lexparse.experiments.plan import Row, Trial, plan
 from lexparse.experiments.trials import Material, Outcome, run_trial
 from lexparse.files import FilePath
 from lexparse.formats.dictionary import read_dictionary
-from lexparse.formats.paths import Paths
 from lexparse.parallel import core_count
 from lexparse.progress import progress_bar
 from lexparse.rivals.attributes import Words

@@ -1,1 +1,1 @@
-"""Private: reading and writing files."""
+"""Private: reading and writing each file format."""

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse.decoding.chunks import Chunk
 from lexparse.errors import error_at
 from lexparse.formats._brackets import MAX_DEPTH, Fault, scan
 from lexparse.formats._conll import render_words
 from lexparse.formats.conll import batch_of_conll, numerals, refilled
-from lexparse.formats.decoding import Chunk
 from lexparse.heads.dependencies import Dependencies
 from lexparse.heads.labels import split_label
 from lexparse.heads.productions import HeadRules

@@ -6,11 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.errors import LexparseError, check_choice
-from lexparse.files import FilePath
-from lexparse.formats.brackets import after_last_tree
-from lexparse.formats.conll import batch_of_words, read_conll
-from lexparse.formats.decoding import (
+from lexparse.decoding.chunks import (
     CHUNK_BYTES,
     MAX_DOCUMENT_BYTES,
     Chunk,
@@ -18,8 +14,12 @@ from lexparse.formats.decoding import (
     after_last_line,
     read_chunks,
 )
+from lexparse.decoding.paths import Paths, files_in
+from lexparse.errors import LexparseError, check_choice
+from lexparse.files import FilePath
+from lexparse.formats.brackets import after_last_tree
+from lexparse.formats.conll import batch_of_words, read_conll
 from lexparse.formats.detection import HEAD_BYTES, detect_format
-from lexparse.formats.paths import Paths, files_in
 from lexparse.formats.penn import HeadChoice, read_penn
 from lexparse.formats.text import last_text_cut
 from lexparse.heads.productions import HeadRules

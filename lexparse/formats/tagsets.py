@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from lexparse.decoding.paths import source_name
+from lexparse.decoding.tables import read_table
 from lexparse.errors import error_at
 from lexparse.files import FilePath
-from lexparse.formats.paths import source_name
-from lexparse.formats.tables import read_table
 
 
 def read_tagset(path: FilePath) -> dict[str, str]:

@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 
 from lexparse.errors import error_at
-from lexparse.formats._brackets import MAX_DEPTH
 from lexparse.heads.labels import TOP_LABELS, split_label
 from lexparse.heads.productions import CONJUNCT_LABEL, CONJUNCTION_LABEL, MARKED, ROOT_LABEL, HeadRules
 from lexparse.trees._spelling import intern
@@ -39,8 +38,8 @@ class Dependencies:
         self.label_names = [ROOT_LABEL, CONJUNCT_LABEL, CONJUNCTION_LABEL]
         self._head_children, arc_labels = self._analyse(rules or usual_rules(trees))
         lowest = self._head_children
-        for _ in range(MAX_DEPTH.bit_length()):
-            lowest = lowest[lowest]
+        while not np.array_equal(lower := lowest[lowest], lowest):
+            lowest = lower
         self._head_words = np.where(nodes["is_word"][lowest], nodes["first_word"][lowest], -1)
         parents = nodes["parent"]
         governors = np.where(parents >= 0, self._head_words[parents], -1)

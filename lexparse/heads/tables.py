@@ -8,10 +8,10 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from lexparse.decoding.paths import source_name
+from lexparse.decoding.tables import numbered_lines
 from lexparse.errors import LexparseError, error_at
 from lexparse.files import FilePath
-from lexparse.formats.paths import source_name
-from lexparse.formats.tables import numbered_lines
 from lexparse.heads.labels import PUNCTUATION
 
 BUILT_IN = ("penn2malt", "collins", "chinese")

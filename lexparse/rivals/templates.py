@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse.decoding.paths import source_name
+from lexparse.decoding.tables import numbered_lines
 from lexparse.errors import LexparseError, error_at
 from lexparse.files import FilePath
-from lexparse.formats.paths import source_name
-from lexparse.formats.tables import numbered_lines
 from lexparse.rivals._features import BASES, MOST_ATOMS, Kind, Link, Measure
 from lexparse.tagsets.facets import CATEGORIES
 from lexparse.trees._spelling import Part

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from lexparse._linear import Linear
+from lexparse.decoding.chunks import Chunk
 from lexparse.formats.conll import batch_of_conll
-from lexparse.formats.decoding import Chunk
 from lexparse.formats.text import begins_paragraph
 from lexparse.modelfile import Section
 from lexparse.text._rendering import Renderer

@@ -14,9 +14,9 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, as_completed
 from distributed.comm import CommClosedError
 
+from lexparse.decoding.paths import Source, source_name
 from lexparse.errors import LexparseError, OptionError
 from lexparse.files import FilePath
-from lexparse.formats.paths import Source, source_name
 from lexparse.integrations.dask.cluster import connected
 from lexparse.integrations.dask.folder import Folder, is_shard, slot_of
 from lexparse.integrations.dask.inputs import input_files, is_url, total_bytes

@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lexparse import __version__
+from lexparse.decoding.paths import Source, source_of
 from lexparse.errors import LexparseError
-from lexparse.formats.paths import Source, source_of
 from lexparse.formats.sources import CHUNK_BYTES, Job, file_jobs
 from lexparse.modelfile import model_bytes
 from lexparse.parser import Parser

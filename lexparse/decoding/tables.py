@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from lexparse.decoding.chunks import after_last_line, read_chunks
+from lexparse.decoding.paths import source_name
 from lexparse.errors import error_at
 from lexparse.files import FilePath
-from lexparse.formats.decoding import after_last_line, read_chunks
-from lexparse.formats.paths import source_name
 
 _COMMENT = re.compile(rb"^(?!#\t)[ \t]*#.*", re.MULTILINE)
 

@@ -1,0 +1,81 @@
+"""Raw text: its scores by the CoNLL 2018 scorer, its time beside tokenized input, and hostile sizes."""
+
+import math
+import random
+import re
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+
+from udtools import udeval
+
+from benchmarks.common import (
+    BUILD,
+    arguments,
+    bare_conllu,
+    model_of,
+    print_table,
+    run_lexparse,
+    sentences_of,
+    treebanks,
+)
+from lexparse.decoding.chunks import read_text
+from lexparse.timing import seconds
+
+LEAST_WORDS = 500_000
+HOSTILE_BYTES = 100_000_000
+
+
+def text_of(gold: Path) -> str:
+    """With a blank line between paragraphs. Empty for a treebank without its text."""
+    comments = re.findall(r"^# (?:new(?:par|doc)\b.*|text = (.*))", read_text(gold), re.MULTILINE)
+    paragraphs = "".join(f"{text} " if text else "\n" for text in comments).split("\n")
+    return "".join(f"{paragraph.strip()}\n\n" for paragraph in paragraphs if paragraph)
+
+
+def times(model: Path, text: str, sentences: list[list[str]]) -> list[dict[str, object]]:
+    copies = math.ceil(LEAST_WORDS / sum(map(len, sentences)))
+    inputs = {
+        "text": text.encode(),
+        "tokens": "".join(" ".join(words) + "\n" for words in sentences).encode(),
+        "conllu": bare_conllu(sentences),
+    }
+    for name, content in inputs.items():
+        (BUILD / f"input.{name}").write_bytes(content * copies)
+    command = ["parse", "-m", model, "--threads", 1, "-o", BUILD / "parsed.conllu", "--from"]
+    rounds = [
+        {name: run_lexparse(*command, name, BUILD / f"input.{name}").seconds for name in inputs} for _ in range(5)
+    ]
+    return [
+        {"against": name, "time": median(one["text"] / one[name] for one in rounds)} for name in ("tokens", "conllu")
+    ]
+
+
+def hostile(model: Path, text: str) -> list[dict[str, object]]:
+    path, line = BUILD / "hostile", " ".join(text.split()).encode() + b" "
+    path.write_bytes(line * math.ceil(HOSTILE_BYTES / len(line)))
+    parsed = run_lexparse("parse", "-m", model, path)
+    path.write_bytes(random.Random(0).randbytes(HOSTILE_BYTES))
+    command = [sys.executable, "-m", "lexparse", "parse", "-m", model, path]
+    refusal = seconds(lambda: subprocess.run(command, stdout=subprocess.DEVNULL))
+    path.unlink()
+    return [{"input": "text on one line", **parsed._asdict()}, {"input": "random bytes", "seconds": refusal}]
+
+
+def main() -> None:
+    for treebank in treebanks(arguments(__doc__).parse_args()):
+        if not (text := text_of(treebank.gold)):
+            continue
+        model, source, output = model_of(treebank, "default"), BUILD / "text.txt", BUILD / "parsed.conllu"
+        source.write_text(text, "utf-8")
+        run_lexparse("parse", "-m", model, source, "-o", output)
+        scores = udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (treebank.gold, output)))
+        names = ("Tokens", "Words", "Sentences", "UPOS", "UAS", "LAS")
+        print_table(f"{treebank.name} from raw text, F1", [{name: 100 * scores[name].f1 for name in names}])
+        print_table("Raw text against tokenized input, one thread", times(model, text, sentences_of(treebank.gold)))
+        print_table("100 MB, all cores", hostile(model, text))
+
+
+if __name__ == "__main__":
+    main()
