@@ -159,7 +159,10 @@ class Parser:
         return skipped
 
     def _dictionary(self, path: FilePath | None, encoding: str | None = None) -> dict[str, list[str]]:
-        return read_dictionary(source_of(path, encoding, vocabulary=self._knows)) if path else {}
+        entries = read_dictionary(source_of(path, encoding, vocabulary=self._knows)) if path else {}
+        if entries and not any(map(self._system.inventory.knows, chain.from_iterable(entries.values()))):
+            raise LexparseError(f"{path}: the model has none of its tags; a line is a word form and then its tags")
+        return entries
 
     def _jobs(self, paths: Paths, input_format: str | None, copies: int = 1) -> Iterator[Job]:
         sources = [source_of(path, None, vocabulary=self._knows) for path in path_list(paths)]

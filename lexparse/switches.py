@@ -7,6 +7,11 @@ from typing import Any
 from lexparse.errors import LexparseError
 
 TAGSETS = ("auto", "main", "detailed", "main-case", "two-letter", "upos", "upos-case", "xpos")
+# The others act on the grammar's tags and probabilities, which a converted tree does not show.
+TREE_SWITCHES = (
+    *("crossing", "wh_tags", "wh_phrases", "relative_vp", "sbar", "wh_adverbs", "coordination"),
+    *("punctuation_coordination", "leading_comma", "trailing_comma", "brackets", "quotes", "chains", "binary"),
+)
 
 
 def _switch(default: Any, meaning: str, choices: tuple[str, ...] | None = None) -> Any:

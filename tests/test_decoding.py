@@ -149,3 +149,15 @@ def test_a_folder_is_its_files_in_order(write, tmp_path):
     write("folder/.hidden", "x"), write("folder/README", "Prose.")
     with pytest.warns(UserWarning, match="left out: README$"):
         assert sentences()(tmp_path / "folder") == sentences()([*paths, FIXTURES / "tiny.a"])
+
+
+@pytest.mark.parametrize("line", ["VP\tr NP,l", "VP\tr NP,l VP", "l;VP\tr NP"])
+def test_a_head_table_in_another_layout_is_refused(line, write):
+    assert read_head_table(write("good", "PRN\tl ,|:;r ,\n")) == {"PRN": [(False, {",", ":"}), (True, {","})]}
+    with pytest.raises(lexparse.LexparseError, match="bad:1: expected a category"):
+        read_head_table(write("bad", line))
+
+
+def test_a_dictionary_with_its_columns_swapped_is_refused(collins, write, tmp_path):
+    with pytest.raises(lexparse.LexparseError, match="words: the model has none of its tags"):
+        collins.parse_files(write("input", "A blorp."), tmp_path / "output", dictionary=write("words", "ADV\tblorp\n"))

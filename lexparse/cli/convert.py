@@ -5,6 +5,7 @@ import click
 from lexparse.cli import options
 from lexparse.conversion import convert
 from lexparse.formats.outputs import OUTPUT_FORMATS
+from lexparse.switches import TREE_SWITCHES
 
 
 @click.command("convert")
@@ -16,11 +17,11 @@ from lexparse.formats.outputs import OUTPUT_FORMATS
 @options.heads
 @click.option("--transparent", is_flag=True, help="From brackets: each conjunct takes its coordination's governor.")
 @options.style
-@options.switches
+@options.switches(TREE_SWITCHES)
 @options.encoding
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
     """Convert FILES, or standard input, between dependency trees and phrase trees.
 
-    The options from --tagset on are the grammar's switches, which shape the phrase trees.
+    The options from --crossing on are the grammar's switches, which shape the phrase trees.
     """
     convert(files, output, **options.given(choices))

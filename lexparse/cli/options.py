@@ -1,6 +1,6 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import fields
 from functools import wraps
 from typing import Any
@@ -99,14 +99,18 @@ def parsing(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def switches(command: Callable[..., None]) -> Callable[..., None]:
-    """An option for each of the grammar's switches, None unless it is given."""
-    for switch in reversed(fields(Switches)):
-        flag, choices = switch.name.replace("_", "-"), switch.metadata["choices"]
-        declaration = f"--{flag}/--no-{flag}" if isinstance(switch.default, bool) else f"--{flag}"
-        kind = click.Choice(choices) if choices else None
-        command = click.option(declaration, default=None, type=kind, help=switch.metadata["meaning"])(command)
-    return command
+def switches(names: Collection[str] | None = None) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """An option for each of these switches of the grammar, or of all. It is None unless it is given."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for switch in (switch for switch in reversed(fields(Switches)) if names is None or switch.name in names):
+            flag, choices = switch.name.replace("_", "-"), switch.metadata["choices"]
+            declaration = f"--{flag}/--no-{flag}" if isinstance(switch.default, bool) else f"--{flag}"
+            kind = click.Choice(choices) if choices else None
+            command = click.option(declaration, default=None, type=kind, help=switch.metadata["meaning"])(command)
+        return command
+
+    return decorate
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:

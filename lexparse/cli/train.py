@@ -25,7 +25,7 @@ from lexparse.training import train
 @click.option("--oracle", type=click.Choice(ORACLES), help="Of malt; lazy by default.")
 @options.heads
 @options.style
-@options.switches
+@options.switches()
 @options.encoding
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
     """Train a model on treebank FILES. The name ud:en_ewt downloads that treebank of Universal Dependencies.

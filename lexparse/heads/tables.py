@@ -16,6 +16,8 @@ from lexparse.heads.labels import PUNCTUATION
 
 BUILT_IN = ("penn2malt", "collins", "chinese")
 _SEARCH = re.compile(r"\s*([lr])(?:\s+(\S+))?\s*")
+# Searches before the category, or with commas between them, would pass for odd labels.
+_MISPLACED = re.compile(r"^\s*[lr];|\w,[lr](?![^\s;,])")
 
 Search = tuple[bool, frozenset[str]]  # from the right?, labels
 HeadFinder = Callable[[str, Sequence[str]], int]  # from a phrase's label and its children's to the head's place
@@ -26,7 +28,7 @@ def read_head_table(path: FilePath) -> dict[str, list[Search]]:
     for number, line in numbered_lines(path):
         category, *rest = line.split(None, 1)
         searches = [_SEARCH.fullmatch(text) for text in "".join(rest).strip().removesuffix(";").split(";")]
-        if not all(searches):
+        if not all(searches) or _MISPLACED.search(line):
             raise error_at(source_name(path), number, "expected a category, then searches such as: r NN|NNS;l VP;r")
         if category in table:
             raise error_at(source_name(path), number, f"{category} has a line already")

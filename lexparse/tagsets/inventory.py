@@ -49,6 +49,9 @@ class Inventory:
         found = [exact[tag] if tag in exact else likeliest.get(tag.xpos, likeliest.get(tag.upos, -1)) for tag in tags]
         return np.array(found, np.int32)
 
+    def knows(self, name: str) -> bool:
+        return name in self._likeliest
+
     def named(self, name: str) -> Tag:
         """The tag that a user means by one string: an XPOS, or a UPOS that is no XPOS too."""
         seen = self.tags[self._likeliest[name]] if name in self._likeliest else None
