@@ -14,7 +14,8 @@ from benchmarks.common import (
     sentences_of,
     treebanks,
 )
-from lexparse.guide._encoder import simd_paths
+from lexparse.formats.sources import read_annotated
+from lexparse.guide._encoder import Encoder, simd_paths
 from lexparse.systems.base import Request
 from lexparse.timing import seconds, stage_microseconds
 
@@ -44,8 +45,12 @@ def main() -> None:
             os.environ["LEXPARSE_SIMD"] = simd
             parser = lexparse.load(model)
             stages = stage_microseconds(parser, treebank.gold, None, Request())
-            rate = parser._system.network.multiply_adds / stages["network"] / 1000
-            rows.append({"path": simd, "words/s": 1e6 / sum(stages.values()), "network, G multiply-adds/s": rate})
+            batch = next(read_annotated(treebank.gold))
+            work = Encoder(parser._system.network, batch.forms, batch.offsets).multiply_adds / batch.word_count
+            rows.append(
+                {"path": simd, "words/s": 1e6 / sum(stages.values())}
+                | {"multiply-adds a word": work, "G a second": work / stages["network"] / 1000}
+            )
         del os.environ["LEXPARSE_SIMD"]
         print_table("SIMD paths", rows)
 

@@ -72,8 +72,9 @@ def test_writing(hold, batch, guided):
 
 def test_network(hold, batch, guided):
     def run():
-        Encoder(guided._system.network, batch.forms, batch.offsets).run_roles()
-        return {"multiply-adds": guided._system.network.multiply_adds * batch.word_count}
+        encoder = Encoder(guided._system.network, batch.forms, batch.offsets)
+        encoder.run_roles()
+        return {"multiply-adds": encoder.multiply_adds}
 
     hold(run)
 

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
 from lexparse._keymap cimport KeyMap
@@ -15,9 +15,11 @@ cdef class Network:
     cdef float embedding_scale
     cdef const float[:, ::1] state_scales  # [layer + 1, width]: from a state to its codes
     cdef vector[Matrix] matrices  # two directions a layer, then the roles
-    cdef readonly int layers, units, multiply_adds
+    cdef Matrix first_inputs  # the part of the first layer that sees only the word, for both directions
+    cdef readonly int layers, units
+    cdef int multiply_adds  # for each word, without `first_inputs`
 
-    cdef Matrix laid_out(self, section, str name, int depth, int columns)
+    cdef Matrix laid_out(self, weights, scales, biases)
 
 
 @cython.final
@@ -25,9 +27,14 @@ cdef class Encoder:
     cdef Network network
     cdef const int32_t[::1] form_ids, offsets, order
     cdef int16_t[:, ::1] form_sums
+    cdef float[:, ::1] form_products  # [slot, (direction, gate, unit)]
+    cdef int32_t[::1] slots  # [form]: its row there, or ONCE or LATER
+    cdef int slot_count, passing_slot  # from the latter on, each group overwrites the rows
+    cdef readonly int64_t multiply_adds
+    cdef vector[const float*] row_products  # of the group's rows
     cdef uint8_t[:, ::1] last_codes  # [word, width]: the result
     cdef int first_place, last_place  # in `order`, of the group under way
-    cdef vector[int32_t] step_starts
+    cdef vector[int32_t] step_starts, row_forms
     cdef object scratch
     cdef float* states
     cdef float* sums
@@ -41,5 +48,6 @@ cdef class Encoder:
     cdef void sum_embeddings(self, const int32_t[:, ::1] features) noexcept nogil
     cdef int length_at(self, int place) noexcept nogil
     cdef void start_group(self) noexcept nogil
+    cdef void multiply_new_forms(self) noexcept nogil
     cdef void run_layer(self, int layer) noexcept nogil
     cdef void finish_group(self) noexcept nogil

@@ -3,7 +3,9 @@
 States stay floats. Before each product they become 7-bit codes, and the weights are 8-bit.
 Sentences of like length run together as a group, which fits the cache. Its words lie step by step:
 word t of the group's sentence r is row `step_starts[t] + r`. A row of `codes` has the state's codes,
-then those of the output one step before, so that a step is a single product.
+then those of the output one step before, so that a step is a single product. In the first layer the state depends
+on the form alone, so its part of the product is taken once for each form of a batch. That part is a whole number,
+which a float holds exactly.
 """
 
 cimport cython
@@ -17,7 +19,7 @@ import os
 import numpy as np
 
 from lexparse.errors import check_choice
-from lexparse.guide.memory import aligned
+from lexparse.guide.memory import aligned, empty_aligned, keep_freed_memory
 from lexparse.guide.shapes import GATES, ROLES
 from lexparse.modelfile import require
 
@@ -27,12 +29,21 @@ cdef enum:
     MOST_SENTENCES = 32
     AHEAD = 3  # forms whose embeddings are on their way from memory
     ROLE_ROWS = 16  # computed at a time
+    ONCE = -2  # a form's slot: it does not recur, so it needs none of its own
+    LATER = -1  # it gets one at its first use
 
 
 def simd_paths():
     """The names of the paths that this processor can run, the fastest first."""
     cdef Kernels[4] paths
     return tuple([paths[i].name.decode() for i in range(available_kernels(paths))])
+
+
+cdef tuple read_matrix(part, int depth, int columns):
+    """Weights, scales, and biases that make up for the codes' zero."""
+    weights, scales = part.array("weights", np.int8, (depth, columns)), part.array("scales", np.float32, (columns,))
+    excess = CODE_ZERO * weights.sum(axis=0).astype(np.float32) * scales
+    return weights, scales, part.array("biases", np.float32, (columns,)) - excess
 
 
 @cython.final
@@ -44,6 +55,7 @@ cdef class Network:
         name = os.environ.get("LEXPARSE_SIMD") or names[0]
         check_choice("LEXPARSE_SIMD for this processor:", name, names)
         self.kernels = paths[<int>names.index(name)]
+        keep_freed_memory()
 
         keys = section.array("keys", np.uint64, (None,))
         self.features = KeyMap(keys)
@@ -54,26 +66,30 @@ cdef class Network:
         self.embeddings = section.array("embeddings", np.int8, (len(keys), 2 * self.units))
         self.embedding_scale = section.number("embedding_scale", 0, 1e6)
         self.storage = []
+        width, columns, inputs = 2 * self.units, GATES * self.units, []
         for layer in range(self.layers):
             for side in ("forward", "backward"):
-                self.matrices.push_back(self.laid_out(section, f"{side}{layer}", 3 * self.units, GATES * self.units))
-        self.matrices.push_back(self.laid_out(section, "roles", 2 * self.units, ROLES))
+                weights, scales, biases = read_matrix(section.parts[f"{side}{layer}"], width + self.units, columns)
+                if layer == 0:
+                    inputs.append(weights[:width])
+                    weights = weights[width:]
+                self.matrices.push_back(self.laid_out(weights, scales, biases))
+        weights, scales, biases = read_matrix(section.parts["roles"], width, ROLES)
+        self.matrices.push_back(self.laid_out(weights, scales, biases))
+        self.multiply_adds = sum([matrix.depth * matrix.columns for matrix in self.matrices])
+        ones = np.ones(2 * columns, np.float32)
+        self.first_inputs = self.laid_out(np.hstack(inputs), ones, 0 * ones)
 
     @property
     def simd(self):
         return self.kernels.name.decode()
 
-    cdef Matrix laid_out(self, section, str name, int depth, int columns):
-        part = section.parts[name]
-        plain = part.array("weights", np.int8, (depth, columns))
-        panels = plain.reshape(-1, 4, columns // PANEL, PANEL).transpose(2, 0, 3, 1)
-        cdef const int8_t[::1] weights = aligned(panels).ravel()
-        cdef const float[::1] scales = aligned(part.array("scales", np.float32, (columns,)))
-        excess = CODE_ZERO * plain.sum(axis=0).astype(np.float32) * np.asarray(scales)
-        cdef const float[::1] biases = aligned(part.array("biases", np.float32, (columns,)) - excess)
-        self.storage.append((weights, scales, biases))
-        self.multiply_adds += depth * columns
-        return Matrix(&weights[0], &scales[0], &biases[0], depth, columns)
+    cdef Matrix laid_out(self, weights, scales, biases):
+        depth, columns = weights.shape
+        cdef const int8_t[::1] panels = aligned(weights.reshape(-1, 4, columns // PANEL, PANEL).transpose(2, 0, 3, 1)).ravel()
+        cdef const float[:, ::1] vectors = aligned(np.stack([scales, biases]))
+        self.storage.append((panels, vectors))
+        return Matrix(&panels[0], &vectors[0, 0], &vectors[1, 0], depth, columns)
 
 
 @cython.final
@@ -86,6 +102,8 @@ cdef class Encoder:
             raise ValueError("the sentences must cover the words")
         self.network, self.form_ids, self.offsets = network, forms.ids, offsets
         self.order = np.argsort(-lengths, kind="stable").astype(np.int32)
+        recurs = np.bincount(forms.ids, minlength=len(forms.keys)) > 1
+        self.slots, self.passing_slot = np.where(recurs, LATER, ONCE).astype(np.int32), np.count_nonzero(recurs)
         self.allocate(lengths.max(initial=1))
         self.form_sums = np.empty((len(forms.keys), 2 * network.units), np.int16)
         self.last_codes = np.empty((len(forms.ids), 2 * network.units), np.uint8)
@@ -95,6 +113,7 @@ cdef class Encoder:
             self.sum_embeddings(features)
             while self.last_place < self.order.shape[0]:
                 self.start_group()
+                self.multiply_new_forms()
                 for layer in range(network.layers):
                     self.run_layer(layer)
                 self.finish_group()
@@ -108,6 +127,7 @@ cdef class Encoder:
         cdef uint8_t[::1] scratch = np.empty(sum(sizes) + 64, np.uint8)
         cdef Py_ssize_t[::1] starts = np.cumsum([-<size_t>&scratch[0] % 64, *sizes], dtype=np.intp)
         self.scratch = scratch
+        self.form_products = empty_aligned((self.passing_slot + rows, 2 * GATES * units), np.float32)
         self.states, self.sums = <float*>&scratch[starts[0]], <float*>&scratch[starts[1]]
         self.cells, self.roles = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
         self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
@@ -133,7 +153,7 @@ cdef class Encoder:
         cdef int word = 0, count
         while word < length:
             count = min(length - word, <int>ROLE_ROWS)
-            self.network.kernels.multiply(matrix, &self.last_codes[first + word, 0], count, self.sums)
+            self.network.kernels.multiply(matrix, &self.last_codes[first + word, 0], count, NULL, self.sums)
             self.network.kernels.fix_point(self.sums, count * matrix.columns, self.roles + word * matrix.columns)
             word += count
         return self.roles
@@ -152,16 +172,42 @@ cdef class Encoder:
             last += 1
         self.first_place, self.last_place = first, last
         self.step_starts.assign(1, 0)
+        self.row_forms.clear()
         for step in range(self.length_at(first)):
             while self.length_at(last - 1) <= step:
                 last -= 1
             self.step_starts.push_back(self.step_starts.back() + last - first)
             for place in range(first, last):
                 word = self.offsets[self.order[place]] + step
+                self.row_forms.push_back(self.form_ids[word])
                 self.network.kernels.widen(
                     &self.form_sums[self.form_ids[word], 0], self.network.embedding_scale, width, state
                 )
                 state += width
+
+    cdef void multiply_new_forms(self) noexcept nogil:
+        """Point each row at its form's part of the first layer's product."""
+        cdef const Matrix* matrix = &self.network.first_inputs
+        cdef int rows = self.row_forms.size(), kind, first, count, row
+        cdef int32_t* own
+        self.row_products.resize(rows)
+        for kind in range(ONCE, LATER + 1):
+            first, count = self.passing_slot if kind == ONCE else self.slot_count, 0
+            for row in range(rows):
+                own = &self.slots[self.row_forms[row]]
+                if own[0] == kind:
+                    self.network.kernels.quantize(
+                        self.states + row * matrix.depth, &self.network.state_scales[0, 0], matrix.depth,
+                        self.codes + count * matrix.depth,
+                    )
+                    own[0] = first + count
+                    count += 1
+            self.network.kernels.multiply(matrix, self.codes, count, NULL, &self.form_products[first, 0])
+            self.multiply_adds += <int64_t>count * matrix.depth * matrix.columns
+        self.slot_count += count
+        self.multiply_adds += <int64_t>rows * self.network.multiply_adds
+        for row in range(rows):
+            self.row_products[row] = &self.form_products[self.slots[self.row_forms[row]], 0]
 
     cdef void finish_group(self) noexcept nogil:
         cdef int width = 2 * self.network.units, place, step
@@ -176,28 +222,37 @@ cdef class Encoder:
     cdef void run_layer(self, int layer) noexcept nogil:
         cdef const Kernels* kernels = &self.network.kernels
         cdef int units = self.network.units, steps = self.step_starts.size() - 1, side, i, step, first, count, row, piece
-        cdef int sentences = self.last_place - self.first_place
-        for row in range(self.step_starts.back()):
+        cdef int sentences = self.last_place - self.first_place, coming
+        cdef const Matrix* matrix
+        for row in range(self.step_starts.back() if layer else 0):
             kernels.quantize(
                 self.states + 2 * units * row, &self.network.state_scales[layer, 0], 2 * units,
                 self.codes + 3 * units * row,
             )
         for side in range(2):
+            matrix = &self.network.matrices[2 * layer + side]
             memset(self.cells, 0, sentences * units * sizeof(float))
             memset(self.hidden, CODE_ZERO, sentences * units)
             for i in range(steps):
                 step = steps - 1 - i if side else i
                 first, count = self.step_starts[step], self.step_starts[step + 1] - self.step_starts[step]
-                for row in range(count):
-                    # In pieces of a known size, which the compiler copies inline.
-                    for piece in range(units // RUN):
-                        memcpy(
-                            self.codes + (3 * (first + row) + 2) * units + piece * RUN,
-                            self.hidden + row * units + piece * RUN, RUN,
-                        )
-                kernels.multiply(
-                    &self.network.matrices[2 * layer + side], self.codes + 3 * units * first, count, self.sums
-                )
+                if layer == 0:
+                    if i + 1 < steps:
+                        coming = step - 1 if side else step + 1
+                        for row in range(self.step_starts[coming], self.step_starts[coming + 1]):
+                            prefetch(self.row_products[row], matrix.columns * sizeof(float))
+                    kernels.multiply(matrix, self.hidden, count, &self.row_products[first], self.sums)
+                    for row in range(first, first + count):
+                        self.row_products[row] += matrix.columns  # on to the other direction
+                else:
+                    for row in range(count):
+                        # In pieces of a known size, which the compiler copies inline.
+                        for piece in range(units // RUN):
+                            memcpy(
+                                self.codes + (3 * (first + row) + 2) * units + piece * RUN,
+                                self.hidden + row * units + piece * RUN, RUN,
+                            )
+                    kernels.multiply(matrix, self.codes + 3 * units * first, count, NULL, self.sums)
                 for row in range(count):
                     kernels.open_gates(
                         self.sums + 3 * units * row, units, self.cells + row * units,

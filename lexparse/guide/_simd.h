@@ -25,7 +25,8 @@ struct Kernels {
     const char* name;
     void (*widen)(const int16_t* sums, float scale, int count, float* values);
     void (*quantize)(const float* values, const float* scales, int count, uint8_t* codes);
-    void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, float* products);
+    void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, const float** earlier,
+                     float* products);
     void (*open_gates)(const float* sums, int units, float* cells, float* states, uint8_t* codes);
     void (*fix_point)(const float* values, int count, int16_t* roles);
     // scores[BLOCK * b + j] = query . blocks[b][:][j], without its low bits, + biases[BLOCK * b + j].

@@ -14,7 +14,9 @@ cdef extern from "_simd.h" nogil:
         const char* name
         void (*widen)(const int16_t* sums, float scale, int count, float* values) noexcept nogil
         void (*quantize)(const float* values, const float* scales, int count, uint8_t* codes) noexcept nogil
-        void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, float* products) noexcept nogil
+        void (*multiply)(
+            const Matrix* matrix, const uint8_t* codes, int rows, const float** earlier, float* products
+        ) noexcept nogil
         void (*open_gates)(const float* sums, int units, float* cells, float* states, uint8_t* codes) noexcept nogil
         void (*fix_point)(const float* values, int count, int16_t* roles) noexcept nogil
         int32_t (*score_blocks)(

@@ -20,33 +20,43 @@ TARGET inline void fix_point(const float* values, int count, int16_t* roles) {
         store_shorts(roles + i, clip(load(values + i) * float(ROLE_UNIT), -16383.f, 16383.f));
 }
 
-template <int ROWS>
-TARGET inline void multiply_tile(const Matrix& matrix, int first, const uint8_t* codes, float* products) {
+template <int ROWS, bool CONTINUES>
+TARGET inline void multiply_tile(const Matrix& matrix, int first, int first_row, const uint8_t* codes,
+                                 const float** earlier, float* products) {
     Ints totals[ROWS][TILE_COLUMNS / LANES];
     int within_panel = first % PANEL;
-    sum_tile<ROWS>(matrix.weights + (first - within_panel) * matrix.depth + 4 * within_panel, codes, matrix.depth, totals);
+    sum_tile<ROWS>(matrix.weights + (first - within_panel) * matrix.depth + 4 * within_panel,
+                   codes + first_row * matrix.depth, matrix.depth, totals);
     for (int i = 0, column = first; i < TILE_COLUMNS / LANES; i++, column += LANES) {
         Floats scales = load(matrix.scales + column), biases = load(matrix.biases + column);
-        for (int row = 0; row < ROWS; row++)
-            store(products + row * matrix.columns + column, to_floats(totals[row][i]) * scales + biases);
+        for (int row = 0; row < ROWS; row++) {
+            Floats total = to_floats(totals[row][i]);
+            if constexpr (CONTINUES) total += load(earlier[first_row + row] + column);
+            store(products + (first_row + row) * matrix.columns + column, total * scales + biases);
+        }
     }
 }
 
-// products[row][column] = scale * (codes[row] . weights[column]) + bias
-TARGET inline void multiply(const Matrix* source, const uint8_t* codes, int rows, float* products) {
-    const Matrix matrix = *source;
+template <bool CONTINUES>
+TARGET inline void multiply_tiles(const Matrix matrix, const uint8_t* codes, int rows, const float** earlier,
+                                  float* products) {
     for (int first = 0; first < matrix.columns; first += TILE_COLUMNS) {
         int row = 0;
         for (; row + TILE_ROWS <= rows; row += TILE_ROWS)
-            multiply_tile<TILE_ROWS>(matrix, first, codes + row * matrix.depth, products + row * matrix.columns);
+            multiply_tile<TILE_ROWS, CONTINUES>(matrix, first, row, codes, earlier, products);
         if constexpr (TILE_ROWS > 1) {
-            const uint8_t* inputs = codes + row * matrix.depth;
-            float* outputs = products + row * matrix.columns;
-            if (rows - row == 1) multiply_tile<1>(matrix, first, inputs, outputs);
-            if (rows - row == 2) multiply_tile<2>(matrix, first, inputs, outputs);
-            if (rows - row == 3) multiply_tile<3>(matrix, first, inputs, outputs);
+            if (rows - row == 1) multiply_tile<1, CONTINUES>(matrix, first, row, codes, earlier, products);
+            if (rows - row == 2) multiply_tile<2, CONTINUES>(matrix, first, row, codes, earlier, products);
+            if (rows - row == 3) multiply_tile<3, CONTINUES>(matrix, first, row, codes, earlier, products);
         }
     }
+}
+
+// products[row][column] = scale * (codes[row] . weights[column] + earlier[row][column]) + bias; `earlier` may be null.
+TARGET inline void multiply(const Matrix* matrix, const uint8_t* codes, int rows, const float** earlier,
+                            float* products) {
+    if (earlier) multiply_tiles<true>(*matrix, codes, rows, earlier, products);
+    else multiply_tiles<false>(*matrix, codes, rows, earlier, products);
 }
 
 // One step of the recurrence in loops.py. The output is added to `states`, and coded for the next step.

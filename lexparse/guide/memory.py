@@ -1,14 +1,27 @@
-"""Arrays for vector loads, which are slower where they straddle two cache lines."""
+"""Memory that is quick to use: vector loads are slower across two cache lines, and fresh pages fault."""
+
+import math
 
 import numpy as np
 
 _CACHE_LINE = 64
+_LARGER_THAN_A_BATCH = 30 << 20  # bytes, never touched; glibc ignores more than 32 MB
+
+
+def empty_aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:
+    """It starts on a cache line."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    buffer = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -buffer.__array_interface__["data"][0] % _CACHE_LINE
+    return buffer[start : start + size].view(dtype).reshape(shape)
 
 
 def aligned(array: np.ndarray) -> np.ndarray:
-    """A copy that starts on a cache line."""
-    buffer = np.empty(array.nbytes + _CACHE_LINE, np.uint8)
-    start = -buffer.__array_interface__["data"][0] % _CACHE_LINE
-    copy = buffer[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy = empty_aligned(array.shape, array.dtype)
     copy[...] = array
     return copy
+
+
+def keep_freed_memory() -> None:
+    """glibc gives a batch's arrays back to the system, to fault them in again, until it has seen a larger one freed."""
+    np.empty(_LARGER_THAN_A_BATCH, np.uint8)

@@ -18,11 +18,12 @@ _TEMPERATURES = (0.7, 1.0, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.5)
 # Fitting looks at heads alone. The phrases of a bracketed treebank rest on the grammar, so it must keep its say.
 _LEAST_PHRASE_WEIGHT, _HIGHEST_PHRASE_TEMPERATURE = 0.5, 2.0
 _PRUNED_AWAY = 0.001  # stands for the probability of a head that is not in the forest
+_LEAD_OVERTURNED = 5  # nats, at weight 1; a grammar with little say seldom overturns a tree that is far ahead
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
 
 
 def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
-    """The grammar's weight, and the margin by which a crossing arc must win."""
+    """The grammar's weight, the threshold of pruning, and the margin by which a crossing arc must win."""
     gold = heads_of(held_out)
 
     def right_heads(settings: Settings) -> int:
@@ -40,7 +41,8 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
     # Phrases cannot cross.
     margins = (NEVER,) if has_phrases else _MARGINS
     margin = max(margins, key=lambda margin: right_heads(start._replace(grammar_weight=weight, repair_margin=margin)))
-    return {"grammar_weight": weight, "repair_margin": margin}
+    threshold = start.threshold if has_phrases else min(start.threshold, _LEAD_OVERTURNED * weight + 1)
+    return {"grammar_weight": weight, "repair_margin": margin, "threshold": round(threshold, 2)}
 
 
 def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:
