@@ -122,3 +122,13 @@ def test_forest_passes(hold, catalan):
 def test_whole_pipeline(hold, batch, guided, tmp_path):
     (tmp_path / "input").write_bytes(batch.text)
     hold(partial(guided.parse_files, tmp_path / "input", os.devnull, threads=1))
+
+
+@pytest.mark.parametrize("system", ["mst", "malt"])
+def test_rivals(hold, batch, system):
+    hold(partial(lexparse.load(FIXTURES / f"{system}-1.model")._system.analyse, batch, Request()))
+
+
+def test_tokenizer(hold, batch, guided):
+    chunk = Chunk(" ".join(batch.column(Column.FORM)).encode(), "generated", 1)
+    hold(times(5, partial(guided._tokenize, chunk, False)))

@@ -27,7 +27,7 @@ struct Kernels {
     void (*quantize)(const float* values, const float* scales, int count, uint8_t* codes);
     void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, const float** earlier,
                      float* products);
-    void (*open_gates)(const float* sums, int units, float* cells, float* states, uint8_t* codes);
+    void (*open_gates)(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes);
     void (*fix_point)(const float* values, int count, int16_t* roles);
     // scores[BLOCK * b + j] = query . blocks[b][:][j], without its low bits, + biases[BLOCK * b + j].
     // A block is [ROLE / 2][BLOCK][2]. Returns the highest score.

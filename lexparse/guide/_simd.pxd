@@ -17,7 +17,7 @@ cdef extern from "_simd.h" nogil:
         void (*multiply)(
             const Matrix* matrix, const uint8_t* codes, int rows, const float** earlier, float* products
         ) noexcept nogil
-        void (*open_gates)(const float* sums, int units, float* cells, float* states, uint8_t* codes) noexcept nogil
+        void (*open_gates)(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes) noexcept nogil
         void (*fix_point)(const float* values, int count, int16_t* roles) noexcept nogil
         int32_t (*score_blocks)(
             const int16_t* query, const int16_t* blocks, const int32_t* biases, int count, int32_t* scores

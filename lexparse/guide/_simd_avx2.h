@@ -52,24 +52,34 @@ TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff
     }
 }
 
+template <int BLOCKS>
+TARGET inline Ints score_some(const int16_t* query, const int16_t* blocks, const int32_t* biases, int32_t* scores,
+                              Ints best) {
+    Ints sums[2 * BLOCKS] = {};
+#pragma GCC unroll 4
+    for (ptrdiff_t k = 0; k < ROLE; k += 2, blocks += 2 * BLOCK) {
+        Ints pair = _mm256_set1_epi32(four_bytes(query + k));
+        for (int i = 0; i < 2 * BLOCKS; i++) {
+            Ints vectors = load_ints(blocks + i / 2 * ROLE * BLOCK + i % 2 * BLOCK);
+            sums[i] = _mm256_add_epi32(sums[i], _mm256_madd_epi16(pair, vectors));
+            PIN(sums[i]);
+        }
+    }
+    for (int i = 0; i < 2 * BLOCKS; i++) {
+        Ints score = _mm256_add_epi32(_mm256_and_si256(sums[i], _mm256_set1_epi32(-PLACES)), load_ints(biases + 8 * i));
+        _mm256_storeu_si256((Ints*)(scores + 8 * i), score);
+        best = _mm256_max_epi32(best, score);
+    }
+    return best;
+}
+
 TARGET inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
                                    int32_t* scores) {
     Ints best = _mm256_set1_epi32(INT32_MIN);
-    for (int first = 0; first < count * BLOCK; first += BLOCK) {
-        Ints sums[2] = {};
-#pragma GCC unroll 8
-        for (int k = 0; k < ROLE; k += 2, blocks += 2 * BLOCK) {
-            Ints pair = _mm256_set1_epi32(four_bytes(query + k));
-            for (int i = 0; i < 2; i++)
-                sums[i] = _mm256_add_epi32(sums[i], _mm256_madd_epi16(pair, load_ints(blocks + 16 * i)));
-        }
-        for (int i = 0; i < 2; i++) {
-            Ints high_bits = _mm256_and_si256(sums[i], _mm256_set1_epi32(-PLACES));
-            Ints score = _mm256_add_epi32(high_bits, load_ints(biases + first + 8 * i));
-            _mm256_storeu_si256((Ints*)(scores + first + 8 * i), score);
-            best = _mm256_max_epi32(best, score);
-        }
-    }
+    // Two blocks share the loads of the query.
+    for (; count >= 2; count -= 2, blocks += 2 * ROLE * BLOCK, biases += 2 * BLOCK, scores += 2 * BLOCK)
+        best = score_some<2>(query, blocks, biases, scores, best);
+    if (count) best = score_some<1>(query, blocks, biases, scores, best);
     __m128i half = _mm_max_epi32(_mm256_castsi256_si128(best), _mm256_extracti128_si256(best, 1));
     half = _mm_max_epi32(half, _mm_shuffle_epi32(half, 0x4E));
     return _mm_cvtsi128_si32(_mm_max_epi32(half, _mm_shuffle_epi32(half, 0xB1)));

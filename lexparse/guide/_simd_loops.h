@@ -60,12 +60,17 @@ TARGET inline void multiply(const Matrix* matrix, const uint8_t* codes, int rows
 }
 
 // One step of the recurrence in loops.py. The output is added to `states`, and coded for the next step.
-TARGET inline void open_gates(const float* sums, int units, float* cells, float* states, uint8_t* codes) {
-    for (int i = 0; i < units; i += LANES) {
-        Floats write = squash(load(sums + units + i));
-        Floats cell = write + (0.5f + 0.5f * squash(load(sums + i))) * (load(cells + i) - write);
-        Floats output = (0.5f + 0.5f * squash(load(sums + 2 * units + i))) * cell;
+// It takes three loops, which overwrite `sums`: one long chain of operations would leave the processor waiting.
+TARGET inline void open_gates(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes) {
+    for (ptrdiff_t i = 0; i < 3 * units; i += LANES) store(sums + i, squash(load(sums + i)));
+    for (ptrdiff_t i = 0; i < units; i += LANES) {
+        Floats write = load(sums + units + i);
+        Floats cell = write + (0.5f + 0.5f * load(sums + i)) * (load(cells + i) - write);
         store(cells + i, cell);
+        store(sums + i, (0.5f + 0.5f * load(sums + 2 * units + i)) * cell);
+    }
+    for (ptrdiff_t i = 0; i < units; i += LANES) {
+        Floats output = load(sums + i);
         store(states + i, load(states + i) + output);
         store_bytes(codes + i, output * float(CODE_ZERO - 1) + (CODE_ZERO + 0.5f));
     }
