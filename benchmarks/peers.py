@@ -28,7 +28,6 @@ from lexparse.guide._encoder import simd_paths
 from lexparse.systems.base import Request
 from lexparse.timing import processor, seconds, stage_microseconds
 
-LEAST_WORDS = 500_000
 OUTPUT = BUILD / "parsed.conllu"
 
 
@@ -37,11 +36,11 @@ def accuracy(treebank: Treebank) -> dict[str, float]:
     return {name: scores[name.lower()] for name in ("UAS", "LAS", "XPOS", "lemma")}
 
 
-def compare(treebank: Treebank, models: dict[str, Path], rounds: int) -> list[dict[str, Any]]:
+def compare(treebank: Treebank, models: dict[str, Path], rounds: int, least_words: int) -> list[dict[str, Any]]:
     """Each round runs every parser once, and the medians count. The peers read the words once, not repeated."""
     sentences = sentences_of(treebank.gold)
     words = sum(map(len, sentences))
-    copies = math.ceil(LEAST_WORDS / words)
+    copies = math.ceil(least_words / words)
     first, once, tagged, repeated = (BUILD / f"{name}.conllu" for name in ("first", "once", "tagged", "repeated"))
     first.write_bytes(bare_conllu(sentences[:1]))
     once.write_bytes(bare_conllu(sentences))
@@ -90,6 +89,7 @@ def main() -> None:
     parser.add_argument("--model", type=Path, action="append", help="your own lexparse model, in place of training")
     parser.add_argument("--variants", nargs="+", default=["default", "small"], help="sizes or systems to train")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--words", type=int, default=500_000, help="the least that lexparse is timed on")
     parser.add_argument("--plot", type=Path, default=BUILD / "speed.svg")
     options = parser.parse_args()
     results = {}
@@ -97,7 +97,7 @@ def main() -> None:
         models = {path.stem: path for path in options.model or ()} or {
             name: model_of(treebank, name) for name in options.variants
         }
-        results[treebank.name] = compare(treebank, models, options.rounds)
+        results[treebank.name] = compare(treebank, models, options.rounds, options.words)
         print_table(f"{treebank.name}, on {processor()} with {simd_paths()[0]} at best", results[treebank.name])
         stages = [
             {"model": name} | stage_microseconds(lexparse.load(path), BUILD / "once.conllu", None, Request())

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 
 import lexparse
 from benchmarks.common import (
@@ -22,6 +23,7 @@ from lexparse.timing import seconds, stage_microseconds
 
 def main() -> None:
     options = arguments(__doc__).parse_args()
+    warnings.filterwarnings("ignore", ".*is parsed in pieces")
     for treebank in treebanks(options):
         model, sentences = model_of(treebank, "default"), sentences_of(treebank.gold)
         parser, words = lexparse.load(model), [word for sentence in sentences for word in sentence]

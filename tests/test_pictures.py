@@ -40,6 +40,11 @@ def test_the_terminal(run):
     ]
 
 
+def test_a_head_with_dependents_on_both_sides_is_no_crossing(run):
+    lines = run("show", stdin=conll([("a", "N", 2), ("b", "V", 0), ("c", "N", 2)])).stdout.splitlines()
+    assert [line[:5] for line in lines[:3]] == ["  ╭─>", "●─┼─>", "  ╰─>"]
+
+
 def test_arcs_that_overlap_lie_on_different_levels():
     rng = random.Random(0)
     for _ in range(200):

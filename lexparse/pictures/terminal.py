@@ -27,8 +27,8 @@ def _arrows(arcs: Arcs) -> list[str]:
     # A line that only passes is drawn over the other, so that a crossing does not look like a joint.
     lines = [[_BOXES[_UP | _DOWN if cell == 15 else cell] for cell in row] for row in grid]
     for word, (head, level) in enumerate(zip(arcs.heads, levels, strict=True)):
-        if not head:
-            lines[word][width - 2 * level] = "●"
+        row, column = head - 1 if head else word, width - 2 * level
+        lines[row][column] = _BOXES[grid[row][column]] if head else "●"
     return ["".join(line) + ">" for line in lines]
 
 
