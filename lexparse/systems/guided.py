@@ -34,17 +34,19 @@ class GuidedSystem:
         margin = section.number("repair_margin", 0, NEVER)
         threshold = section.number("threshold", 0, 100)
         has_phrases = self.grammar.style.has_phrases
+        # The more say the grammar has, the further behind a tag or a sign can be and still win.
+        weight = section.number("grammar_weight", 0, 10)
         self.settings = Settings(
             threshold=threshold,
             floor=threshold + 2.5,
-            beam=9.0 if has_phrases else 6.0,
-            grammar_weight=section.number("grammar_weight", 0, 10),
+            beam=9.0 if has_phrases else max(6.0, 10 * weight),
+            grammar_weight=weight,
             arc_weight=1.0,
             repair_margin=margin if margin < NEVER else math.inf,
             single_root=self.grammar.style.single_root,
             needs_signs=has_phrases,
-            tag_beam=1.0,
-            sign_beam=3.0 if has_phrases else 2.0,
+            tag_beam=1.0 if has_phrases else max(1.0, 2.5 * weight),
+            sign_beam=3.0 if has_phrases else max(2.0, 4 * weight),
             sign_weight=0.5 if has_phrases else 0.0,
         )
 
