@@ -7,6 +7,7 @@ from treebanks import batch_of, random_treebank
 import lexparse
 from lexparse._keymap import KeyMap
 from lexparse._search import Search
+from lexparse.formats.sources import read_annotated
 from lexparse.guide import shapes
 from lexparse.guide._decisions import GuideScorer
 from lexparse.guide._encoder import Encoder, Network, simd_paths
@@ -15,8 +16,11 @@ from lexparse.guide.learning import Learner
 from lexparse.guide.loops import adam_step, embedding_step, spread_rows
 from lexparse.guide.network import Weights, backpropagate, encode, no_dropout
 from lexparse.guide.quantize import quantize
+from lexparse.sample import SAMPLE_FILES
+from lexparse.systems import fitting
 from lexparse.systems.base import Candidates, Request, longest_first
 from lexparse.systems.constraints import Constraints
+from lexparse.systems.guided import GuidedSystem
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import Corpus, trees_of
 
@@ -215,3 +219,11 @@ def test_the_optimizers_equal_numpy():
     expected[[2, 0]] -= 0.3 * gradient[:2] / np.sqrt(0.95 + 0.05 * (gradient[:2] ** 2).mean(axis=1, keepdims=True))
     embedding_step(weights, np.array([2, 0]), gradient[:2], np.ones(3, "f"), 0.3)
     assert weights == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize(("weight", "threshold"), [(0.2, 2.0), (0.4, 3.0), (0.8, 3.5)])
+def test_a_grammar_with_little_say_gets_a_narrow_chart(guided, monkeypatch, weight, threshold):
+    monkeypatch.setattr(fitting, "_GRAMMAR_WEIGHTS", np.linspace(weight, weight + 0.001, 5))
+    system = GuidedSystem(guided._model)
+    system.settings = system.settings._replace(threshold=3.5)
+    assert fitting.fit_product(system, next(read_annotated(SAMPLE_FILES[0])))["threshold"] == threshold
