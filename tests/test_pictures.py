@@ -45,6 +45,20 @@ def test_a_head_with_dependents_on_both_sides_is_no_crossing(run):
     assert [line[:5] for line in lines[:3]] == ["  ╭─>", "●─┼─>", "  ╰─>"]
 
 
+def test_the_terminal_tells_a_rivals_share_from_the_arcs_probability(run, crossing, tmp_path):
+    crossing.save(tmp_path / "model")
+    text = "malý pes , který spí , vidí psa " * 9
+    heads, governors = crossing.parse(text.split()).heads, crossing.governors(text.split(), relations="labels")
+    expected = [
+        f"or {rival.relation} {rival.position} ({rival.expectation:.0%} of the forest)"
+        for head, rivals in zip(heads, governors, strict=True)
+        for rival in rivals
+        if rival.position != head
+    ]
+    picture = run("show", "-m", "model", "--from", "tokens", stdin=text).stdout
+    assert re.findall(r"or \S+ \d+ \(.*?\)", picture) == expected != []
+
+
 def test_arcs_that_overlap_lie_on_different_levels():
     rng = random.Random(0)
     for _ in range(200):

@@ -44,7 +44,7 @@ def _arc_lines(arcs: Arcs) -> Iterator[str]:
         if probability is not None:
             cells.append(f"{probability:.2f}{' ?' * (probability < SURE)}")
         cells += [
-            f"or {shown(rival.relation or '')} {rival.position} ({rival.expectation:.2f})"
+            f"or {shown(rival.relation or '')} {rival.position} ({rival.expectation:.0%} of the forest)"
             for rival in (arcs.rivals[word] if arcs.rivals else ())
             if rival.position != arcs.heads[word]
         ]
