@@ -11,7 +11,7 @@ from benchmarks.common import BUILD, Treebank, arguments, bare_conllu, model_of,
 from lexparse.conversion import convert
 from lexparse.formats.sources import head_choice, read_annotated, read_word_lists
 from lexparse.scoring.comparison import compare
-from lexparse.timing import seconds
+from lexparse.timing import least_seconds, seconds
 
 
 def main() -> None:
@@ -45,10 +45,8 @@ def main() -> None:
         "NLTK, Tree.fromstring": lambda: [len(nltk.Tree.fromstring(block)) for block in blocks],
         "lexparse, to CoNLL-U": lambda: convert(trees, os.devnull, output_format="conllu", heads="penn2malt"),
     }
-    print_table(
-        "GUM's training trees",
-        [{"": name, "seconds": min(seconds(run) for _ in range(3))} for name, run in runs.items()],
-    )
+    times = zip(runs, least_seconds(*runs.values()), strict=True)
+    print_table("GUM's training trees", [{"": name, "seconds": taken} for name, taken in times])
 
     methods = ("penn2malt", "structural")
     result = compare(*(read_annotated(trees, None, head_choice(method)) for method in methods), methods, 0)

@@ -3,6 +3,7 @@
 import math
 import os
 import warnings
+from functools import partial
 
 import lexparse
 from benchmarks.common import (
@@ -18,7 +19,11 @@ from benchmarks.common import (
 from lexparse.formats.sources import read_annotated
 from lexparse.guide._encoder import Encoder, simd_paths
 from lexparse.systems.base import Request
-from lexparse.timing import seconds, stage_microseconds
+from lexparse.timing import least_seconds, stage_microseconds
+
+
+def parse_all(parser: lexparse.Parser, sentences: list[list[str]]) -> None:
+    list(parser.pipe(sentences, threads=1))
 
 
 def main() -> None:
@@ -27,11 +32,15 @@ def main() -> None:
     for treebank in treebanks(options):
         model, sentences = model_of(treebank, "default"), sentences_of(treebank.gold)
         parser, words = lexparse.load(model), [word for sentence in sentences for word in sentence]
-        rows: list[dict[str, object]] = []
-        for length in (10, 25, 50, 100, 1000):
-            cut = [words[start : start + length] for start in range(0, len(words) - length, length)]
-            taken = min(seconds(lambda parser=parser, cut=cut: list(parser.pipe(cut, threads=1))) for _ in range(3))
-            rows.append({"words a sentence": length, "microseconds a word": 1e6 * taken / length / len(cut)})
+        cuts = {
+            length: [words[start : start + length] for start in range(0, len(words) - length, length)]
+            for length in (10, 25, 50, 100, 1000)
+        }
+        times = least_seconds(*(partial(parse_all, parser, cut) for cut in cuts.values()))
+        rows: list[dict[str, object]] = [
+            {"words a sentence": length, "microseconds a word": 1e6 * taken / length / len(cut)}
+            for (length, cut), taken in zip(cuts.items(), times, strict=True)
+        ]
         print_table(f"{treebank.name}: running text cut into sentences of one length", rows)
 
         rows, path = [], BUILD / "scaling.conllu"

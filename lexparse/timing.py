@@ -10,7 +10,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable
 from copy import copy
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from lexparse.parser import Parser, load
 from lexparse.systems.base import Request
 from lexparse.systems.collins import CollinsSystem
 from lexparse.systems.guided import GuidedSystem
+from lexparse.trees.batch import Analysis, Batch
 
 _STAGE_BATCHES = 8
 
@@ -32,6 +33,12 @@ def seconds(function: Callable[[], object]) -> float:
     start = time.perf_counter()
     function()
     return time.perf_counter() - start
+
+
+def least_seconds(*functions: Callable[[], object] | None, rounds: int = 5) -> list[float]:
+    """Each one's fastest run, or 0 for None. They take turns, so that a slow spell cannot hit one alone."""
+    times = [[seconds(function) if function else 0.0 for function in functions] for _ in range(rounds)]
+    return [min(runs) for runs in zip(*times, strict=True)]
 
 
 @cache
@@ -68,23 +75,26 @@ def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None,
     totals: dict[str, float] = {}
     words = 0
 
-    def least(function: Callable[..., object], *arguments: object) -> float:
-        return min(seconds(lambda: function(*arguments)) for _ in range(3))
+    def encode(system: GuidedSystem, batch: Batch, analysis: Analysis) -> None:
+        Encoder(system.network, batch.forms, analysis.pieces).run_roles()
 
     for job in islice(parser._jobs(path, input_format), _STAGE_BATCHES):
         if not (batch := job()).word_count:
             continue
-        analysis, network = system.analyse(batch, request), 0.0
-        if isinstance(system, GuidedSystem):
-            arguments = system.network, batch.forms, analysis.pieces
-            network = least(lambda *arguments: Encoder(*arguments).run_roles(), *arguments)
-        unaided = least(without_chart.analyse, batch, request)
+        analysis = system.analyse(batch, request)
+        reading, network, unaided, whole, writing = least_seconds(
+            partial(lambda job: job().forms, job),
+            partial(encode, system, batch, analysis) if isinstance(system, GuidedSystem) else None,
+            partial(without_chart.analyse, batch, request),
+            partial(system.analyse, batch, request) if analysis.search.items else None,
+            partial(write_conllu, batch, analysis),
+        )
         stages = {
-            "reading": least(lambda job: job().forms, job),
+            "reading": reading,
             "network": network,
             "arcs_pruning_labels": unaided - network,
-            "chart": least(system.analyse, batch, request) - unaided if analysis.search.items else 0,
-            "writing": least(write_conllu, batch, analysis),
+            "chart": whole - unaided if analysis.search.items else 0,
+            "writing": writing,
         }
         totals = {name: totals.get(name, 0) + value for name, value in stages.items()}
         words += batch.word_count
