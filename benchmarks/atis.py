@@ -7,7 +7,7 @@ import nltk
 
 import lexparse
 from benchmarks.common import print_table
-from lexparse.timing import seconds
+from lexparse.timing import least_seconds, seconds
 
 PARSERS = (
     nltk.parse.chart.LeftCornerChartParser,
@@ -30,7 +30,7 @@ def main() -> None:
         nltk.CFG.fromstring((folder / "atis.cfg").read_text("latin-1")),
     )
     exact = sum(grammar.count(words) == count for count, words in cases)
-    ours = min(seconds(lambda: [grammar.count(words) for _, words in cases]) for _ in range(3))
+    (ours,) = least_seconds(lambda: [grammar.count(words) for _, words in cases], rounds=3)
     rows: list[dict[str, object]] = [
         {"parser": "lexparse", "seconds": f"{ours:.3f}", "exact counts": f"{exact} of {len(cases)}"}
     ]

@@ -11,7 +11,7 @@ from benchmarks.common import BUILD, Treebank, arguments, bare_conllu, model_of,
 from lexparse.conversion import convert
 from lexparse.formats.sources import head_choice, read_annotated, read_word_lists
 from lexparse.scoring.comparison import compare
-from lexparse.timing import least_seconds, seconds
+from lexparse.timing import least_seconds
 
 
 def main() -> None:
@@ -32,7 +32,7 @@ def main() -> None:
         def parse(parser: lexparse.Parser = parser, output_format: str = output_format) -> None:
             parser.parse_files(words, output, output_format=output_format, threads=1)
 
-        taken = min(seconds(parse) for _ in range(1 if variant == "collins" else 5))
+        (taken,) = least_seconds(parse, rounds=1 if variant == "collins" else 5)
         scores = lexparse.evaluate(gum.gold, output) if treebank is gum else {}
         figures = {key: scores.get(key) for key in ("precision", "recall", "f1", "exact_match")}
         rows.append({"model": f"{treebank.name} {variant}", "words/s": sum(map(len, sentences)) / taken} | figures)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lexparse.timing import processor, reference_load, seconds
+from lexparse.timing import least_seconds, processor, reference_load
 
 BASELINE = Path(__file__).with_name("baseline.json")
 LIMIT = 1.7
@@ -27,8 +27,8 @@ def baseline(request):
 
 
 def ratio_to_reference(function):
-    pairs = [(seconds(function), seconds(reference_load)) for _ in range(7)]
-    return min(own for own, _ in pairs) / min(reference for _, reference in pairs)
+    own, reference = least_seconds(function, reference_load, rounds=7)
+    return own / reference
 
 
 @pytest.fixture
