@@ -8,10 +8,10 @@ import nltk
 
 import lexparse
 from benchmarks.common import BUILD, Treebank, arguments, bare_conllu, model_of, print_table, treebanks
-from lexparse.conversion import convert
-from lexparse.formats.sources import head_choice, read_annotated, read_word_lists
-from lexparse.scoring.comparison import compare
-from lexparse.timing import least_seconds
+from lexparse.cli.tasks.conversion import convert
+from lexparse.io.formats.sources import head_choice, read_annotated, read_word_lists
+from lexparse.evaluation.comparison import compare
+from lexparse.cli.tasks.timing import least_seconds
 
 
 def main() -> None:

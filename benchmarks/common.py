@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from lexparse.formats.conll import batch_of_words
-from lexparse.formats.sources import read_word_lists
-from lexparse.guide.shapes import SIZES
+from lexparse.io.formats.conll import batch_of_words
+from lexparse.io.formats.sources import read_word_lists
+from lexparse.models.guide.shapes import SIZES
 
 BUILD = Path("build/bench")
 

@@ -17,7 +17,7 @@ from benchmarks.common import (
     sentences_of,
     treebanks,
 )
-from lexparse.formats.sources import read_annotated
+from lexparse.io.formats.sources import read_annotated
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import heads_of
 

@@ -5,8 +5,8 @@ from unittest.mock import patch
 
 import lexparse
 from benchmarks.common import BUILD, arguments, print_table, treebanks
-from lexparse.formats.conll import batch_of_trees
-from lexparse.switches import Switches
+from lexparse.io.formats.conll import batch_of_trees
+from lexparse.trees.switches import Switches
 from lexparse.training import read_trees
 from lexparse.trees.phrases import Phrases
 from lexparse.trees.style import Style
@@ -44,7 +44,7 @@ def scored(name: str, train: Path, gold: Path, **switches: str) -> dict[str, obj
 def main() -> None:
     for name, train, gold, *_ in treebanks(arguments(__doc__).parse_args()):
         rows = [scored("as it is", train, gold), scored("lemmas", as_lemmas(train, "train"), as_lemmas(gold, "gold"))]
-        with patch("lexparse.grammar.model.to_phrases", with_frames):
+        with patch("lexparse.models.collins.model.to_phrases", with_frames):
             rows.append(scored("frames", train, gold))
         if name == "cs-fictree":
             rows.append(scored("more parts of the tag", train, gold, tagset="positions:1,2,4,5"))

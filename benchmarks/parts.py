@@ -5,7 +5,7 @@ from pathlib import Path
 
 import lexparse
 from benchmarks.common import BUILD, Treebank, arguments, model_of, print_table, treebanks
-from lexparse.formats.conll import batch_of_trees
+from lexparse.io.formats.conll import batch_of_trees
 from lexparse.training import read_trees
 
 

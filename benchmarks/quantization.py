@@ -3,17 +3,17 @@
 import numpy as np
 
 from benchmarks.common import arguments, print_table, treebanks
-from lexparse._keymap import KeyMap
-from lexparse.grammar.model import Grammar, estimate_grammar
-from lexparse.guide import shapes
-from lexparse.guide._encoder import Encoder, Network
-from lexparse.guide.choices import list_choices
-from lexparse.guide.estimate import guide_section
-from lexparse.guide.learning import Learner
-from lexparse.guide.network import Shard, encode, no_dropout
-from lexparse.switches import Switches
-from lexparse.tagsets.inventory import Inventory, estimate_inventory
-from lexparse.tagsets.reductions import with_chosen_tagset
+from lexparse.util._keymap import KeyMap
+from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.guide import shapes
+from lexparse.models.guide._encoder import Encoder, Network
+from lexparse.models.guide.choices import list_choices
+from lexparse.models.guide.estimate import guide_section
+from lexparse.models.guide.learning import Learner
+from lexparse.models.guide.network import Shard, encode, no_dropout
+from lexparse.trees.switches import Switches
+from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.models.tagsets.reductions import with_chosen_tagset
 from lexparse.training import read_trees
 from lexparse.trees.batch import Forms
 from lexparse.trees.style import detect_style

@@ -16,10 +16,10 @@ from benchmarks.common import (
     sentences_of,
     treebanks,
 )
-from lexparse.formats.sources import read_annotated
-from lexparse.guide._encoder import Encoder, simd_paths
-from lexparse.systems.base import Request
-from lexparse.timing import least_seconds, stage_microseconds
+from lexparse.io.formats.sources import read_annotated
+from lexparse.models.guide._encoder import Encoder, simd_paths
+from lexparse.pipeline.systems.base import Request
+from lexparse.cli.tasks.timing import least_seconds, stage_microseconds
 
 
 def parse_all(parser: lexparse.Parser, sentences: list[list[str]]) -> None:

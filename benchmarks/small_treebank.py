@@ -7,7 +7,7 @@ from ufal.udpipe import InputFormat, ProcessingError, Sentence, Sentences, Train
 import lexparse
 from benchmarks.common import BUILD, arguments, bare_conllu, print_table, sentences_of, treebanks
 from benchmarks.run_peer import load_udpipe
-from lexparse.formats.conll import batch_of_trees
+from lexparse.io.formats.conll import batch_of_trees
 from lexparse.training import read_trees
 from lexparse.trees.style import detect_style
 from lexparse.trees.treebank import Tag, Tree

@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Any
 
 import lexparse
-from lexparse.conversion import convert
-from lexparse.formats.dictionary import read_dictionary
-from lexparse.formats.tagsets import read_tagset
+from lexparse.cli.tasks.conversion import convert
+from lexparse.io.formats.dictionary import read_dictionary
+from lexparse.io.formats.tagsets import read_tagset
 from lexparse.modelfile import ALIGNMENT, HEADER, MAGIC, VERSION
-from lexparse.rivals.templates import read_templates
+from lexparse.models.baselines.templates import read_templates
 
 FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures"
 SYSTEMS = ("guided", "collins", "mst", "malt")

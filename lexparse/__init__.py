@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from lexparse.cfg.grammar import Grammar, load_grammar
     from lexparse.cfg.parses import ScoredTree
     from lexparse.errors import LexparseError
-    from lexparse.evaluation import evaluate
+    from lexparse.evaluation.evaluate import evaluate
     from lexparse.integrations.nltk import nltk_graph, nltk_parser, nltk_tree
     from lexparse.integrations.pandas import data_frame
     from lexparse.parser import Parser, load
-    from lexparse.results import Sentence
+    from lexparse.pipeline.results import Sentence
     from lexparse.training import train
     from lexparse.trees.governor import Governor
 
@@ -43,9 +43,9 @@ _MODULES = {
     "LexparseError": "errors",
     "Parser": "parser",
     "ScoredTree": "cfg.parses",
-    "Sentence": "results",
+    "Sentence": "pipeline.results",
     "data_frame": "integrations.pandas",
-    "evaluate": "evaluation",
+    "evaluate": "evaluation.evaluate",
     "load": "parser",
     "load_grammar": "cfg.grammar",
     "nltk_graph": "integrations.nltk",

@@ -2,10 +2,10 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
-from lexparse._doubts cimport Standing
-from lexparse._prune cimport Cell, Pruner
-from lexparse.grammar._memo cimport Memo
-from lexparse.grammar._rules cimport Model
+from lexparse.arcs._ambiguity cimport Standing
+from lexparse.arcs._prune cimport Cell, Pruner
+from lexparse.models.collins._memo cimport Memo
+from lexparse.models.collins._rules cimport Model
 
 
 cdef struct Sentence:

@@ -20,11 +20,11 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from lexparse._doubts cimport DEPENDENTS, DEPENDENTS_SIGN, EVERYTHING, OWN_HEAD, SUBTREE, find_doubts
-from lexparse._keymap cimport scramble
-from lexparse._prune cimport Split
-from lexparse.grammar._memo cimport MEMO_BITS, cached_context, cached_head_score, cached_modifier_score
-from lexparse.grammar._rules cimport BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, modifier_outcome, node_of, word_score
+from lexparse.arcs._ambiguity cimport DEPENDENTS, DEPENDENTS_SIGN, EVERYTHING, OWN_HEAD, SUBTREE, find_doubts
+from lexparse.util._keymap cimport scramble
+from lexparse.arcs._prune cimport Split
+from lexparse.models.collins._memo cimport MEMO_BITS, cached_context, cached_head_score, cached_modifier_score
+from lexparse.models.collins._rules cimport BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, modifier_outcome, node_of, word_score
 from lexparse.trees._spelling cimport COMMA, PAUSE, SYMBOL
 
 cdef enum:

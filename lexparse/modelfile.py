@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from lexparse.errors import LexparseError, OptionError
-from lexparse.files import FilePath, replacing
+from lexparse.util.files import FilePath, replacing
 
 VERSION = 1
 MAGIC = b"LEXPARSE"

@@ -8,32 +8,32 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from lexparse.decoding.chunks import Chunk
-from lexparse.decoding.paths import Paths, path_list, source_of, sources_of
+from lexparse.io.streams.chunks import Chunk
+from lexparse.io.streams.paths import Paths, path_list, source_of, sources_of
 from lexparse.errors import LexparseError, check_choice
-from lexparse.files import FilePath, open_output
-from lexparse.forest._expecting import ExpectingSearch
-from lexparse.forest.confidence import Calibration
-from lexparse.formats.dictionary import read_dictionary
-from lexparse.formats.outputs import sentence_writer
-from lexparse.formats.skipping import Skipped, sifted
-from lexparse.formats.sources import Job, batch_jobs
-from lexparse.formats.word_lists import Words, text_jobs, word_jobs
-from lexparse.grammar.model import Grammar
+from lexparse.util.files import FilePath, open_output
+from lexparse.search._marginals import ExpectingSearch
+from lexparse.search.confidence import Calibration
+from lexparse.io.formats.dictionary import read_dictionary
+from lexparse.io.formats.outputs import sentence_writer
+from lexparse.io.formats.skipping import Skipped, sifted
+from lexparse.io.formats.sources import Job, batch_jobs
+from lexparse.io.formats.word_lists import Words, text_jobs, word_jobs
+from lexparse.models.collins.model import Grammar
 from lexparse.modelfile import Section, naming_damage, read_model, write_model
-from lexparse.parallel import ordered_map
-from lexparse.recipe import DECODERS, Recipe, check_tree_count
-from lexparse.results import ParsedBatch, Sentence, render_nbest
-from lexparse.systems.base import ChartSystem, Request, System
-from lexparse.systems.collins import CollinsSystem
-from lexparse.systems.guided import GuidedSystem
+from lexparse.util.parallel import ordered_map
+from lexparse.pipeline.file_options import DECODERS, Recipe, check_tree_count
+from lexparse.pipeline.results import ParsedBatch, Sentence, render_nbest
+from lexparse.pipeline.systems.base import ChartSystem, Request, System
+from lexparse.pipeline.systems.collins import CollinsSystem
+from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Batch, Column, Forms
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
 from lexparse.trees.style import Style
 
 if TYPE_CHECKING:
-    from lexparse.text.tokenizer import Tokenizer
+    from lexparse.models.tokenizer.tokenizer import Tokenizer
 
 _CHART_SYSTEMS: dict[str, Callable[[Section], ChartSystem]] = {
     "guided": GuidedSystem,
@@ -55,7 +55,7 @@ class Parser:
         self._system: System
         self._phrasing: Grammar | Style
         if self.system in LINEAR_SYSTEMS:
-            from lexparse.systems.linear import LinearSystem
+            from lexparse.pipeline.systems.linear import LinearSystem
 
             self._system = linear = LinearSystem(model)
             self._phrasing = linear.style
@@ -173,7 +173,7 @@ class Parser:
 
     @cached_property
     def _tokenizer(self) -> "Tokenizer":
-        from lexparse.text.tokenizer import Tokenizer
+        from lexparse.models.tokenizer.tokenizer import Tokenizer
 
         with naming_damage("its tokenizer"):
             return Tokenizer(self._model.parts.get("tokenizer"))
@@ -226,7 +226,7 @@ class Parser:
         return ParsedBatch(batch, analysis, self._phrasing, probabilities)
 
     def _nbest(self, batch: Batch, request: Request, count: int) -> list[list[Sentence]]:
-        from lexparse.systems.nbest import rank_trees
+        from lexparse.pipeline.nbest import rank_trees
 
         ranking = rank_trees(self._with_forest("n-best lists"), batch, request, self._calibration.temperature, count)
         best = ParsedBatch(batch, ranking.best, self._phrasing)
@@ -242,8 +242,8 @@ class Parser:
     def _governor_finder(
         self, cutoff: float, relations: FilePath | None
     ) -> Callable[[Batch, Request], list[list[Governor]]]:
-        from lexparse.forest.relations import Relations
-        from lexparse.systems.governors import LABELS, batch_governors
+        from lexparse.search.relations import Relations
+        from lexparse.pipeline.governors import LABELS, batch_governors
 
         check_cutoff(cutoff)
         system = self._with_forest("governors")

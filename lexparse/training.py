@@ -6,27 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.decoding.paths import Paths, path_list, source_name, sources_of
+from lexparse.io.streams.paths import Paths, path_list, source_name, sources_of
 from lexparse.errors import LexparseError, OptionError, check_choice
-from lexparse.files import FilePath
-from lexparse.forest.confidence import default_calibration
-from lexparse.formats.conll import batch_of_trees
-from lexparse.formats.sources import head_choice, read_annotated
-from lexparse.grammar.model import Grammar, estimate_grammar
-from lexparse.guide.shapes import SIZES, Size
-from lexparse.lemmas.lemmatizer import estimate_lemmas
+from lexparse.util.files import FilePath
+from lexparse.search.confidence import default_calibration
+from lexparse.io.formats.conll import batch_of_trees
+from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.guide.shapes import SIZES, Size
+from lexparse.models.lemmas.lemmatizer import estimate_lemmas
 from lexparse.modelfile import Section
 from lexparse.parser import LINEAR_SYSTEMS, SYSTEMS, Parser
-from lexparse.progress import progress_bar
-from lexparse.scoring.dependencies import Scoring
-from lexparse.switches import BASELINE, Switches
-from lexparse.systems.base import Request
-from lexparse.systems.collins import train_collins
-from lexparse.systems.fitting import calibrate, fit_confidence, fit_product
-from lexparse.systems.guided import NEVER, GuidedSystem
-from lexparse.tagsets.inventory import Inventory, estimate_inventory
-from lexparse.tagsets.reductions import with_chosen_tagset
-from lexparse.text.tokenizer import train_tokenizer
+from lexparse.util.progress import progress_bar
+from lexparse.evaluation.dependencies import Scoring
+from lexparse.trees.switches import BASELINE, Switches
+from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.collins import train_collins
+from lexparse.pipeline.systems.fitting import calibrate, fit_confidence, fit_product
+from lexparse.pipeline.systems.guided import NEVER, GuidedSystem
+from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.models.tagsets.reductions import with_chosen_tagset
+from lexparse.models.tokenizer.tokenizer import train_tokenizer
 from lexparse.trees.batch import Batch, Column
 from lexparse.trees.style import STYLES, Style, detect_style
 from lexparse.trees.treebank import Corpus, Tree, trees_of
@@ -57,7 +57,7 @@ def _fetched(paths: Paths, progress: bool) -> list[FilePath]:
     training: list[FilePath] = []
     for path in path_list(paths):
         if isinstance(path, str) and path.startswith("ud:"):
-            from lexparse.downloading import fetch_treebank
+            from lexparse.io.downloading import fetch_treebank
 
             training += fetch_treebank(path.removeprefix("ud:"), progress)
         else:
@@ -161,9 +161,9 @@ def _train_linear(
     seed: int,
     progress: bool,
 ) -> Section:
-    from lexparse.rivals.parsers import Design
-    from lexparse.rivals.templates import read_templates
-    from lexparse.systems.linear import train_linear, without_overlong
+    from lexparse.models.baselines.parsers import Design
+    from lexparse.models.baselines.templates import read_templates
+    from lexparse.pipeline.systems.linear import train_linear, without_overlong
 
     templates, design = read_templates(options.pop("templates", None)), Design(system, style.single_root, **options)
     design.check()
@@ -176,7 +176,7 @@ def _train_linear(
 def _train_guided(
     corpus: Corpus, style: Style, switches: Switches, size: Size, epochs: int | None, seed: int, progress: bool
 ) -> Section:
-    from lexparse.guide.estimate import estimate_guide
+    from lexparse.models.guide.estimate import estimate_guide
 
     with progress_bar("Training", progress) as bar:
 

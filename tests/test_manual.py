@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from lexparse.cli import main
-from lexparse.conversion import convert
+from lexparse.cli.tasks.conversion import convert
 from lexparse.sample import SAMPLE_FILES
 
 ROOT = Path(__file__).parents[1]

@@ -13,9 +13,9 @@ import pytest
 from treebanks import PRAGUE_WORDS, is_tree, random_treebank
 
 import lexparse
-from lexparse.formats.conll import batch_of_words
+from lexparse.io.formats.conll import batch_of_words
 from lexparse.sample import SAMPLE_FILES
-from lexparse.systems.base import Request
+from lexparse.pipeline.systems.base import Request
 from lexparse.training import read_trees
 from lexparse.trees.projectivity import crossing_words
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lexparse.timing import least_seconds, processor, reference_load
+from lexparse.cli.tasks.timing import least_seconds, processor, reference_load
 
 BASELINE = Path(__file__).with_name("baseline.json")
 LIMIT = 1.7

@@ -10,15 +10,15 @@ import numpy as np
 import pytest
 
 import lexparse
-from lexparse._prune import Pruner
+from lexparse.arcs._prune import Pruner
 from lexparse.cfg.parses import Parses
-from lexparse.decoding.chunks import Chunk
-from lexparse.forest._expecting import ExpectingSearch
-from lexparse.forest._kbest import BestTrees
-from lexparse.formats.conll import batch_of_words, read_conll, write_conllu
-from lexparse.guide._encoder import Encoder, simd_paths
+from lexparse.io.streams.chunks import Chunk
+from lexparse.search._marginals import ExpectingSearch
+from lexparse.search._kbest import BestTrees
+from lexparse.io.formats.conll import batch_of_words, read_conll, write_conllu
+from lexparse.models.guide._encoder import Encoder, simd_paths
 from lexparse.sample import SAMPLE_FILES
-from lexparse.systems.base import Request
+from lexparse.pipeline.systems.base import Request
 from lexparse.training import read_trees
 from lexparse.trees.batch import Column
 

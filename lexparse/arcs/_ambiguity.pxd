@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
-from lexparse._prune cimport Pruner
+from lexparse.arcs._prune cimport Pruner
 
 
 cdef enum:

@@ -1,6 +1,6 @@
 """What the trees that survive pruning disagree on. Events that they all share cannot tell them apart."""
 
-from lexparse._prune cimport Cell
+from lexparse.arcs._prune cimport Cell
 
 
 cdef void find_doubts(Pruner pruner, const int32_t* tags, int width, vector[Standing]& standings) noexcept nogil:

@@ -14,7 +14,7 @@ best tree's regret is exactly 0. What is left is the skeleton that the chart fil
 cimport cython
 from libc.stdint cimport INT32_MAX
 
-from lexparse._scorer cimport highest
+from lexparse.arcs._scorer cimport highest
 
 import numpy as np
 

@@ -4,7 +4,7 @@ From left to right, a word moves to its best-scored head if that arc wins by mor
 another arc and makes no cycle. `heads[m - 1]` is the head of m; `scores` is laid out as for the pruner.
 """
 
-from lexparse._scorer cimport highest
+from lexparse.arcs._scorer cimport highest
 
 
 cdef bint is_projective_tree(const int32_t* heads, int length, vector[int32_t]& scratch) noexcept nogil:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
-from lexparse._prune cimport Pruner
+from lexparse.arcs._prune cimport Pruner
 
 
 @cython.final

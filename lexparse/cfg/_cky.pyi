@@ -1,7 +1,7 @@
 import numpy as np
 
 from lexparse.cfg.binarize import Binarized
-from lexparse.forest._forest import Forest
+from lexparse.search._forest import Forest
 
 MOST_EDGES: int
 

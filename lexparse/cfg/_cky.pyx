@@ -12,7 +12,7 @@ from libc.stdint cimport int32_t
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
-from lexparse.forest._forest cimport Edge, Forest
+from lexparse.search._forest cimport Edge, Forest
 
 
 cpdef enum:

@@ -1,6 +1,6 @@
 import numpy as np
 
-from lexparse.forest._forest import Forest
+from lexparse.search._forest import Forest
 
 START_HEAD: int
 EMPTY_HEAD: int

@@ -12,7 +12,7 @@ from libcpp.pair cimport pair
 from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
-from lexparse.forest._forest cimport Edge, Forest
+from lexparse.search._forest cimport Edge, Forest
 
 
 cpdef enum:

@@ -10,13 +10,13 @@ from lexparse.cfg.estimation import count_trees, expected_counts
 from lexparse.cfg.loading import load_rules
 from lexparse.cfg.parses import Engine, Parses, ScoredTree
 from lexparse.cfg.weights import WEIGHTINGS, Counts, Weighting, read_counts
-from lexparse.decoding.paths import Paths, source_of
+from lexparse.io.streams.paths import Paths, source_of
 from lexparse.errors import LexparseError, check_choice
-from lexparse.files import FilePath
-from lexparse.forest.relations import Relations
-from lexparse.formats.grammars import Notation, read_notation
-from lexparse.formats.nltk_grammars import NltkGrammar, notation_of
-from lexparse.formats.word_lists import Words
+from lexparse.util.files import FilePath
+from lexparse.search.relations import Relations
+from lexparse.io.formats.grammars import Notation, read_notation
+from lexparse.io.formats.nltk_grammars import NltkGrammar, notation_of
+from lexparse.io.formats.word_lists import Words
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
 from lexparse.trees.rules import Symbol
 

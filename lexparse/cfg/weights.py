@@ -13,9 +13,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from lexparse.decoding.chunks import read_text
+from lexparse.io.streams.chunks import read_text
 from lexparse.errors import LexparseError
-from lexparse.files import FilePath, replacing
+from lexparse.util.files import FilePath, replacing
 from lexparse.trees.rules import Statement
 
 WEIGHTINGS = ("pcfg", "lexicalized")

@@ -3,9 +3,9 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.extras import import_extra
-from lexparse.recipe import Recipe
-from lexparse.systems.base import Request
+from lexparse.util.extras import import_extra
+from lexparse.pipeline.file_options import Recipe
+from lexparse.pipeline.systems.base import Request
 
 
 @click.command("batch")

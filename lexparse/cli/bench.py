@@ -3,7 +3,7 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.timing import measure, slowdown
+from lexparse.cli.tasks.timing import measure, slowdown
 
 SLOWER = 3  # the exit code; 1 and 2 are errors
 

@@ -1,9 +1,9 @@
 import click
 
 from lexparse.cli import options
-from lexparse.files import open_output
-from lexparse.formats.tagsets import format_tagset
-from lexparse.tagsets.clustering import METHODS, cluster_tags
+from lexparse.util.files import open_output
+from lexparse.io.formats.tagsets import format_tagset
+from lexparse.models.tagsets.clustering import METHODS, cluster_tags
 from lexparse.training import read_trees
 from lexparse.trees.style import detect_style
 from lexparse.trees.treebank import Corpus

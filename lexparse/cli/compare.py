@@ -3,9 +3,9 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.decoding.paths import source_name
-from lexparse.formats.sources import head_choice, read_annotated
-from lexparse.scoring.comparison import compare, comparison_report
+from lexparse.io.streams.paths import source_name
+from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.evaluation.comparison import compare, comparison_report
 
 
 @click.command("compare")

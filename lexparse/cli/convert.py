@@ -3,9 +3,9 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.conversion import convert
-from lexparse.formats.outputs import OUTPUT_FORMATS
-from lexparse.switches import TREE_SWITCHES
+from lexparse.cli.tasks.conversion import convert
+from lexparse.io.formats.outputs import OUTPUT_FORMATS
+from lexparse.trees.switches import TREE_SWITCHES
 
 
 @click.command("convert")

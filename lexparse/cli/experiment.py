@@ -5,11 +5,11 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.experiments.report import TITLES, report_picture, report_text
-from lexparse.experiments.running import run_experiments
-from lexparse.experiments.trials import BEAM
-from lexparse.extras import MissingExtra
-from lexparse.files import check_writable, replacing
+from lexparse.cli.tasks.experiments.report import TITLES, report_picture, report_text
+from lexparse.cli.tasks.experiments.running import run_experiments
+from lexparse.cli.tasks.experiments.trials import BEAM
+from lexparse.util.extras import MissingExtra
+from lexparse.util.files import check_writable, replacing
 
 
 @click.command("experiment")

@@ -6,7 +6,7 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.sentences import answers, grammar_of
-from lexparse.files import open_output
+from lexparse.util.files import open_output
 
 _NO_TREE = ("0\n", "-inf\n", "\n")
 

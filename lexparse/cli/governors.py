@@ -5,8 +5,8 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.sentences import answers, grammar_of
-from lexparse.files import open_output
-from lexparse.formats.governors import GOVERNOR_FORMATS, TSV_HEADER, Governors, format_governors
+from lexparse.util.files import open_output
+from lexparse.io.formats.governors import GOVERNOR_FORMATS, TSV_HEADER, Governors, format_governors
 from lexparse.trees.governor import CUTOFF
 
 

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 
-from lexparse.files import remove_drafts
+from lexparse.util.files import remove_drafts
 
 _GRACE = 0.6  # seconds for the usual way out
 

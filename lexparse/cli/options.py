@@ -7,15 +7,15 @@ from typing import Any
 
 import click
 
-from lexparse.decoding.paths import source_of, sources_of
-from lexparse.files import STANDARD_STREAM
-from lexparse.formats.outputs import OUTPUT_FORMATS
-from lexparse.formats.skipping import ERROR_POLICIES
-from lexparse.formats.sources import INPUT_FORMATS
+from lexparse.io.streams.paths import source_of, sources_of
+from lexparse.util.files import STANDARD_STREAM
+from lexparse.io.formats.outputs import OUTPUT_FORMATS
+from lexparse.io.formats.skipping import ERROR_POLICIES
+from lexparse.io.formats.sources import INPUT_FORMATS
 from lexparse.parser import Parser, load
-from lexparse.recipe import DECODERS, MOST_TREES
-from lexparse.switches import Switches
-from lexparse.systems.base import TAG_SOURCES
+from lexparse.pipeline.file_options import DECODERS, MOST_TREES
+from lexparse.trees.switches import Switches
+from lexparse.pipeline.systems.base import TAG_SOURCES
 from lexparse.trees.style import STYLES
 
 _PATHS = (

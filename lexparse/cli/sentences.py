@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, TypeVar
 import click
 
 from lexparse.errors import LexparseError
-from lexparse.formats.sources import Line, read_word_lists
-from lexparse.parallel import ordered_map
+from lexparse.io.formats.sources import Line, read_word_lists
+from lexparse.util.parallel import ordered_map
 
 if TYPE_CHECKING:
     from lexparse.cfg.grammar import Grammar

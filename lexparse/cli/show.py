@@ -4,7 +4,7 @@ from itertools import islice
 import click
 
 from lexparse.cli import options
-from lexparse.showing import PICTURE_FORMATS, given_scenes, parsed_scenes, write_pictures
+from lexparse.cli.tasks.showing import PICTURE_FORMATS, given_scenes, parsed_scenes, write_pictures
 
 _SUFFIXES = {"svg": "svg", "html": "html", "htm": "html"}
 

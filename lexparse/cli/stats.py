@@ -3,9 +3,9 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.formats.sources import head_choice, read_annotated
+from lexparse.io.formats.sources import head_choice, read_annotated
 from lexparse.parser import load
-from lexparse.statistics import statistics, statistics_report
+from lexparse.cli.tasks.statistics import statistics, statistics_report
 
 
 @click.command("stats")

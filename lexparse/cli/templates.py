@@ -1,6 +1,6 @@
 import click
 
-from lexparse.rivals.templates import DEFAULT_FILE
+from lexparse.models.baselines.templates import DEFAULT_FILE
 
 
 @click.command("templates")

@@ -1,10 +1,10 @@
 import click
 
 from lexparse.cli import options
-from lexparse.files import open_output
+from lexparse.util.files import open_output
 from lexparse.parser import load
-from lexparse.rivals.transitions import ORACLES
-from lexparse.tracing import traces
+from lexparse.models.baselines.transitions import ORACLES
+from lexparse.cli.tasks.tracing import traces
 
 
 @click.command("trace")

@@ -3,10 +3,10 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.files import check_writable
-from lexparse.guide.shapes import SIZES
+from lexparse.util.files import check_writable
+from lexparse.models.guide.shapes import SIZES
 from lexparse.parser import LINEAR_SYSTEMS, SYSTEMS
-from lexparse.rivals.transitions import ORACLES
+from lexparse.models.baselines.transitions import ORACLES
 from lexparse.training import train
 
 

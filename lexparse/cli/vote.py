@@ -1,7 +1,7 @@
 import click
 
 from lexparse.cli import options
-from lexparse.voting import vote
+from lexparse.cli.tasks.voting import vote
 
 
 @click.command("vote")

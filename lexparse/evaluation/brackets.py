@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from lexparse.heads.labels import TOP_LABELS, split_label
+from lexparse.io.heads.labels import TOP_LABELS, split_label
 from lexparse.trees.bracketing import Bracketing
 
 CUTOFF_LENGTH = 40

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from lexparse.errors import OptionError, check_choice
-from lexparse.scoring.passages import Passage, Side
-from lexparse.scoring.words import Words
+from lexparse.evaluation.passages import Passage, Side
+from lexparse.evaluation.words import Words
 from lexparse.trees.projectivity import crossing_words, word_in_cycle
 
 BREAKDOWNS = ("genre", "file", "length", "label", "crossing")

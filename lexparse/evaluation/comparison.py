@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lexparse.scoring.alignment import aligned
-from lexparse.scoring.dependencies import is_punctuation
-from lexparse.scoring.words import Word, sentences_of
+from lexparse.evaluation.alignment import aligned
+from lexparse.evaluation.dependencies import is_punctuation
+from lexparse.evaluation.words import Word, sentences_of
 from lexparse.trees.batch import Batch
 
 COORDINATION = "coordination"

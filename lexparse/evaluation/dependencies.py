@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.scoring.breakdowns import Breakdown
-from lexparse.scoring.passages import ROOT, Passage, passages
-from lexparse.scoring.words import Word, sentences_of
+from lexparse.evaluation.breakdowns import Breakdown
+from lexparse.evaluation.passages import ROOT, Passage, passages
+from lexparse.evaluation.words import Word, sentences_of
 from lexparse.trees.batch import EMPTY, Batch
 
 WORD_SCORES = ("uas", "las", "las_universal", "upos", "xpos", "feats", "feats_universal", "lemma")

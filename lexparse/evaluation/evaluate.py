@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
-from lexparse.decoding.paths import source_name, source_of
+from lexparse.io.streams.paths import source_name, source_of
 from lexparse.errors import OptionError
-from lexparse.files import FilePath
-from lexparse.formats.penn import HeadChoice, read_bracketing
-from lexparse.formats.sources import Job, batch_jobs, head_choice, read_annotated
-from lexparse.scoring.alignment import aligned
-from lexparse.scoring.brackets import bracketed_sentences, score_brackets
-from lexparse.scoring.breakdowns import GENRE_PATTERN, Breakdown
-from lexparse.scoring.dependencies import Scoring
-from lexparse.scoring.significance import paired_bootstrap
-from lexparse.tabulation import table
+from lexparse.util.files import FilePath
+from lexparse.io.formats.penn import HeadChoice, read_bracketing
+from lexparse.io.formats.sources import Job, batch_jobs, head_choice, read_annotated
+from lexparse.evaluation.alignment import aligned
+from lexparse.evaluation.brackets import bracketed_sentences, score_brackets
+from lexparse.evaluation.breakdowns import GENRE_PATTERN, Breakdown
+from lexparse.evaluation.dependencies import Scoring
+from lexparse.evaluation.significance import paired_bootstrap
+from lexparse.util.tabulation import table
 
 
 def _opened(path: FilePath, choice: HeadChoice) -> tuple[str | None, Iterator[Job]]:

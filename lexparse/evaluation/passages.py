@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lexparse.errors import LexparseError
-from lexparse.scoring.alignment import difference
-from lexparse.scoring.words import Word, Words
+from lexparse.evaluation.alignment import difference
+from lexparse.evaluation.words import Word, Words
 
 ROOT = -1
 

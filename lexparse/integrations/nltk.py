@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from lexparse.extras import import_extra
-from lexparse.formats.brackets import tree_of_brackets
-from lexparse.results import Sentence
+from lexparse.util.extras import import_extra
+from lexparse.io.formats.brackets import tree_of_brackets
+from lexparse.pipeline.results import Sentence
 from lexparse.trees.treebank import main_root
 
 if TYPE_CHECKING:

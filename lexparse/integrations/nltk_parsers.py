@@ -7,9 +7,9 @@ from nltk.parse.api import ParserI
 
 from lexparse.cfg.grammar import Grammar
 from lexparse.errors import LexparseError, OptionError
-from lexparse.formats.word_lists import Words
+from lexparse.io.formats.word_lists import Words
 from lexparse.parser import Parser
-from lexparse.recipe import check_tree_count
+from lexparse.pipeline.file_options import check_tree_count
 
 Convert = Callable[[Any], Any]
 

@@ -11,7 +11,7 @@ from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
 from lexparse.errors import LexparseError
-from lexparse.files import FilePath
+from lexparse.util.files import FilePath
 from lexparse.integrations.spacy_docs import annotate, word_of
 from lexparse.modelfile import model_bytes, read_model_stream
 from lexparse.parser import Parser, load

@@ -9,10 +9,10 @@ from spacy import attrs, parts_of_speech
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from lexparse.formats.conll import batch_of_words
+from lexparse.io.formats.conll import batch_of_words
 from lexparse.parser import Parser
-from lexparse.results import ParsedBatch
-from lexparse.systems.base import Request
+from lexparse.pipeline.results import ParsedBatch
+from lexparse.pipeline.systems.base import Request
 from lexparse.trees.batch import EMPTY, Column, offsets_of
 from lexparse.trees.treebank import head_indices, main_root
 

@@ -16,8 +16,8 @@ from typing import Any
 from platformdirs import user_cache_path
 
 from lexparse.errors import LexparseError
-from lexparse.files import replacing
-from lexparse.progress import progress_bar
+from lexparse.util.files import replacing
+from lexparse.util.progress import progress_bar
 
 RELEASE = "r2.16"
 _API = "https://api.github.com"

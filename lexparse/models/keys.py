@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lexparse._keymap import KeyMap
+from lexparse.util._keymap import KeyMap
 from lexparse.modelfile import Section
 
 _MULTIPLIER = np.uint64(0xD6E8FEB86659FD93)

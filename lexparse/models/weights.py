@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lexparse._linear import Linear
+from lexparse.models._linear import Linear
 from lexparse.modelfile import Section
 
 _LARGEST = np.iinfo(np.int16).max

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lexparse.formats._brackets import Writer
-from lexparse.formats.brackets import escaped, format_tree
-from lexparse.grammar.model import Grammar
-from lexparse.switches import Switches
+from lexparse.io.formats._brackets import Writer
+from lexparse.io.formats.brackets import escaped, format_tree
+from lexparse.models.collins.model import Grammar
+from lexparse.trees.switches import Switches
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 from lexparse.trees.phrases import BASE_NP, SPLICED
 from lexparse.trees.style import Style

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from lexparse.errors import OptionError, check_choice
-from lexparse.formats.outputs import OUTPUT_FORMATS
-from lexparse.formats.skipping import ERROR_POLICIES
-from lexparse.systems.base import TAG_SOURCES, Request
+from lexparse.io.formats.outputs import OUTPUT_FORMATS
+from lexparse.io.formats.skipping import ERROR_POLICIES
+from lexparse.pipeline.systems.base import TAG_SOURCES, Request
 
 DECODERS = ("best", "expected")
 MOST_TREES = 1000  # in an n-best list

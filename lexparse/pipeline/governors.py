@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 
 from lexparse.errors import LexparseError
-from lexparse.forest._expecting import ExpectingSearch
-from lexparse.forest.relations import Relations
-from lexparse.grammar.model import Grammar
-from lexparse.systems.base import ChartSystem, Request
+from lexparse.search._marginals import ExpectingSearch
+from lexparse.search.relations import Relations
+from lexparse.models.collins.model import Grammar
+from lexparse.pipeline.systems.base import ChartSystem, Request
 from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.governor import Governor
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA

@@ -7,9 +7,9 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lexparse.forest._rivals import GivenTrees, RivalSearch
-from lexparse.formats.conll import selected
-from lexparse.systems.base import ChartSystem, Request
+from lexparse.search._nbest import GivenTrees, RivalSearch
+from lexparse.io.formats.conll import selected
+from lexparse.pipeline.systems.base import ChartSystem, Request
 from lexparse.trees.batch import Analysis, Batch, offsets_of, ranges
 
 

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lexparse.forest.confidence import with_head_probabilities
-from lexparse.formats.brackets import tree_of_brackets
-from lexparse.formats.conll import fillings_of, refilled, selected, to_conllx, write_conllu
-from lexparse.grammar.model import Grammar
-from lexparse.switches import Switches
-from lexparse.systems.brackets import BatchBrackets, ConvertedBrackets
+from lexparse.search.confidence import with_head_probabilities
+from lexparse.io.formats.brackets import tree_of_brackets
+from lexparse.io.formats.conll import fillings_of, refilled, selected, to_conllx, write_conllu
+from lexparse.models.collins.model import Grammar
+from lexparse.trees.switches import Switches
+from lexparse.pipeline.brackets import BatchBrackets, ConvertedBrackets
 from lexparse.trees.batch import Analysis, Batch, Column
 from lexparse.trees.phrases import Node
 from lexparse.trees.style import Style
 
 if TYPE_CHECKING:
-    from lexparse.pictures.scene import Scene
+    from lexparse.io.pictures.scene import Scene
 
 _COMMENTS = re.compile(r"(?:#.*\n)*")
 _TEXT = re.compile(r"^# text = (.*)", re.MULTILINE)
@@ -146,12 +146,12 @@ class Sentence:
 
     def to_svg(self, *, phrases: bool = False) -> str:
         """A picture of the dependency tree, or of the phrase tree."""
-        from lexparse.pictures.svg import svg_document
+        from lexparse.io.pictures.svg import svg_document
 
         return svg_document([self._scene(phrases)])
 
     def _scene(self, phrases: bool) -> "Scene":
-        from lexparse.pictures.scene import dependency_scenes
+        from lexparse.io.pictures.scene import dependency_scenes
 
         if phrases:
             return self._phrase_tree()

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from lexparse._search import MAX_LENGTH
+from lexparse.search._search import MAX_LENGTH
 from lexparse.trees._spelling import Look
 from lexparse.trees.batch import Analysis, Batch
 

@@ -1,1 +1,1 @@
-"""Private: packed forests, the passes over them, and what they say about a parse."""
+"""Private: from candidates to trees and packed forests, and what a forest says about a parse."""

@@ -1,5 +1,5 @@
-from lexparse._search cimport Search, Settings
-from lexparse.forest._forest cimport Forest
+from lexparse.search._search cimport Search, Settings
+from lexparse.search._forest cimport Forest
 
 
 cdef class ForestSearch(Search):

@@ -1,7 +1,7 @@
-from lexparse._search import Search
-from lexparse.forest._forest import Forest
-from lexparse.grammar._rules import Rules
-from lexparse.systems.base import Settings
+from lexparse.search._search import Search
+from lexparse.search._forest import Forest
+from lexparse.models.collins._rules import Rules
+from lexparse.pipeline.systems.base import Settings
 
 class ForestSearch(Search):
     forest: Forest

@@ -4,9 +4,9 @@ An edge that attaches a word has as its step the modifier's sign << 16 | the nod
 """
 
 from lexparse._chart cimport Edge as ChartEdge, Item
-from lexparse._prune cimport Cell
-from lexparse._search cimport Tree
-from lexparse.forest._forest cimport Edge
+from lexparse.arcs._prune cimport Cell
+from lexparse.search._search cimport Tree
+from lexparse.search._forest cimport Edge
 
 cdef float NARROWEST = 2.5  # nats; a forest is widened from at least this
 

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from lexparse.forest._forest cimport Forest
+from lexparse.search._forest cimport Forest
 
 
 cdef struct Derivation:

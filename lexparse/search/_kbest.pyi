@@ -1,4 +1,4 @@
-from lexparse.forest._forest import Forest
+from lexparse.search._forest import Forest
 
 class BestTrees:
     def __init__(self, forest: Forest, distinct_arcs: bool = False) -> None: ...

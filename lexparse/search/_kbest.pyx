@@ -8,8 +8,8 @@ With `distinct_arcs`, a node keeps only the best of its derivations that have th
 cimport cython
 from libc.math cimport INFINITY
 
-from lexparse._keymap cimport scramble
-from lexparse.forest._forest cimport Edge
+from lexparse.util._keymap cimport scramble
+from lexparse.search._forest cimport Edge
 
 
 cdef extern from "<algorithm>" namespace "std" nogil:

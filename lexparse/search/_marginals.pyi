@@ -1,8 +1,8 @@
 import numpy as np
 
-from lexparse.forest._chart_forest import ForestSearch
-from lexparse.grammar._rules import Rules
-from lexparse.systems.base import Settings
+from lexparse.search._chart_forest import ForestSearch
+from lexparse.models.collins._rules import Rules
+from lexparse.pipeline.systems.base import Settings
 
 class ExpectingSearch(ForestSearch):
     evidence: np.ndarray

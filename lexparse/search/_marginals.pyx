@@ -8,10 +8,10 @@ from libc.math cimport INFINITY, expf
 from libc.stdint cimport INT32_MAX, int32_t
 from libcpp.vector cimport vector
 
-from lexparse._repair cimport can_cross
-from lexparse._search cimport Tree
-from lexparse.forest._chart_forest cimport ForestSearch
-from lexparse.forest._forest cimport Edge, Expectation, copied
+from lexparse.arcs._repair cimport can_cross
+from lexparse.search._search cimport Tree
+from lexparse.search._chart_forest cimport ForestSearch
+from lexparse.search._forest cimport Edge, Expectation, copied
 
 import numpy as np
 

@@ -1,9 +1,9 @@
 import numpy as np
 
-from lexparse._search import Search
-from lexparse.forest._chart_forest import ForestSearch
-from lexparse.grammar._rules import Rules
-from lexparse.systems.base import Settings
+from lexparse.search._search import Search
+from lexparse.search._chart_forest import ForestSearch
+from lexparse.models.collins._rules import Rules
+from lexparse.pipeline.systems.base import Settings
 
 class RivalSearch(ForestSearch):
     def __init__(self, rules: Rules, settings: Settings, temperature: float, count: int) -> None: ...

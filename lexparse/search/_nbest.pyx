@@ -5,10 +5,10 @@ from libc.stdint cimport int32_t
 from libc.string cimport memcmp, memcpy
 from libcpp.vector cimport vector
 
-from lexparse._search cimport Search, Tree
-from lexparse.forest._chart_forest cimport ForestSearch
-from lexparse.forest._forest cimport Edge, copied
-from lexparse.forest._kbest cimport BestTrees
+from lexparse.search._search cimport Search, Tree
+from lexparse.search._chart_forest cimport ForestSearch
+from lexparse.search._forest cimport Edge, copied
+from lexparse.search._kbest cimport BestTrees
 
 import numpy as np
 

@@ -2,9 +2,9 @@ from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
 from lexparse._chart cimport Chart, Sentence
-from lexparse._prune cimport Pruner
-from lexparse._scorer cimport Scorer
-from lexparse.grammar._rules cimport Rules
+from lexparse.arcs._prune cimport Pruner
+from lexparse.arcs._scorer cimport Scorer
+from lexparse.models.collins._rules cimport Rules
 
 
 cdef struct Settings:

@@ -1,8 +1,8 @@
 import numpy as np
 
-from lexparse._scorer import Scorer
-from lexparse.grammar._rules import Rules
-from lexparse.systems.base import Candidates, Settings
+from lexparse.arcs._scorer import Scorer
+from lexparse.models.collins._rules import Rules
+from lexparse.pipeline.systems.base import Candidates, Settings
 
 MAX_LENGTH: int
 MAX_EXHAUSTIVE_LENGTH: int

@@ -4,8 +4,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, uint8_t
 
 from lexparse._chart cimport Weights
-from lexparse._repair cimport is_projective_tree, repair
-from lexparse._scorer cimport highest
+from lexparse.arcs._repair cimport is_projective_tree, repair
+from lexparse.arcs._scorer cimport highest
 
 import numpy as np
 

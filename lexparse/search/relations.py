@@ -4,11 +4,11 @@ import re
 import warnings
 from collections.abc import Collection
 
-from lexparse.decoding.paths import source_name
-from lexparse.decoding.tables import read_table
+from lexparse.io.streams.paths import source_name
+from lexparse.io.streams.tables import read_table
 from lexparse.errors import error_at
-from lexparse.files import FilePath
-from lexparse.formats.grammars import read_rules
+from lexparse.util.files import FilePath
+from lexparse.io.formats.grammars import read_rules
 from lexparse.trees.rules import START_CATEGORY, Rule, Symbol, plain_category
 
 _ANY = "*"

@@ -9,7 +9,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
-from lexparse._keymap cimport scramble
+from lexparse.util._keymap cimport scramble
 
 import numpy as np
 

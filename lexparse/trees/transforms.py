@@ -6,7 +6,7 @@ or splits it, moving the outermost dependents into a new phrase above, so no dep
 
 from dataclasses import dataclass
 
-from lexparse.switches import Switches
+from lexparse.trees.switches import Switches
 from lexparse.trees._spelling import Look
 from lexparse.trees.batch import EMPTY
 from lexparse.trees.phrases import BASE_NP, MAX_SPINE, Node, Phrases, Spine, nest

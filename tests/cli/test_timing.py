@@ -2,7 +2,7 @@ from itertools import count
 
 import pytest
 
-from lexparse import timing
+from lexparse.cli.tasks import timing
 
 
 @pytest.mark.parametrize("start", range(10))

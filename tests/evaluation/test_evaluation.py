@@ -9,7 +9,7 @@ from udtools import udeval
 
 import lexparse
 from lexparse.sample import SAMPLE_FILES
-from lexparse.scoring.significance import paired_bootstrap
+from lexparse.evaluation.significance import paired_bootstrap
 
 
 def sentence(name, heads, labels="abcdefghijkl"):

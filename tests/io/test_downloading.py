@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import lexparse
-from lexparse.downloading import RELEASE, fetch_treebank
+from lexparse.io.downloading import RELEASE, fetch_treebank
 from lexparse.sample import SAMPLE_FILES
 
 FILES = {

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import lexparse
-from lexparse.formats.sources import head_choice, read_annotated
-from lexparse.grammar.model import Grammar, estimate_grammar
-from lexparse.switches import Switches
-from lexparse.systems.brackets import BatchBrackets
+from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.trees.switches import Switches
+from lexparse.pipeline.brackets import BatchBrackets
 from lexparse.training import read_trees
 from lexparse.trees.batch import Analysis, Column
 from lexparse.trees.style import detect_style
@@ -106,7 +106,7 @@ def reference_heads(tree, table):
 
 @pytest.mark.filterwarnings("ignore:.*only empty elements")
 def test_penn2malt_equals_plain_python(write):
-    lines = (Path(lexparse.__file__).with_name("heads") / "penn2malt.txt").read_text().splitlines()[1:]
+    lines = (Path(lexparse.__file__).with_name("io") / "heads" / "penn2malt.txt").read_text().splitlines()[1:]
     rng, table = random.Random(0), dict(line.split("\t") for line in lines)
     trees = [
         f"( {random_tree(rng, decorated=True)} {random_tree(rng) if number % 9 == 0 else ''})" for number in range(300)

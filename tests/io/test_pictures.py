@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from treebanks import conll, random_heads
 
-from lexparse.pictures.scene import Arcs
+from lexparse.io.pictures.scene import Arcs
 from lexparse.sample import SAMPLE_FILES
 
 ODD = [

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import lexparse
-from lexparse.conversion import convert
+from lexparse.cli.tasks.conversion import convert
 from lexparse.sample import SAMPLE_FILES
 from lexparse.training import read_trees
 
@@ -32,7 +32,7 @@ def test_parquet_is_the_same_table(guided, tmp_path):
 
 
 def test_sentences_are_numbered_across_row_groups(tmp_path, monkeypatch):
-    monkeypatch.setattr("lexparse.formats.word_table._GROUP_BYTES", 1)
+    monkeypatch.setattr("lexparse.io.formats.word_table._GROUP_BYTES", 1)
     convert(SAMPLE_FILES, tmp_path / "out", output_format="parquet")
     heads = pd.read_parquet(tmp_path / "out").groupby("sentence")["head"].agg(list).tolist()
     assert heads == [tree.heads for tree in read_trees(SAMPLE_FILES)]

@@ -11,7 +11,7 @@ import lexparse
 from lexparse.sample import SAMPLE_FILES
 from lexparse.training import read_trees
 from lexparse.trees.projectivity import crossing_words
-from lexparse.voting import vote
+from lexparse.cli.tasks.voting import vote
 
 
 @pytest.fixture(params=["mst", "malt"])

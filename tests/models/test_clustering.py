@@ -11,8 +11,8 @@ import pytest
 from treebanks import random_treebank
 
 import lexparse
-from lexparse.tagsets.merging import merges
-from lexparse.tagsets.splitting import splits
+from lexparse.models.tagsets.merging import merges
+from lexparse.models.tagsets.splitting import splits
 from lexparse.trees.treebank import Tag
 
 

@@ -5,22 +5,22 @@ import pytest
 from treebanks import batch_of, random_treebank
 
 import lexparse
-from lexparse._keymap import KeyMap
-from lexparse._search import Search
-from lexparse.formats.sources import read_annotated
-from lexparse.guide import shapes
-from lexparse.guide._decisions import GuideScorer
-from lexparse.guide._encoder import Encoder, Network, simd_paths
-from lexparse.guide.choices import list_choices
-from lexparse.guide.learning import Learner
-from lexparse.guide.loops import adam_step, embedding_step, spread_rows
-from lexparse.guide.network import Weights, backpropagate, encode, no_dropout
-from lexparse.guide.quantize import quantize
+from lexparse.util._keymap import KeyMap
+from lexparse.search._search import Search
+from lexparse.io.formats.sources import read_annotated
+from lexparse.models.guide import shapes
+from lexparse.models.guide._decisions import GuideScorer
+from lexparse.models.guide._encoder import Encoder, Network, simd_paths
+from lexparse.models.guide.choices import list_choices
+from lexparse.models.guide.learning import Learner
+from lexparse.models.guide.loops import adam_step, embedding_step, spread_rows
+from lexparse.models.guide.network import Weights, backpropagate, encode, no_dropout
+from lexparse.models.guide.quantize import quantize
 from lexparse.sample import SAMPLE_FILES
-from lexparse.systems import fitting
-from lexparse.systems.base import Candidates, Request, longest_first
-from lexparse.systems.constraints import Constraints
-from lexparse.systems.guided import GuidedSystem
+from lexparse.pipeline.systems import fitting
+from lexparse.pipeline.systems.base import Candidates, Request, longest_first
+from lexparse.pipeline.systems.constraints import Constraints
+from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import Corpus, trees_of
 

@@ -9,13 +9,13 @@ from treebanks import batch_of
 
 import lexparse
 from fuzz.targets import FIXTURES
-from lexparse._linear import Linear
-from lexparse.decoding.chunks import Chunk
-from lexparse.formats import text as cutting
-from lexparse.formats.sources import file_chunks
+from lexparse.models._linear import Linear
+from lexparse.io.streams.chunks import Chunk
+from lexparse.io.formats import text as cutting
+from lexparse.io.formats.sources import file_chunks
 from lexparse.modelfile import read_model
-from lexparse.text._segments import Field, Segmenter
-from lexparse.text.tokenizer import Tokenizer, train_tokenizer
+from lexparse.models.tokenizer._segments import Field, Segmenter
+from lexparse.models.tokenizer.tokenizer import Tokenizer, train_tokenizer
 from lexparse.trees.batch import Column
 
 BITS = [
@@ -150,7 +150,7 @@ def test_a_file_parses_as_its_text_does_wherever_it_is_cut(collins, write, tmp_p
     text = "".join(random_text(rng, rng.choice([bits, ["ab", " ", ". A"], ["好"]]), 300) + "\n\n" for _ in range(30))
     path, expected = write("text", text), "".join(sentence.to_conllu() for sentence in collins(text))
     for size in (50, 1000, 1 << 20):
-        monkeypatch.setattr("lexparse.formats.sources.CHUNK_BYTES", size)
+        monkeypatch.setattr("lexparse.io.formats.sources.CHUNK_BYTES", size)
         collins.parse_files(path, tmp_path / "out", input_format="text")
         assert (tmp_path / "out").read_bytes().decode() == expected
     assert len(list(file_chunks(path, "text", True, 50))) > 30

@@ -10,16 +10,16 @@ import numpy as np
 import pytest
 from treebanks import PRAGUE_WORDS, batch_of, conll, projective_trees, random_treebank
 
-from lexparse._scorer import GivenScores
-from lexparse.forest._chart_forest import ForestSearch
-from lexparse.forest._kbest import BestTrees
-from lexparse.grammar._backoff import Backoff
-from lexparse.grammar._rules import BARS, NEEDS
-from lexparse.grammar.events import Events
-from lexparse.grammar.model import Grammar, estimate_grammar
-from lexparse.grammar.smoothing import estimate_distribution
-from lexparse.switches import BASELINE, Switches
-from lexparse.systems.base import ALL_SIGNS, Candidates, Settings
+from lexparse.arcs._scorer import GivenScores
+from lexparse.search._chart_forest import ForestSearch
+from lexparse.search._kbest import BestTrees
+from lexparse.models.collins._backoff import Backoff
+from lexparse.models.collins._rules import BARS, NEEDS
+from lexparse.models.collins.events import Events
+from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.collins.smoothing import estimate_distribution
+from lexparse.trees.switches import BASELINE, Switches
+from lexparse.pipeline.systems.base import ALL_SIGNS, Candidates, Settings
 from lexparse.trees._spelling import Look
 from lexparse.trees.phrases import Phrases
 from lexparse.trees.style import Style

@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from lexparse.forest._forest import Forest
-from lexparse.forest._kbest import BestTrees
+from lexparse.search._forest import Forest
+from lexparse.search._kbest import BestTrees
 
 
 def random_forest(seed):

@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 from treebanks import is_tree, projective_trees
 
-from lexparse._prune import Pruner
-from lexparse._scorer import GivenScores
-from lexparse._search import Search
-from lexparse.formats.conll import batch_of_words
-from lexparse.grammar._coarse import CoarseScorer
-from lexparse.grammar._tagging import tag_posteriors
+from lexparse.arcs._prune import Pruner
+from lexparse.arcs._scorer import GivenScores
+from lexparse.search._search import Search
+from lexparse.io.formats.conll import batch_of_words
+from lexparse.models.collins._coarse import CoarseScorer
+from lexparse.models.collins._tagging import tag_posteriors
 from lexparse.sample import SAMPLE_FILES
-from lexparse.systems.base import ALL_SIGNS, Candidates, Request, Settings
+from lexparse.pipeline.systems.base import ALL_SIGNS, Candidates, Request, Settings
 from lexparse.training import read_trees
 from lexparse.trees._spelling import Look
 

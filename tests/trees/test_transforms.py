@@ -4,12 +4,12 @@ from dataclasses import fields
 import pytest
 from treebanks import batch_of, is_tree, random_heads, random_treebank, tree_of
 
-from lexparse.decoding.chunks import Chunk
+from lexparse.io.streams.chunks import Chunk
 from lexparse.errors import LexparseError
-from lexparse.formats.brackets import format_tree
-from lexparse.formats.penn import HeadChoice, read_penn
-from lexparse.switches import BASELINE, Switches
-from lexparse.tagsets.reductions import reduction
+from lexparse.io.formats.brackets import format_tree
+from lexparse.io.formats.penn import HeadChoice, read_penn
+from lexparse.trees.switches import BASELINE, Switches
+from lexparse.models.tagsets.reductions import reduction
 from lexparse.trees.batch import Column
 from lexparse.trees.phrases import nest
 from lexparse.trees.projectivity import crossing_words, lifted

@@ -1,12 +1,12 @@
 """Converting files between dependency trees and phrase trees."""
 
-from lexparse.decoding.paths import Paths
-from lexparse.files import FilePath, open_output
-from lexparse.formats.brackets import format_tree
-from lexparse.formats.conll import to_conllx
-from lexparse.formats.outputs import sentence_writer
-from lexparse.formats.sources import head_choice, read_annotated
-from lexparse.switches import Switches
+from lexparse.io.streams.paths import Paths
+from lexparse.util.files import FilePath, open_output
+from lexparse.io.formats.brackets import format_tree
+from lexparse.io.formats.conll import to_conllx
+from lexparse.io.formats.outputs import sentence_writer
+from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.trees.switches import Switches
 from lexparse.trees.batch import Batch
 from lexparse.trees.phrases import Node
 from lexparse.trees.style import Style, detect_style

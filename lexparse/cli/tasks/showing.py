@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from lexparse.conversion import Phrasing
-from lexparse.decoding.paths import Paths
-from lexparse.files import FilePath, open_output
-from lexparse.formats.sources import RAW_FORMATS, batch_jobs, head_choice
+from lexparse.cli.tasks.conversion import Phrasing
+from lexparse.io.streams.paths import Paths
+from lexparse.util.files import FilePath, open_output
+from lexparse.io.formats.sources import RAW_FORMATS, batch_jobs, head_choice
 from lexparse.parser import LINEAR_SYSTEMS, Parser
-from lexparse.pictures.page import html_page
-from lexparse.pictures.scene import Scene, dependency_scenes
-from lexparse.pictures.svg import svg_document
-from lexparse.pictures.terminal import terminal_picture
-from lexparse.results import Sentence
-from lexparse.systems.base import Request
-from lexparse.systems.governors import LABELS
+from lexparse.io.pictures.page import html_page
+from lexparse.io.pictures.scene import Scene, dependency_scenes
+from lexparse.io.pictures.svg import svg_document
+from lexparse.io.pictures.terminal import terminal_picture
+from lexparse.pipeline.results import Sentence
+from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.governors import LABELS
 from lexparse.trees.batch import Batch, Column
 from lexparse.trees.governor import CUTOFF
 

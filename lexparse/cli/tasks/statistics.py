@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.systems.base import System
-from lexparse.tabulation import table
+from lexparse.pipeline.systems.base import System
+from lexparse.util.tabulation import table
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import EMPTY, Batch, Column
 from lexparse.trees.projectivity import crossing_words

@@ -15,15 +15,15 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from lexparse.decoding.chunks import read_text
+from lexparse.io.streams.chunks import read_text
 from lexparse.errors import LexparseError
-from lexparse.files import FilePath
-from lexparse.formats.conll import write_conllu
-from lexparse.guide._encoder import Encoder
+from lexparse.util.files import FilePath
+from lexparse.io.formats.conll import write_conllu
+from lexparse.models.guide._encoder import Encoder
 from lexparse.parser import Parser, load
-from lexparse.systems.base import Request
-from lexparse.systems.collins import CollinsSystem
-from lexparse.systems.guided import GuidedSystem
+from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.collins import CollinsSystem
+from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.trees.batch import Analysis, Batch
 
 _STAGE_BATCHES = 8

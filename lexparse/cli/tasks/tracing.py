@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from lexparse.decoding.paths import Paths
+from lexparse.io.streams.paths import Paths
 from lexparse.errors import OptionError
-from lexparse.formats.sources import read_annotated
+from lexparse.io.formats.sources import read_annotated
 from lexparse.parser import Parser
-from lexparse.rivals.transitions import oracle, trace
-from lexparse.systems.base import Request
+from lexparse.models.baselines.transitions import oracle, trace
+from lexparse.pipeline.systems.base import Request
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import trees_of
 

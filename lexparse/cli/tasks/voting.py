@@ -7,15 +7,15 @@ from itertools import islice
 
 import numpy as np
 
-from lexparse.decoding.chunks import Chunk
-from lexparse.decoding.paths import source_name
+from lexparse.io.streams.chunks import Chunk
+from lexparse.io.streams.paths import source_name
 from lexparse.errors import OptionError, error_at
-from lexparse.files import FilePath, open_output
-from lexparse.formats.conll import filling_of, numerals, read_conll, refilled
-from lexparse.formats.sources import read_annotated
-from lexparse.rivals._spanning import Decoder
-from lexparse.scoring.alignment import aligned
-from lexparse.scoring.words import Words, sentences_of
+from lexparse.util.files import FilePath, open_output
+from lexparse.io.formats.conll import filling_of, numerals, read_conll, refilled
+from lexparse.io.formats.sources import read_annotated
+from lexparse.arcs._spanning import Decoder
+from lexparse.evaluation.alignment import aligned
+from lexparse.evaluation.words import Words, sentences_of
 from lexparse.trees.batch import Column
 
 MOST_WORDS = 5000  # of a sentence; memory grows with their square

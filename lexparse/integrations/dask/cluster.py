@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from distributed import Client, LocalCluster, WorkerPlugin
 
 from lexparse.errors import LexparseError
-from lexparse.parallel import core_count
+from lexparse.util.parallel import core_count
 
 _TIMEOUT = 5  # seconds
 _LOOPBACK = "127.0.0.1"

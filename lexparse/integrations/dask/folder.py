@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from fsspec.implementations.local import LocalFileSystem
 
-from lexparse.files import FilePath, replacing
+from lexparse.util.files import FilePath, replacing
 from lexparse.integrations.dask.inputs import filesystem_of
 
 FINISHED = ".finished.json"

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 import fsspec
 
-from lexparse.decoding.paths import Source, beside, files_in, wanted_in_folder
+from lexparse.io.streams.paths import Source, beside, files_in, wanted_in_folder
 from lexparse.errors import LexparseError
-from lexparse.files import FilePath
+from lexparse.util.files import FilePath
 
 
 def is_url(path: FilePath) -> bool:

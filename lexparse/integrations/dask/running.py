@@ -14,17 +14,17 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, as_completed
 from distributed.comm import CommClosedError
 
-from lexparse.decoding.paths import Source, source_name
+from lexparse.io.streams.paths import Source, source_name
 from lexparse.errors import LexparseError, OptionError
-from lexparse.files import FilePath
+from lexparse.util.files import FilePath
 from lexparse.integrations.dask.cluster import connected
 from lexparse.integrations.dask.folder import Folder, is_shard, slot_of
 from lexparse.integrations.dask.inputs import input_files, is_url, total_bytes
 from lexparse.integrations.dask.shards import Shard, Sharding
 from lexparse.integrations.dask.worker import Equipment, parse_shard
 from lexparse.parser import Parser
-from lexparse.progress import progress_bar
-from lexparse.recipe import Recipe
+from lexparse.util.progress import progress_bar
+from lexparse.pipeline.file_options import Recipe
 
 
 @dataclass

@@ -6,12 +6,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lexparse import __version__
-from lexparse.decoding.paths import Source, source_of
+from lexparse.io.streams.paths import Source, source_of
 from lexparse.errors import LexparseError
-from lexparse.formats.sources import CHUNK_BYTES, Job, file_jobs
+from lexparse.io.formats.sources import CHUNK_BYTES, Job, file_jobs
 from lexparse.modelfile import model_bytes
 from lexparse.parser import Parser
-from lexparse.recipe import Recipe
+from lexparse.pipeline.file_options import Recipe
 
 
 class Shard(NamedTuple):

@@ -10,13 +10,13 @@ from distributed import WorkerPlugin, get_worker
 
 from lexparse import __version__
 from lexparse.errors import LexparseError
-from lexparse.files import compressing
-from lexparse.formats.outputs import sentence_writer
+from lexparse.util.files import compressing
+from lexparse.io.formats.outputs import sentence_writer
 from lexparse.integrations.dask.folder import Folder
 from lexparse.integrations.dask.shards import Shard
 from lexparse.modelfile import read_model_stream
 from lexparse.parser import Parser
-from lexparse.recipe import Recipe
+from lexparse.pipeline.file_options import Recipe
 
 _caught = threading.local()
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lexparse.decoding.chunks import Chunk
+from lexparse.io.streams.chunks import Chunk
 from lexparse.errors import error_at
 from lexparse.trees.phrases import HEAD_MARK, Node
 

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from lexparse.decoding.tables import read_table
-from lexparse.files import FilePath
+from lexparse.io.streams.tables import read_table
+from lexparse.util.files import FilePath
 
 
 def read_dictionary(path: FilePath) -> dict[str, list[str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from lexparse.decoding.chunks import MAX_DOCUMENT_BYTES, Chunk
+from lexparse.io.streams.chunks import MAX_DOCUMENT_BYTES, Chunk
 from lexparse.errors import LexparseError, error_at
 
 MAX_DEPTH = 2000

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lexparse.decoding.paths import source_name
-from lexparse.decoding.tables import numbered_lines, read_table
+from lexparse.io.streams.paths import source_name
+from lexparse.io.streams.tables import numbered_lines, read_table
 from lexparse.errors import LexparseError, error_at
-from lexparse.files import FilePath
+from lexparse.util.files import FilePath
 from lexparse.trees.rules import Rule, Statement, Symbol
 
 _NAME = r"[\w/$@](?:[\w/^<>$@.:+=]|-(?!>))*"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, Protocol, runtime_checkable
 
 from lexparse.errors import LexparseError, error_at
-from lexparse.formats.grammars import Notation
+from lexparse.io.formats.grammars import Notation
 from lexparse.trees.rules import Rule, Statement, Symbol
 
 _SOURCE = "<NLTK grammar>"  # where a production's number stands for the line

@@ -13,6 +13,6 @@ def sentence_writer(
     """It takes whole sentences as text in that format, which for Parquet is CoNLL-U."""
     if output_format != "parquet":
         return nullcontext(stream.write)
-    from lexparse.formats.word_table import parquet_writer
+    from lexparse.io.formats.word_table import parquet_writer
 
     return parquet_writer(stream, first_sentence)

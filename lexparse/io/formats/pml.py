@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.decoding.chunks import Chunk, after_last_line, read_chunks
-from lexparse.decoding.paths import beside, is_file, source_name
-from lexparse.files import STANDARD_STREAM, FilePath
-from lexparse.formats.conll import batch_of_conll
-from lexparse.formats.elements import Element, read_xml
+from lexparse.io.streams.chunks import Chunk, after_last_line, read_chunks
+from lexparse.io.streams.paths import beside, is_file, source_name
+from lexparse.util.files import STANDARD_STREAM, FilePath
+from lexparse.io.formats.conll import batch_of_conll
+from lexparse.io.formats.elements import Element, read_xml
 from lexparse.trees.batch import EMPTY, Batch
 
 _MEMBER_SUFFIXES = {"Coord": "_Co", "Apos": "_Ap"}

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lexparse.errors import LexparseError
-from lexparse.formats.brackets import escaped
-from lexparse.formats.sources import Job, character_count
+from lexparse.io.formats.brackets import escaped
+from lexparse.io.formats.sources import Job, character_count
 from lexparse.trees.batch import Batch
 
 ERROR_POLICIES = ("stop", "skip")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.decoding.chunks import (
+from lexparse.io.streams.chunks import (
     CHUNK_BYTES,
     MAX_DOCUMENT_BYTES,
     Chunk,
@@ -14,15 +14,15 @@ from lexparse.decoding.chunks import (
     after_last_line,
     read_chunks,
 )
-from lexparse.decoding.paths import Paths, files_in
+from lexparse.io.streams.paths import Paths, files_in
 from lexparse.errors import LexparseError, check_choice
-from lexparse.files import FilePath
-from lexparse.formats.brackets import after_last_tree
-from lexparse.formats.conll import batch_of_words, read_conll
-from lexparse.formats.detection import HEAD_BYTES, detect_format
-from lexparse.formats.penn import HeadChoice, read_penn
-from lexparse.formats.text import last_text_cut
-from lexparse.heads.productions import HeadRules
+from lexparse.util.files import FilePath
+from lexparse.io.formats.brackets import after_last_tree
+from lexparse.io.formats.conll import batch_of_words, read_conll
+from lexparse.io.formats.detection import HEAD_BYTES, detect_format
+from lexparse.io.formats.penn import HeadChoice, read_penn
+from lexparse.io.formats.text import last_text_cut
+from lexparse.io.heads.productions import HeadRules
 from lexparse.trees.batch import Batch, Column
 
 INPUT_FORMATS = ("conllu", "conllx", "brackets", "pml", "text", "lines", "tokens")
@@ -67,7 +67,7 @@ class Job(NamedTuple):
         if self.format == "brackets":
             return read_penn(self.chunk, self.heads)
         if self.format == "pml":
-            from lexparse.formats.pml import read_pml
+            from lexparse.io.formats.pml import read_pml
 
             return read_pml([self.chunk], self.path)
         if self.format not in RAW_FORMATS:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from lexparse.decoding.paths import source_name
-from lexparse.decoding.tables import read_table
+from lexparse.io.streams.paths import source_name
+from lexparse.io.streams.tables import read_table
 from lexparse.errors import error_at
-from lexparse.files import FilePath
+from lexparse.util.files import FilePath
 
 
 def read_tagset(path: FilePath) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import re
 
-from lexparse.decoding.chunks import Chunk
+from lexparse.io.streams.chunks import Chunk
 
 LONGEST_STRETCH = 1 << 16  # bytes of a paragraph that are split into sentences together
 

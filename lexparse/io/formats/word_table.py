@@ -8,8 +8,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from lexparse.extras import import_extra
-from lexparse.formats.conll import batch_of_conll, head_probabilities_of
+from lexparse.util.extras import import_extra
+from lexparse.io.formats.conll import batch_of_conll, head_probabilities_of
 from lexparse.trees.batch import Batch, Column
 
 _SENTENCE_ID = re.compile(rb"^#[ \t]*sent_id[ \t]*=[ \t]*(.*\S)", re.MULTILINE)

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from lexparse.errors import error_at
-from lexparse.heads.labels import TOP_LABELS, split_label
-from lexparse.heads.productions import CONJUNCT_LABEL, CONJUNCTION_LABEL, MARKED, ROOT_LABEL, HeadRules
+from lexparse.io.heads.labels import TOP_LABELS, split_label
+from lexparse.io.heads.productions import CONJUNCT_LABEL, CONJUNCTION_LABEL, MARKED, ROOT_LABEL, HeadRules
 from lexparse.trees._spelling import intern
 from lexparse.trees.batch import offsets_of, ranges
 from lexparse.trees.bracketing import Bracketing

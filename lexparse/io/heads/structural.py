@@ -6,7 +6,7 @@ coordination, complementation, adjunction.
 
 from collections.abc import Sequence
 
-from lexparse.heads.labels import PUNCTUATION, Label
+from lexparse.io.heads.labels import PUNCTUATION, Label
 
 CONJUNCTIONS = ("CC", "CONJP")
 _MARKS = PUNCTUATION | {"HYPH", "NFP", "ETC"}

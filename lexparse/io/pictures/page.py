@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from html import escape
 
-from lexparse.pictures.scene import LIKELY, SURE, Arcs, Scene, shown, words_of
-from lexparse.pictures.svg import AMBER, GREY, INK, RED, svg_document
+from lexparse.io.pictures.scene import LIKELY, SURE, Arcs, Scene, shown, words_of
+from lexparse.io.pictures.svg import AMBER, GREY, INK, RED, svg_document
 
 _HEAD = f"""<!DOCTYPE html>
 <meta charset="utf-8">

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from lexparse.formats.conll import head_probabilities_of
+from lexparse.io.formats.conll import head_probabilities_of
 from lexparse.trees.batch import EMPTY, Batch
 from lexparse.trees.governor import Governor
 from lexparse.trees.phrases import Node

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wcwidth import wcswidth
 
-from lexparse.pictures.scene import LIKELY, SURE, Arcs, Scene, children_of, shown
+from lexparse.io.pictures.scene import LIKELY, SURE, Arcs, Scene, children_of, shown
 from lexparse.trees.governor import Governor
 from lexparse.trees.phrases import Node
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from wcwidth import wcswidth
 
-from lexparse.pictures.scene import SURE, Arcs, Scene, children_of, shown
+from lexparse.io.pictures.scene import SURE, Arcs, Scene, children_of, shown
 from lexparse.trees.phrases import Node
 
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8

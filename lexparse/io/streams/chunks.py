@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.decoding.codepages import CHINESE, CODE_PAGES, Guess, is_chinese_treebank, is_mostly_utf8
-from lexparse.decoding.paths import beside, source_name
-from lexparse.decoding.streams import Blocks, Unreadable
+from lexparse.io.streams.codepages import CHINESE, CODE_PAGES, Guess, is_chinese_treebank, is_mostly_utf8
+from lexparse.io.streams.paths import beside, source_name
+from lexparse.io.streams.opening import Blocks, Unreadable
 from lexparse.errors import LexparseError, error_at
-from lexparse.files import FilePath
+from lexparse.util.files import FilePath
 
 CHUNK_BYTES = 1 << 19
 MAX_SENTENCE_BYTES = 1 << 23

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO
 
-from lexparse.decoding.paths import Source, open_source, source_name
-from lexparse.files import STANDARD_STREAM, FilePath
+from lexparse.io.streams.paths import Source, open_source, source_name
+from lexparse.util.files import STANDARD_STREAM, FilePath
 
 COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9](?:1AY|\x17rE)": "bz2", rb"\xfd7zXZ": "lzma"}
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
-from lexparse.decoding.codepages import Vocabulary
+from lexparse.io.streams.codepages import Vocabulary
 from lexparse.errors import LexparseError, OptionError
-from lexparse.files import STANDARD_STREAM, FilePath
+from lexparse.util.files import STANDARD_STREAM, FilePath
 
 Paths = FilePath | Iterable[FilePath]
 

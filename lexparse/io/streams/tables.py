@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from lexparse.decoding.chunks import after_last_line, read_chunks
-from lexparse.decoding.paths import source_name
+from lexparse.io.streams.chunks import after_last_line, read_chunks
+from lexparse.io.streams.paths import source_name
 from lexparse.errors import error_at
-from lexparse.files import FilePath
+from lexparse.util.files import FilePath
 
 _COMMENT = re.compile(rb"^(?!#\t)[ \t]*#.*", re.MULTILINE)
 

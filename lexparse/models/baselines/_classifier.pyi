@@ -1,7 +1,7 @@
 import numpy as np
 
-from lexparse.rivals._features import Features
-from lexparse.rivals.classes import Classes
+from lexparse.models.baselines._features import Features
+from lexparse.models.baselines.classes import Classes
 
 class Classifier:
     def __init__(

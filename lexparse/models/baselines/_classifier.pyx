@@ -12,8 +12,8 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from lexparse._keymap cimport prefetch
-from lexparse.rivals._features cimport HEAD, Features, Node, attach
+from lexparse.util._keymap cimport prefetch
+from lexparse.models.baselines._features cimport HEAD, Features, Node, attach
 
 import numpy as np
 

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from lexparse._linear cimport Linear
+from lexparse.models._linear cimport Linear
 
 
 cpdef enum Link:

@@ -3,8 +3,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from lexparse._linear import Linear
-from lexparse.rivals.templates import Program
+from lexparse.models._linear import Linear
+from lexparse.models.baselines.templates import Program
 
 BASES: int
 MOST_ATOMS: int

@@ -13,7 +13,7 @@ fires once for each part of speech between the two measured words. Model files d
 cimport cython
 from libc.string cimport memcpy
 
-from lexparse._keymap cimport prefetch, scramble
+from lexparse.util._keymap cimport prefetch, scramble
 
 cdef uint64_t ODD = 0xD6E8FEB86659FD93ULL
 

@@ -2,7 +2,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from lexparse.rivals._features import Features
+from lexparse.models.baselines._features import Features
 
 class Transition(IntEnum):
     SHIFT = 0

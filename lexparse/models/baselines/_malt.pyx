@@ -12,7 +12,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from lexparse.rivals._features cimport HEAD, Features, Node, attach
+from lexparse.models.baselines._features cimport HEAD, Features, Node, attach
 
 import numpy as np
 

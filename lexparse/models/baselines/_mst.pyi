@@ -1,6 +1,6 @@
 import numpy as np
 
-from lexparse.rivals._features import Features
+from lexparse.models.baselines._features import Features
 
 class GraphParser:
     def __init__(self, features: Features, offsets: np.ndarray, single_root: bool, projective: bool) -> None: ...

@@ -10,8 +10,8 @@ from libc.math cimport expf
 from libc.stdint cimport int32_t, uint32_t
 from libcpp.vector cimport vector
 
-from lexparse.rivals._features cimport DIRECTION, DISTANCE, Features, Node
-from lexparse.rivals._spanning cimport Decoder
+from lexparse.models.baselines._features cimport DIRECTION, DISTANCE, Features, Node
+from lexparse.arcs._spanning cimport Decoder
 
 import numpy as np
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.rivals._features import IS_COMMA, IS_VERB
-from lexparse.rivals.templates import SPELLING, is_of_tags
-from lexparse.tagsets.facets import facet
-from lexparse.tagsets.inventory import Inventory
-from lexparse.tagsets.reductions import Tagset
+from lexparse.models.baselines._features import IS_COMMA, IS_VERB
+from lexparse.models.baselines.templates import SPELLING, is_of_tags
+from lexparse.models.tagsets.facets import facet
+from lexparse.models.tagsets.inventory import Inventory
+from lexparse.models.tagsets.reductions import Tagset
 from lexparse.trees._spelling import Look
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse._linear import MAX_WIDTH
+from lexparse.models._linear import MAX_WIDTH
 from lexparse.trees.batch import offsets_of
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from lexparse.modelfile import Section, require
-from lexparse.rivals._classifier import Classifier
-from lexparse.rivals.attributes import Attributes, Words
-from lexparse.rivals.classes import classes_of
-from lexparse.rivals.templated import Schedule, Weights
+from lexparse.models.baselines._classifier import Classifier
+from lexparse.models.baselines.attributes import Attributes, Words
+from lexparse.models.baselines.classes import classes_of
+from lexparse.models.baselines.templated import Schedule, Weights
 from lexparse.trees.batch import Strings
 from lexparse.trees.treebank import Corpus
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from lexparse.errors import OptionError, check_choice
 from lexparse.modelfile import Section, require
-from lexparse.parallel import ordered_map
-from lexparse.rivals import labeller
-from lexparse.rivals._malt import TransitionParser
-from lexparse.rivals._mst import GraphParser
-from lexparse.rivals.attributes import Attributes, Words
-from lexparse.rivals.tagger import folds_of
-from lexparse.rivals.templated import Schedule, Weights
-from lexparse.rivals.templates import needs_other
-from lexparse.rivals.transitions import ORACLES, oracle
+from lexparse.util.parallel import ordered_map
+from lexparse.models.baselines import labeller
+from lexparse.models.baselines._malt import TransitionParser
+from lexparse.models.baselines._mst import GraphParser
+from lexparse.models.baselines.attributes import Attributes, Words
+from lexparse.models.baselines.tagger import folds_of
+from lexparse.models.baselines.templated import Schedule, Weights
+from lexparse.models.baselines.templates import needs_other
+from lexparse.models.baselines.transitions import ORACLES, oracle
 from lexparse.trees.batch import offsets_of
 from lexparse.trees.projectivity import lifted
 from lexparse.trees.treebank import Corpus

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from lexparse._keymap import KeyMap
-from lexparse.grammar.lexicon import spelling_contexts
-from lexparse.keys import estimate_majorities, load_majorities
+from lexparse.util._keymap import KeyMap
+from lexparse.models.collins.lexicon import spelling_contexts
+from lexparse.models.keys import estimate_majorities, load_majorities
 from lexparse.modelfile import Section, require
-from lexparse.parallel import ordered_map
-from lexparse.rivals._classifier import Classifier
-from lexparse.rivals.attributes import Attributes, Words
-from lexparse.rivals.classes import classes_of
-from lexparse.rivals.templated import Schedule, Weights
-from lexparse.tagsets.facets import facet, facets
+from lexparse.util.parallel import ordered_map
+from lexparse.models.baselines._classifier import Classifier
+from lexparse.models.baselines.attributes import Attributes, Words
+from lexparse.models.baselines.classes import classes_of
+from lexparse.models.baselines.templated import Schedule, Weights
+from lexparse.models.tagsets.facets import facet, facets
 from lexparse.trees.batch import offsets_of
 from lexparse.trees.treebank import Tag
 

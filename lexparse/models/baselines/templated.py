@@ -5,12 +5,12 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from lexparse._linear import Linear
+from lexparse.models._linear import Linear
 from lexparse.modelfile import Section
-from lexparse.rivals._features import Features
-from lexparse.rivals.attributes import Attributes, Words
-from lexparse.rivals.templates import compile_templates
-from lexparse.weights import loaded_weights, stored_weights
+from lexparse.models.baselines._features import Features
+from lexparse.models.baselines.attributes import Attributes, Words
+from lexparse.models.baselines.templates import compile_templates
+from lexparse.models.weights import loaded_weights, stored_weights
 
 _STEP_SENTENCES = 200  # between two looks at Ctrl-C
 

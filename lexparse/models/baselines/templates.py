@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.decoding.paths import source_name
-from lexparse.decoding.tables import numbered_lines
+from lexparse.io.streams.paths import source_name
+from lexparse.io.streams.tables import numbered_lines
 from lexparse.errors import LexparseError, error_at
-from lexparse.files import FilePath
-from lexparse.rivals._features import BASES, MOST_ATOMS, Kind, Link, Measure
-from lexparse.tagsets.facets import CATEGORIES
+from lexparse.util.files import FilePath
+from lexparse.models.baselines._features import BASES, MOST_ATOMS, Kind, Link, Measure
+from lexparse.models.tagsets.facets import CATEGORIES
 from lexparse.trees._spelling import Part
 
 DEFAULT_FILE = Path(__file__).with_name("templates.txt")

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 
-from lexparse.rivals._malt import Transition
+from lexparse.models.baselines._malt import Transition
 from lexparse.trees.projectivity import children_of, top_down
 
 ORACLES = ("lazy", "eager")

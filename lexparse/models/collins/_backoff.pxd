@@ -8,7 +8,7 @@
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy
 
-from lexparse._keymap cimport Table, find
+from lexparse.util._keymap cimport Table, find
 
 
 cpdef enum:

@@ -1,6 +1,6 @@
 """A smoothed conditional distribution, checked and laid out for the lookup in _backoff.pxd."""
 
-from lexparse._keymap cimport KeyMap
+from lexparse.util._keymap cimport KeyMap
 
 import numpy as np
 

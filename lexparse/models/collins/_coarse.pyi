@@ -1,7 +1,7 @@
 import numpy as np
 
-from lexparse._scorer import Scorer
-from lexparse.tagsets.reductions import Tagset
+from lexparse.arcs._scorer import Scorer
+from lexparse.models.tagsets.reductions import Tagset
 
 class CoarseScorer(Scorer):
     def __init__(

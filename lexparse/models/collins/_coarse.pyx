@@ -10,7 +10,7 @@ from libc.math cimport expf, sqrtf
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from lexparse._scorer cimport Scorer
+from lexparse.arcs._scorer cimport Scorer
 from lexparse.trees._spelling cimport COMMA
 
 import numpy as np

@@ -3,9 +3,9 @@
 
 from libc.stdint cimport int32_t, uint64_t
 
-from lexparse._keymap cimport scramble
-from lexparse.grammar._backoff cimport log_probability
-from lexparse.grammar._rules cimport Model, head_score, modifier_context
+from lexparse.util._keymap cimport scramble
+from lexparse.models.collins._backoff cimport log_probability
+from lexparse.models.collins._rules cimport Model, head_score, modifier_context
 
 
 cdef enum:

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, uint64_t
 
-from lexparse.grammar._backoff cimport Distribution, log_probability, narrowest
+from lexparse.models.collins._backoff cimport Distribution, log_probability, narrowest
 
 
 cpdef enum:

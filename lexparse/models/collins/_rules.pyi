@@ -1,8 +1,8 @@
 import numpy as np
 
-from lexparse.grammar._backoff import Backoff
-from lexparse.grammar.signs import Signs
-from lexparse.switches import Switches
+from lexparse.models.collins._backoff import Backoff
+from lexparse.models.collins.supertags import Signs
+from lexparse.trees.switches import Switches
 
 LEFT: int
 RIGHT: int

@@ -1,6 +1,6 @@
 """Gathers a grammar's signs and distributions into the one struct that the chart reads."""
 
-from lexparse.grammar._backoff cimport Backoff
+from lexparse.models.collins._backoff cimport Backoff
 
 import numpy as np
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from lexparse.grammar._rules import LEFT, RIGHT, STOP, SYMBOL_BITS
-from lexparse.grammar.signs import Signs
-from lexparse.switches import Switches
-from lexparse.tagsets.reductions import ROOT_TAG, Tagset
+from lexparse.models.collins._rules import LEFT, RIGHT, STOP, SYMBOL_BITS
+from lexparse.models.collins.supertags import Signs
+from lexparse.trees.switches import Switches
+from lexparse.models.tagsets.reductions import ROOT_TAG, Tagset
 from lexparse.trees.phrases import TOP, Phrases
 from lexparse.trees.projectivity import children_of, top_down
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lexparse._keymap import KeyMap
-from lexparse.grammar.model import KNOWN_COUNT, Grammar
-from lexparse.keys import combine, estimate_majorities, load_majorities
+from lexparse.util._keymap import KeyMap
+from lexparse.models.collins.model import KNOWN_COUNT, Grammar
+from lexparse.models.keys import combine, estimate_majorities, load_majorities
 from lexparse.modelfile import Section, require
 from lexparse.trees._spelling import Part
 from lexparse.trees.treebank import Corpus

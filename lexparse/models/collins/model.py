@@ -4,15 +4,15 @@ from dataclasses import asdict
 
 import numpy as np
 
-from lexparse._keymap import KeyMap
-from lexparse.grammar._backoff import Backoff
-from lexparse.grammar._rules import Rules
-from lexparse.grammar.events import Events
-from lexparse.grammar.signs import Signs, estimate_signs, with_frequent_labels
-from lexparse.grammar.smoothing import estimate_distribution
+from lexparse.util._keymap import KeyMap
+from lexparse.models.collins._backoff import Backoff
+from lexparse.models.collins._rules import Rules
+from lexparse.models.collins.events import Events
+from lexparse.models.collins.supertags import Signs, estimate_signs, with_frequent_labels
+from lexparse.models.collins.smoothing import estimate_distribution
 from lexparse.modelfile import Section, require
-from lexparse.switches import Switches
-from lexparse.tagsets.reductions import Tagset, estimate_tagset
+from lexparse.trees.switches import Switches
+from lexparse.models.tagsets.reductions import Tagset, estimate_tagset
 from lexparse.trees.phrases import BASE_NP, SPLICED, TOP
 from lexparse.trees.style import Style
 from lexparse.trees.transforms import to_phrases

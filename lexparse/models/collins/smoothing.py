@@ -3,7 +3,7 @@
 import numpy as np
 
 from lexparse.errors import LexparseError
-from lexparse.grammar._backoff import FEATURE_BITS
+from lexparse.models.collins._backoff import FEATURE_BITS
 from lexparse.modelfile import Section
 
 DIVERSITY = 5

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lexparse.grammar._rules import BARS, LEFT, NEEDS, RIGHT, SYMBOL_BITS
+from lexparse.models.collins._rules import BARS, LEFT, NEEDS, RIGHT, SYMBOL_BITS
 from lexparse.modelfile import Section, require
-from lexparse.tagsets.reductions import MAX_TAGS, ROOT_TAG, Tagset
+from lexparse.models.tagsets.reductions import MAX_TAGS, ROOT_TAG, Tagset
 from lexparse.trees.phrases import MAX_SPINE, TOP, Phrases, Spine
 
 MAX_SIGNS = 64  # of one tag: the chart keeps them as bits

@@ -1,10 +1,10 @@
 import numpy as np
 
-from lexparse._scorer import Scorer
-from lexparse.grammar.signs import Signs
-from lexparse.guide._encoder import Encoder
+from lexparse.arcs._scorer import Scorer
+from lexparse.models.collins.supertags import Signs
+from lexparse.models.guide._encoder import Encoder
 from lexparse.modelfile import Section
-from lexparse.systems.base import Candidates
+from lexparse.pipeline.systems.base import Candidates
 
 class Table:
     def __init__(

@@ -13,14 +13,14 @@ from libc.stdint cimport INT32_MIN, int16_t, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from lexparse._scorer cimport Scorer
-from lexparse.guide._encoder cimport Encoder
-from lexparse.guide._simd cimport BLOCK, PLACES, ROLE, ROLE_UNIT, Kernels
+from lexparse.arcs._scorer cimport Scorer
+from lexparse.models.guide._encoder cimport Encoder
+from lexparse.models.guide._simd cimport BLOCK, PLACES, ROLE, ROLE_UNIT, Kernels
 
 import numpy as np
 
-from lexparse.guide import shapes
-from lexparse.guide.memory import aligned
+from lexparse.models.guide import shapes
+from lexparse.models.guide.memory import aligned
 from lexparse.modelfile import require
 
 cdef enum:

@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from lexparse._keymap cimport KeyMap
-from lexparse.guide._simd cimport Kernels, Matrix
+from lexparse.util._keymap cimport KeyMap
+from lexparse.models.guide._simd cimport Kernels, Matrix
 
 
 @cython.final

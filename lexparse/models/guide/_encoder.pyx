@@ -11,16 +11,16 @@ which a float holds exactly.
 cimport cython
 from libc.string cimport memcpy, memset
 
-from lexparse._keymap cimport prefetch
-from lexparse.guide._simd cimport CODE_ZERO, PANEL, RUN, available_kernels
+from lexparse.util._keymap cimport prefetch
+from lexparse.models.guide._simd cimport CODE_ZERO, PANEL, RUN, available_kernels
 
 import os
 
 import numpy as np
 
 from lexparse.errors import check_choice
-from lexparse.guide.memory import aligned, empty_aligned, keep_freed_memory
-from lexparse.guide.shapes import GATES, ROLES
+from lexparse.models.guide.memory import aligned, empty_aligned, keep_freed_memory
+from lexparse.models.guide.shapes import GATES, ROLES
 from lexparse.modelfile import require
 
 cdef enum:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.grammar.model import Grammar
-from lexparse.tagsets.inventory import Inventory
+from lexparse.models.collins.model import Grammar
+from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import EMPTY, offsets_of
 from lexparse.trees.style import is_prague_tag
 from lexparse.trees.transforms import to_phrases

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lexparse.grammar.model import Grammar
-from lexparse.guide import loops
-from lexparse.guide.choices import list_choices
-from lexparse.guide.learning import Learner
-from lexparse.guide.network import encode, no_dropout
-from lexparse.guide.quantize import quantize
-from lexparse.guide.shapes import Size
+from lexparse.models.collins.model import Grammar
+from lexparse.models.guide import loops
+from lexparse.models.guide.choices import list_choices
+from lexparse.models.guide.learning import Learner
+from lexparse.models.guide.network import encode, no_dropout
+from lexparse.models.guide.quantize import quantize
+from lexparse.models.guide.shapes import Size
 from lexparse.modelfile import Section
-from lexparse.tagsets.inventory import Inventory
+from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.treebank import Corpus
 
 _SAMPLE_WORDS = 8000

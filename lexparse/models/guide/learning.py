@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from lexparse.guide import loops
-from lexparse.guide.choices import Choices
-from lexparse.guide.network import Shard, Weights, backpropagate
-from lexparse.guide.shapes import Size
+from lexparse.models.guide import loops
+from lexparse.models.guide.choices import Choices
+from lexparse.models.guide.network import Shard, Weights, backpropagate
+from lexparse.models.guide.shapes import Size
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import offsets_of, ranges
 from lexparse.trees.treebank import Corpus

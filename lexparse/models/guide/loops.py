@@ -14,7 +14,7 @@ import numpy as np
 import scipy.linalg  # noqa: F401  (Numba's BLAS must be loaded before its threads are limited)
 from numba import njit
 
-from lexparse.guide.shapes import (
+from lexparse.models.guide.shapes import (
     BUCKETS,
     DEPENDENT,
     DEPENDENT_DISTANCES,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from lexparse.guide import loops
-from lexparse.guide.choices import Choices
-from lexparse.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, ROLE_WIDTH, ROLES, TAG, Size
+from lexparse.models.guide import loops
+from lexparse.models.guide.choices import Choices
+from lexparse.models.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, ROLE_WIDTH, ROLES, TAG, Size
 from lexparse.trees.treebank import head_indices
 
 _LABEL_WEIGHT = 0.7

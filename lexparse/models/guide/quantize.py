@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lexparse.guide.network import Weights
+from lexparse.models.guide.network import Weights
 from lexparse.modelfile import Section
 
 LARGEST_CODE = 63  # on either side of zero

@@ -2,7 +2,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from lexparse._keymap import KeyMap
+from lexparse.util._keymap import KeyMap
 from lexparse.trees.batch import Forms, Strings
 
 WORD_CONTEXTS: int

@@ -9,7 +9,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from lexparse._keymap cimport KeyMap, find
+from lexparse.util._keymap cimport KeyMap, find
 from lexparse.trees._spelling cimport Py_UNICODE_TOUPPER, decode, lower, write_letter
 
 import numpy as np

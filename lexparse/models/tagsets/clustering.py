@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 
 from lexparse.errors import OptionError, check_choice
-from lexparse.switches import Switches
-from lexparse.tagsets.facets import facets, tag_name
+from lexparse.trees.switches import Switches
+from lexparse.models.tagsets.facets import facets, tag_name
 from lexparse.trees.style import Style
 from lexparse.trees.transforms import main_class
 from lexparse.trees.treebank import Corpus, Tag, head_indices
@@ -22,7 +22,7 @@ def _counted(*columns: np.ndarray) -> np.ndarray:
 def _bottom_up(
     governors: np.ndarray, tags: np.ndarray, layers: np.ndarray, groups: np.ndarray, size: int
 ) -> np.ndarray:
-    from lexparse.tagsets.merging import merges
+    from lexparse.models.tagsets.merging import merges
 
     if len(groups) > MOST_MERGED_TAGS:
         raise OptionError(f"{len(groups)} tags are too many to merge (the limit is {MOST_MERGED_TAGS}); try top-down")
@@ -61,7 +61,7 @@ def cluster_tags(corpus: Corpus, style: Style, method: str, size: int) -> dict[s
         groups = np.unique([main_class(tag, style, Switches()) for tag in examples], return_inverse=True)[1]
         classes = _bottom_up(governors, tags, (above > np.arange(len(tags))).astype(int), groups, size)
     else:
-        from lexparse.tagsets.splitting import splits
+        from lexparse.models.tagsets.splitting import splits
 
         emissions = _counted(np.unique(corpus.word_keys, return_inverse=True)[1], tags)
         steps = splits(_counted(governors, tags), emissions, splitting_rules(examples, method), size)

@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from lexparse.errors import LexparseError
-from lexparse.formats.tagsets import read_tagset
+from lexparse.io.formats.tagsets import read_tagset
 from lexparse.modelfile import Section, require
-from lexparse.switches import TAGSETS, Switches
-from lexparse.tagsets.facets import tag_name
+from lexparse.trees.switches import TAGSETS, Switches
+from lexparse.models.tagsets.facets import tag_name
 from lexparse.trees._spelling import Look
 from lexparse.trees.batch import EMPTY
 from lexparse.trees.style import Style

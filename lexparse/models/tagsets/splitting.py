@@ -14,7 +14,7 @@ A rule gives each tag a branch. Splitting a class changes only the terms that na
 import numpy as np
 from numba import njit
 
-from lexparse.tagsets.merging import n_log_n
+from lexparse.models.tagsets.merging import n_log_n
 
 
 @njit(cache=True)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from lexparse.text.expansions import RuleTable
+from lexparse.models.tokenizer.expansions import RuleTable
 
 class Renderer:
     def __init__(self, expansions: RuleTable) -> None: ...

@@ -2,7 +2,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from lexparse._linear import Linear
+from lexparse.models._linear import Linear
 
 class Field(IntEnum):
     START = 0

@@ -13,9 +13,9 @@ A row of the result is a token, with the columns of Field. Model files depend on
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from lexparse._keymap cimport scramble
-from lexparse._linear cimport Linear
-from lexparse.text._pieces cimport (
+from lexparse.util._keymap cimport scramble
+from lexparse.models._linear cimport Linear
+from lexparse.models.tokenizer._pretokens cimport (
     BLANK, CAPITALIZED, DIGITS, LOWERCASE, MARK, NO_SPACE, PARAGRAPH, UPPERCASE, Piece, is_closer, is_final,
     is_opener, mix, split_pieces,
 )

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse._keymap import KeyMap
-from lexparse.keys import estimate_majorities, load_majorities, majority
+from lexparse.util._keymap import KeyMap
+from lexparse.models.keys import estimate_majorities, load_majorities, majority
 from lexparse.modelfile import Section, require
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Forms, Strings, offsets_of

@@ -6,18 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from lexparse._linear import Linear
-from lexparse.decoding.chunks import Chunk
-from lexparse.formats.conll import batch_of_conll
-from lexparse.formats.text import begins_paragraph
+from lexparse.models._linear import Linear
+from lexparse.io.streams.chunks import Chunk
+from lexparse.io.formats.conll import batch_of_conll
+from lexparse.io.formats.text import begins_paragraph
 from lexparse.modelfile import Section
-from lexparse.text._rendering import Renderer
-from lexparse.text._segments import Field, Segmenter
-from lexparse.text.examples import Example, examples_of
-from lexparse.text.expansions import Expansions, Unit, estimate_expansions
+from lexparse.models.tokenizer._rendering import Renderer
+from lexparse.models.tokenizer._segments import Field, Segmenter
+from lexparse.models.tokenizer.examples import Example, examples_of
+from lexparse.models.tokenizer.expansions import Expansions, Unit, estimate_expansions
 from lexparse.trees._spelling import intern, spell
 from lexparse.trees.batch import Batch
-from lexparse.weights import loaded_weights, stored_weights
+from lexparse.models.weights import loaded_weights, stored_weights
 
 _MOST_BITS = 18
 _MOST_BYTES = 1 << 24  # of training text

@@ -6,12 +6,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from lexparse._scorer import Scorer
-from lexparse._search import Search
-from lexparse.grammar._rules import Rules
-from lexparse.grammar.model import Grammar
-from lexparse.systems.pieces import join_pieces
-from lexparse.tagsets.inventory import Inventory
+from lexparse.arcs._scorer import Scorer
+from lexparse.search._search import Search
+from lexparse.models.collins._rules import Rules
+from lexparse.models.collins.model import Grammar
+from lexparse.pipeline.sentence_parts import join_pieces
+from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import Analysis, Batch
 
 TAG_SOURCES = ("predict", "given", "unknown")

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from lexparse.grammar._coarse import CoarseScorer
-from lexparse.grammar._tagging import tag_posteriors
-from lexparse.grammar.events import UNKNOWN_WORD
-from lexparse.grammar.labels import Labeller, estimate_labels
-from lexparse.grammar.lexicon import WIDTH, Lexicon, estimate_lexicon, spelling_contexts
-from lexparse.grammar.model import Grammar, estimate_grammar
+from lexparse.models.collins._coarse import CoarseScorer
+from lexparse.models.collins._tagging import tag_posteriors
+from lexparse.models.collins.events import UNKNOWN_WORD
+from lexparse.models.collins.labels import Labeller, estimate_labels
+from lexparse.models.collins.lexicon import WIDTH, Lexicon, estimate_lexicon, spelling_contexts
+from lexparse.models.collins.model import Grammar, estimate_grammar
 from lexparse.modelfile import Section, require
-from lexparse.switches import Switches
-from lexparse.systems.base import ALL_SIGNS, Candidates, Request, Settings, best_trees
-from lexparse.systems.constraints import Constraints
-from lexparse.systems.pieces import piece_offsets
-from lexparse.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.trees.switches import Switches
+from lexparse.pipeline.systems.base import ALL_SIGNS, Candidates, Request, Settings, best_trees
+from lexparse.pipeline.systems.constraints import Constraints
+from lexparse.pipeline.sentence_parts import piece_offsets
+from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Analysis, Batch, Column
 from lexparse.trees.style import Style

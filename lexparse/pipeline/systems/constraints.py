@@ -4,11 +4,11 @@ import warnings
 
 import numpy as np
 
-from lexparse.grammar.events import UNKNOWN_WORD
-from lexparse.grammar.lexicon import WIDTH
-from lexparse.grammar.model import Grammar
-from lexparse.systems.base import Request
-from lexparse.tagsets.inventory import Inventory
+from lexparse.models.collins.events import UNKNOWN_WORD
+from lexparse.models.collins.lexicon import WIDTH
+from lexparse.models.collins.model import Grammar
+from lexparse.pipeline.systems.base import Request
+from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import EMPTY, Batch, Column, Filling
 from lexparse.trees.treebank import Tag, tags_of

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from lexparse.forest._expecting import ExpectingSearch
-from lexparse.forest.confidence import features, fit_calibration
+from lexparse.search._marginals import ExpectingSearch
+from lexparse.search.confidence import features, fit_calibration
 from lexparse.modelfile import Section
-from lexparse.systems.base import ChartSystem, Request, Settings, System
-from lexparse.systems.governors import expectations
-from lexparse.systems.guided import NEVER, GuidedSystem
+from lexparse.pipeline.systems.base import ChartSystem, Request, Settings, System
+from lexparse.pipeline.governors import expectations
+from lexparse.pipeline.systems.guided import NEVER, GuidedSystem
 from lexparse.trees.batch import Batch
 from lexparse.trees.treebank import head_indices, heads_of
 

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from lexparse.grammar.model import Grammar
-from lexparse.guide._decisions import GuideScorer, Table
-from lexparse.guide._encoder import Encoder, Network
-from lexparse.lemmas.lemmatizer import Lemmatizer
+from lexparse.models.collins.model import Grammar
+from lexparse.models.guide._decisions import GuideScorer, Table
+from lexparse.models.guide._encoder import Encoder, Network
+from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.modelfile import Section
-from lexparse.systems.base import Candidates, Request, Settings, best_trees
-from lexparse.systems.constraints import Constraints
-from lexparse.systems.pieces import piece_offsets
-from lexparse.tagsets.inventory import Inventory
+from lexparse.pipeline.systems.base import Candidates, Request, Settings, best_trees
+from lexparse.pipeline.systems.constraints import Constraints
+from lexparse.pipeline.sentence_parts import piece_offsets
+from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 
 NEVER = 1e6  # as a margin for crossing arcs

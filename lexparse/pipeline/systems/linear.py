@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse._keymap import KeyMap
-from lexparse._search import MAX_LENGTH
+from lexparse.util._keymap import KeyMap
+from lexparse.search._search import MAX_LENGTH
 from lexparse.errors import LexparseError
-from lexparse.grammar.model import KNOWN_COUNT
-from lexparse.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
+from lexparse.models.collins.model import KNOWN_COUNT
+from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
 from lexparse.modelfile import Section
-from lexparse.rivals import tagger
-from lexparse.rivals.attributes import Attributes, Words
-from lexparse.rivals.parsers import SCHEDULES, Design, LinearParser, Trainer
-from lexparse.switches import Switches
-from lexparse.systems.base import Request
-from lexparse.systems.constraints import warn_if_untagged
-from lexparse.systems.pieces import join_pieces, piece_offsets
-from lexparse.tagsets.inventory import Inventory, estimate_inventory
-from lexparse.tagsets.reductions import Tagset, estimate_tagset
+from lexparse.models.baselines import tagger
+from lexparse.models.baselines.attributes import Attributes, Words
+from lexparse.models.baselines.parsers import SCHEDULES, Design, LinearParser, Trainer
+from lexparse.trees.switches import Switches
+from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.constraints import warn_if_untagged
+from lexparse.pipeline.sentence_parts import join_pieces, piece_offsets
+from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.models.tagsets.reductions import Tagset, estimate_tagset
 from lexparse.trees._spelling import Part, spell
 from lexparse.trees.batch import EMPTY, Analysis, Batch, Column, Filling, Forms
 from lexparse.trees.style import Style

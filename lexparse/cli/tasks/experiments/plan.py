@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from lexparse.switches import BASELINE, Switches
-from lexparse.tagsets.clustering import METHODS
+from lexparse.trees.switches import BASELINE, Switches
+from lexparse.models.tagsets.clustering import METHODS
 from lexparse.trees.style import Style
 
 # The grammar's source of tags: in training, and in parsing.

@@ -3,8 +3,8 @@
 import io
 from typing import Any
 
-from lexparse.extras import import_extra
-from lexparse.tabulation import table
+from lexparse.util.extras import import_extra
+from lexparse.util.tabulation import table
 
 TITLES = {
     "changes": "Each change in turn",

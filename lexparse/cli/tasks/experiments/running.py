@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.decoding.paths import Paths
-from lexparse.experiments.plan import Row, Trial, plan
-from lexparse.experiments.trials import Material, Outcome, run_trial
-from lexparse.files import FilePath
-from lexparse.formats.dictionary import read_dictionary
-from lexparse.parallel import core_count
-from lexparse.progress import progress_bar
-from lexparse.rivals.attributes import Words
-from lexparse.rivals.tagger import Tagger
-from lexparse.rivals.templates import read_templates
-from lexparse.scoring.significance import paired_bootstrap
-from lexparse.switches import Switches
-from lexparse.systems.linear import estimate_tagging, without_overlong
-from lexparse.tagsets.reductions import with_chosen_tagset
+from lexparse.io.streams.paths import Paths
+from lexparse.cli.tasks.experiments.plan import Row, Trial, plan
+from lexparse.cli.tasks.experiments.trials import Material, Outcome, run_trial
+from lexparse.util.files import FilePath
+from lexparse.io.formats.dictionary import read_dictionary
+from lexparse.util.parallel import core_count
+from lexparse.util.progress import progress_bar
+from lexparse.models.baselines.attributes import Words
+from lexparse.models.baselines.tagger import Tagger
+from lexparse.models.baselines.templates import read_templates
+from lexparse.evaluation.significance import paired_bootstrap
+from lexparse.trees.switches import Switches
+from lexparse.pipeline.systems.linear import estimate_tagging, without_overlong
+from lexparse.models.tagsets.reductions import with_chosen_tagset
 from lexparse.training import read_trees
 from lexparse.trees.style import Style, detect_style
 from lexparse.trees.treebank import Corpus, Tag, Tree

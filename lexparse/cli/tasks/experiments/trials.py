@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.experiments.plan import Trial
-from lexparse.formats.conll import batch_of_trees
-from lexparse.systems.base import Request
-from lexparse.systems.collins import CollinsSystem, train_collins
-from lexparse.tagsets.clustering import cluster_tags
-from lexparse.tagsets.reductions import table_tagset
+from lexparse.cli.tasks.experiments.plan import Trial
+from lexparse.io.formats.conll import batch_of_trees
+from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.collins import CollinsSystem, train_collins
+from lexparse.models.tagsets.clustering import cluster_tags
+from lexparse.models.tagsets.reductions import table_tagset
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus, Tree
 

@@ -1,0 +1,1 @@
+"""Private: what the larger commands do, apart from their options."""

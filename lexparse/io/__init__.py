@@ -1,0 +1,1 @@
+"""Private: everything between a user's files and a batch."""

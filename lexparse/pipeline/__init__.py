@@ -1,0 +1,1 @@
+"""Private: the engine. A batch goes in, and an analysis comes out."""
