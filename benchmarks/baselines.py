@@ -1,4 +1,4 @@
-"""The accuracy of the rival parsers from bare words: alone, with other options, stacked and in a vote."""
+"""The accuracy of the baseline parsers from bare words: alone, with other options, stacked and in a vote."""
 
 import lexparse
 from benchmarks.common import BUILD, arguments, bare_conllu, model_of, print_table, sentences_of, treebanks

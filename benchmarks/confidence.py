@@ -46,7 +46,7 @@ def measure(treebank: Treebank, model: Path) -> dict[str, object]:
     unpruned = copy(parser)
     unpruned._system = copy(parser._system)
     unpruned._system.settings = parser._system.settings._replace(
-        threshold=np.inf, floor=np.inf, beam=20, tag_beam=8, sign_beam=12
+        threshold=np.inf, floor=np.inf, beam=20, tag_beam=8, supertag_beam=12
     )
     short = [words for words in sentences if 5 <= len(words) <= 15][:200]
     moved = np.concatenate(

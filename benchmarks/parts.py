@@ -28,7 +28,7 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--exhaustive", type=int, metavar="N", help="also parse sentences of up to N words unpruned")
     options = parser.parse_args()
-    wide = {"threshold": 9, "floor": 16, "beam": 10, "tag_beam": 6, "sign_beam": 8}
+    wide = {"threshold": 9, "floor": 16, "beam": 10, "tag_beam": 6, "supertag_beam": 8}
     for treebank in treebanks(options):
         guided, collins, baseline = (model_of(treebank, name) for name in ("default", "collins", "collins-baseline"))
         rows = [

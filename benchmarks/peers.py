@@ -25,7 +25,7 @@ from benchmarks.common import (
 from benchmarks.plot import draw
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide._encoder import simd_paths
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.cli.tasks.timing import processor, seconds, stage_microseconds
 
 OUTPUT = BUILD / "parsed.conllu"
@@ -100,7 +100,7 @@ def main() -> None:
         results[treebank.name] = compare(treebank, models, options.rounds, options.words)
         print_table(f"{treebank.name}, on {processor()} with {simd_paths()[0]} at best", results[treebank.name])
         stages = [
-            {"model": name} | stage_microseconds(lexparse.load(path), BUILD / "once.conllu", None, Request())
+            {"model": name} | stage_microseconds(lexparse.load(path), BUILD / "once.conllu", None, ParseOptions())
             for name, path in models.items()
         ]
         print_table("Microseconds a word", stages)

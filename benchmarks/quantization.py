@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.common import arguments, print_table, treebanks
 from lexparse.util._keymap import KeyMap
-from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.guide import shapes
 from lexparse.models.guide._encoder import Encoder, Network
 from lexparse.models.guide.choices import list_choices
@@ -20,18 +20,18 @@ from lexparse.trees.style import detect_style
 from lexparse.trees.treebank import Corpus
 
 
-def best_arcs(roles: np.ndarray, table: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    def role(start: int) -> np.ndarray:
-        return roles[:, start : start + shapes.ROLE_WIDTH]
+def best_arcs(projections: np.ndarray, table: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    def projection(start: int) -> np.ndarray:
+        return projections[:, start : start + shapes.PROJECTION_WIDTH]
 
-    words = np.arange(len(roles))
+    words = np.arange(len(projections))
     buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
-    scores = role(shapes.DEPENDENT) @ role(shapes.HEAD).T - 1e9 * np.eye(len(words))
+    scores = projection(shapes.DEPENDENT) @ projection(shapes.HEAD).T - 1e9 * np.eye(len(words))
     scores += (
-        roles[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + roles[words, shapes.HEAD_DISTANCES + buckets]
+        projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + projections[words, shapes.HEAD_DISTANCES + buckets]
     )
-    heads = np.column_stack([roles[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE], scores]).argmax(axis=1)
-    pairs = np.maximum(role(shapes.LABEL_DEPENDENT) + np.vstack([table["root"], role(shapes.LABEL_HEAD)])[heads], 0)
+    heads = np.column_stack([projections[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE], scores]).argmax(axis=1)
+    pairs = np.maximum(projection(shapes.LABEL_DEPENDENT) + np.vstack([table["root"], projection(shapes.LABEL_HEAD)])[heads], 0)
     return heads, (pairs @ table["vectors"][: table["groups"][1]].T).argmax(axis=1)
 
 
@@ -42,7 +42,7 @@ def main() -> None:
     for name, train, gold, *_ in treebanks(options):
         corpus, scored = Corpus(read_trees(train)), Corpus(read_trees(gold))
         style, inventory = detect_style(corpus.trees), Inventory(estimate_inventory(corpus.words.tags))
-        grammar = Grammar(estimate_grammar(corpus, style, with_chosen_tagset(Switches(), style, corpus)))
+        grammar = CollinsModel(estimate_grammar(corpus, style, with_chosen_tagset(Switches(), style, corpus)))
         learner = Learner(
             corpus, list_choices(corpus, grammar, inventory), shapes.SIZES["default"]._replace(epochs=options.epochs), 0
         )
@@ -54,8 +54,8 @@ def main() -> None:
         for sentence, words in enumerate(np.split(features, scored.offsets[1:-1])):
             shard = Shard(np.array([0, len(words)], np.int32), words, None, None)
             states = encode(weights, learner.embeddings, shard, no_dropout)[0]
-            arcs["floats"].append(best_arcs(states @ weights.roles + weights.role_biases, guide.arrays))
-            arcs["integers"].append(best_arcs(encoder.roles_array(sentence) / 256, guide.arrays))
+            arcs["floats"].append(best_arcs(states @ weights.projections + weights.projection_biases, guide.arrays))
+            arcs["integers"].append(best_arcs(encoder.projections_array(sentence) / 256, guide.arrays))
         rows = []
         for kind, found in arcs.items():
             heads, labels = map(np.concatenate, zip(*found, strict=True))

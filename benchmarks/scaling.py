@@ -18,7 +18,7 @@ from benchmarks.common import (
 )
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide._encoder import Encoder, simd_paths
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.cli.tasks.timing import least_seconds, stage_microseconds
 
 
@@ -55,7 +55,7 @@ def main() -> None:
         for simd in simd_paths():
             os.environ["LEXPARSE_SIMD"] = simd
             parser = lexparse.load(model)
-            stages = stage_microseconds(parser, treebank.gold, None, Request())
+            stages = stage_microseconds(parser, treebank.gold, None, ParseOptions())
             batch = next(read_annotated(treebank.gold))
             work = Encoder(parser._system.network, batch.forms, batch.offsets).multiply_adds / batch.word_count
             rows.append(

@@ -12,12 +12,12 @@ cdef struct Sentence:
     # Row i of each array is about word i + 1. A word has `width` candidates; a tag of -1 is none.
     int length, width
     const int32_t* words
-    const uint8_t* looks
+    const uint8_t* form_classes
     const int32_t* tags
-    const uint64_t* signs  # those that the candidate may have, a bit for each rank
+    const uint64_t* supertags  # those that the candidate may have, a bit for each rank
     const float* tag_scores
     const float* arc_scores  # laid out as for the pruner
-    const float* sign_scores  # 64 for each candidate, by rank; or NULL
+    const float* supertag_scores  # 64 for each candidate, by rank; or NULL
 
 
 cdef struct Weights:
@@ -28,7 +28,7 @@ cdef struct Weights:
 
 cdef struct State:
     uint16_t node, flags
-    uint16_t other  # open: the previous modifier's symbol; closed: CLOSED; attachment: the modifier's sign
+    uint16_t other  # open: the previous modifier's symbol; closed: CLOSED; attachment: the modifier's supertag
     uint16_t other_flags  # of an attachment's facing half
 
 
@@ -61,18 +61,18 @@ cdef class Chart:
     cdef const Model* model
     cdef Sentence sentence
     cdef Weights weights
-    cdef vector[int32_t] kept, slots, first_with_sign
+    cdef vector[int32_t] kept, slots, first_with_supertag
     cdef vector[Standing] standings  # by position
     cdef vector[Memo] memos
     cdef vector[Contents] contents
-    cdef vector[uint64_t] possible_signs, live_signs
+    cdef vector[uint64_t] possible_supertags, live_supertags
     cdef int cell, first_item, slot_bits
     cdef double best
 
     cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner) noexcept nogil
-    cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* signs, int32_t* levels) noexcept nogil
+    cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* supertags, int32_t* levels) noexcept nogil
 
-    cdef void choose_signs(self) noexcept nogil
+    cdef void choose_supertags(self) noexcept nogil
     cdef void seal(self, const Cell* cell) noexcept nogil
     cdef int find_slot(self, State state) noexcept nogil
     cdef void offer(self, State state, int candidate, int inner, int outer, double weight) noexcept nogil

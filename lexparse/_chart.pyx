@@ -1,26 +1,26 @@
 """CKY for Collins's Model 1 over split heads (Eisner and Satta 1999), in the cells that pruning left.
 
-Given its sign, a word's left and right modifiers are independent, so an item is half a constituent:
+Given its supertag, a word's left and right modifiers are independent, so an item is half a constituent:
 
     attach   attachment = open half + the modifier's facing closed half + log p(label and tag)
     extend   open half  = attachment + the modifier's far closed half + log p(word) + arc score
     stop     closed half, or open half one level up = open half + log p(STOP)
 
 Going up on the left also pays log p(head child). The two halves of a modifier meet in `extend`: they must
-have the same sign, no level that needs a dependent may be empty in both, and the punctuation cost is due
+have the same supertag, no level that needs a dependent may be empty in both, and the punctuation cost is due
 if a comma opens the left one and no mark ends the right one. Each phrase tree has one derivation.
 
 Items lie in one array, a cell's together, merged by State. Bit 0 of the flags is set if the half holds a
 verb besides its head, bit l if level l is empty on this side, and bit 13 for the punctuation cost.
 
-Where only the dependency tree is wanted, the chart looks up just the events that are in doubt (_doubts.pyx).
+Where only the dependency tree is wanted, the chart looks up just the events that are in doubt (_ambiguity.pyx).
 """
 
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from lexparse.arcs._ambiguity cimport DEPENDENTS, DEPENDENTS_SIGN, EVERYTHING, OWN_HEAD, SUBTREE, find_doubts
+from lexparse.arcs._ambiguity cimport DEPENDENTS, DEPENDENTS_SUPERTAG, EVERYTHING, OWN_HEAD, SUBTREE, find_ambiguity
 from lexparse.util._keymap cimport scramble
 from lexparse.arcs._prune cimport Split
 from lexparse.models.collins._memo cimport MEMO_BITS, cached_context, cached_head_score, cached_modifier_score
@@ -57,19 +57,19 @@ cdef class Chart:
         self.edges.clear()
         self.kept.clear()
         self.contents.resize(pruner.cells.size())
-        find_doubts(pruner, sentence.tags, sentence.width, self.standings)
+        find_ambiguity(pruner, sentence.tags, sentence.width, self.standings)
         for i in range(0 if weights.skips_settled else pruner.size):
-            self.standings[i].doubts = EVERYTHING
-        self.choose_signs()
+            self.standings[i].ambiguity = EVERYTHING
+        self.choose_supertags()
         if self.slots.empty():
             self.slots.resize(1 << FEWEST_SLOT_BITS)
             self.memos.resize(1 << MEMO_BITS)
-            self.first_with_sign.resize(model.node_count)
+            self.first_with_supertag.resize(model.node_count)
         for at in reversed(range(<int>pruner.order.size())):
             self.cell = pruner.order[at]
             cell = &pruner.cells[self.cell]
-            if not self.standings[cell.head].doubts & SUBTREE:
-                if cell.is_outer and self.standings[self.standings[cell.head].head].doubts & SUBTREE:
+            if not self.standings[cell.head].ambiguity & SUBTREE:
+                if cell.is_outer and self.standings[self.standings[cell.head].head].ambiguity & SUBTREE:
                     self.seal(cell)
                 continue
             self.first_item, self.slot_bits, self.best = self.items.size(), FEWEST_SLOT_BITS, -INFINITY
@@ -92,26 +92,26 @@ cdef class Chart:
                 self.climb(cell)
         return self.kept[self.contents[0].first_closed] if self.contents[0].first_closed < self.contents[0].last else -1
 
-    cdef void choose_signs(self) noexcept nogil:
-        """Rule out the signs that need more dependents than pruning has left a word.
+    cdef void choose_supertags(self) noexcept nogil:
+        """Rule out the supertags that need more dependents than pruning has left a word.
 
-        The commonest flat sign is added where there is none, so that no dependency tree is left without phrases.
+        The commonest flat supertag is added where there is none, so that no dependency tree is left without phrases.
         """
         cdef int width = self.sentence.width, count = self.sentence.length * width, word, i, room, tag
-        cdef uint64_t signs, flat
+        cdef uint64_t supertags, flat
         cdef const int32_t* arcs
-        self.possible_signs.resize(count)
+        self.possible_supertags.resize(count)
         for word in range(self.sentence.length):
             arcs = self.standings[word + 1].arc_counts
             room = min(arcs[<int>LEFT], <int>MANY) * (MANY + 1) + min(arcs[<int>RIGHT], <int>MANY)
             for i in range(word * width, (word + 1) * width):
-                tag, signs = self.sentence.tags[i], self.sentence.signs[i]
+                tag, supertags = self.sentence.tags[i], self.sentence.supertags[i]
                 if tag > 0:
                     flat = self.model.flat[tag]
-                    signs |= 0 if signs & flat else flat & -flat
-                    self.possible_signs[i] = signs & self.model.feasible[tag * (MANY + 1) * (MANY + 1) + room]
-        self.live_signs.assign(count + 1, 0)
-        self.live_signs[count] = 1  # the root's
+                    supertags |= 0 if supertags & flat else flat & -flat
+                    self.possible_supertags[i] = supertags & self.model.feasible[tag * (MANY + 1) * (MANY + 1) + room]
+        self.live_supertags.assign(count + 1, 0)
+        self.live_supertags[count] = 1  # the root's
 
     cdef void seal(self, const Cell* cell) noexcept nogil:
         """Closed halves for a word whose whole subtree is certain, without looking inside it."""
@@ -119,15 +119,15 @@ cdef class Chart:
         cdef const int32_t* arcs = self.standings[cell.head].arc_counts
         cdef int width = self.sentence.width, candidate = (cell.head - 1) * width, first = self.kept.size()
         cdef int flags = 0, word, node
-        cdef uint64_t signs = self.sentence.signs[candidate] & ~1ULL if arcs[0] + arcs[1] else 0
-        if signs & self.possible_signs[candidate]:
-            signs &= self.possible_signs[candidate]
+        cdef uint64_t supertags = self.sentence.supertags[candidate] & ~1ULL if arcs[0] + arcs[1] else 0
+        if supertags & self.possible_supertags[candidate]:
+            supertags &= self.possible_supertags[candidate]
         for word in range(min(cell.head, cell.end) + cell.side, max(cell.head, cell.end) + cell.side):
             flags |= nodes[self.sentence.tags[(word - 1) * width]].is_verb
-        signs = signs & nodes[self.sentence.tags[candidate]].reach or 1
-        while signs:
-            node = node_of(nodes, self.sentence.tags[candidate], signs & -signs)
-            signs &= signs - 1
+        supertags = supertags & nodes[self.sentence.tags[candidate]].reach or 1
+        while supertags:
+            node = node_of(nodes, self.sentence.tags[candidate], supertags & -supertags)
+            supertags &= supertags - 1
             if self.keeps_edges:
                 self.edges.push_back(Edge(self.items.size(), -1, -1, 0))
             self.kept.push_back(self.items.size())
@@ -174,12 +174,12 @@ cdef class Chart:
         return self.sentence.words[position - 1] if position else 0
 
     cdef inline bint is_pause(self, int position) noexcept nogil:
-        return self.model.punctuation_cost and position and COMMA <= self.sentence.looks[position - 1] <= PAUSE
+        return self.model.punctuation_cost and position and COMMA <= self.sentence.form_classes[position - 1] <= PAUSE
 
     cdef inline bint ends_badly(self, int position) noexcept nogil:
         """Is a phrase that ends here neither ended nor followed by a mark or the sentence's end?"""
-        cdef const uint8_t* looks = self.sentence.looks
-        return 0 < position < self.sentence.length and looks[position - 1] < SYMBOL and looks[position] < SYMBOL
+        cdef const uint8_t* form_classes = self.sentence.form_classes
+        return 0 < position < self.sentence.length and form_classes[position - 1] < SYMBOL and form_classes[position] < SYMBOL
 
     cdef void start_word(self, const Cell* cell) noexcept nogil:
         cdef int width = self.sentence.width, candidate
@@ -199,7 +199,7 @@ cdef class Chart:
         cdef const Node* modifier
         cdef State half, closed
         cdef int i, j, inner, outer, added
-        cdef bint asks = self.standings[cell.head].doubts & (DEPENDENTS | DEPENDENTS_SIGN)
+        cdef bint asks = self.standings[cell.head].ambiguity & (DEPENDENTS | DEPENDENTS_SUPERTAG)
         cdef double weight
         for j in range(facing.first_closed, facing.last):
             outer = self.kept[j]
@@ -234,7 +234,7 @@ cdef class Chart:
             item = &self.items[i]
             if item.score >= self.best - self.weights.beam:
                 item.toll = arc
-                if self.standings[cell.end].doubts & OWN_HEAD:
+                if self.standings[cell.end].ambiguity & OWN_HEAD:
                     item.toll += self.weights.grammar * word_score(
                         self.model, &nodes[item.state.node], self.word_at(cell.head),
                         &nodes[item.state.other], self.word_at(cell.end),
@@ -249,17 +249,17 @@ cdef class Chart:
         cdef double cost = self.weights.grammar * PUNCTUATION_COST, weight
         # What follows a comma that heads its phrase should end at a mark too.
         cdef bint always_costs = cell.side == RIGHT and self.is_pause(cell.head) and self.ends_badly(cell.end)
-        # Chain the far halves by sign, as item + 1.
+        # Chain the far halves by supertag, as item + 1.
         for i in range(far.first_closed, far.last):
             outer = self.kept[i]
-            self.items[outer].context = self.first_with_sign[self.items[outer].state.node]
-            self.first_with_sign[self.items[outer].state.node] = outer + 1
+            self.items[outer].context = self.first_with_supertag[self.items[outer].state.node]
+            self.first_with_supertag[self.items[outer].state.node] = outer + 1
         for i in range(attachments.first, attachments.last):
             inner = self.kept[i]
             if self.items[inner].score + self.items[inner].toll + far.best_closed < self.best - self.weights.beam:
                 continue
             attachment = self.items[inner].state
-            following = self.first_with_sign[attachment.other]
+            following = self.first_with_supertag[attachment.other]
             while following:
                 outer = following - 1
                 closed, following = self.items[outer].state, self.items[outer].context
@@ -274,7 +274,7 @@ cdef class Chart:
                         self.items[inner].candidate, inner, outer, weight,
                     )
         for i in range(far.first_closed, far.last):
-            self.first_with_sign[self.items[self.kept[i]].state.node] = 0
+            self.first_with_supertag[self.items[self.kept[i]].state.node] = 0
 
     cdef void climb(self, const Cell* cell) noexcept nogil:
         """Stop each open half, the lower levels first, since they feed the higher ones."""
@@ -306,7 +306,7 @@ cdef class Chart:
             if self.items[i].state.other == CLOSED and self.items[i].score >= floor:
                 self.kept.push_back(i)
                 if cell.side == LEFT:
-                    self.live_signs[self.items[i].candidate] |= 1ULL << self.model.nodes[self.items[i].state.node].rank
+                    self.live_supertags[self.items[i].candidate] |= 1ULL << self.model.nodes[self.items[i].state.node].rank
         self.contents[self.cell] = Contents(first, first_closed, self.kept.size(), best_open, best_closed)
 
     cdef inline void stop(self, const Cell* cell, int item) noexcept nogil:
@@ -314,13 +314,13 @@ cdef class Chart:
         cdef const Node* nodes = self.model.nodes
         cdef const Node* node = &nodes[state.node]
         cdef int candidate = self.items[item].candidate, word = self.word_at(cell.head), upper = node.first_upper, flags
-        # All of a word's left halves are done before its right ones, which need only the signs found there.
-        cdef uint64_t signs = self.possible_signs[candidate] if cell.side == LEFT else self.live_signs[candidate]
-        cdef double weight = 0, sign_score = 0, head_child
+        # All of a word's left halves are done before its right ones, which need only the supertags found there.
+        cdef uint64_t supertags = self.possible_supertags[candidate] if cell.side == LEFT else self.live_supertags[candidate]
+        cdef double weight = 0, supertag_score = 0, head_child
         cdef Memo* memos = self.memos.data()
-        cdef bint asks = self.standings[cell.head].doubts & (DEPENDENTS | DEPENDENTS_SIGN)
-        cdef bint closes = cell.is_outer and node.rank >= 0 and signs >> node.rank & 1
-        while upper >= 0 and not nodes[upper].reach & signs:
+        cdef bint asks = self.standings[cell.head].ambiguity & (DEPENDENTS | DEPENDENTS_SUPERTAG)
+        cdef bint closes = cell.is_outer and node.rank >= 0 and supertags >> node.rank & 1
+        while upper >= 0 and not nodes[upper].reach & supertags:
             upper = nodes[upper].next_sibling
         if node.level and asks:
             self.items[item].context = cached_context(
@@ -334,11 +334,11 @@ cdef class Chart:
             flags = state.flags & (node.filled | VERB | PUNCTUATION) if cell.head else 0
             if cell.side == RIGHT and self.model.punctuation_cost and self.ends_badly(cell.end):
                 flags |= PUNCTUATION
-            if cell.side == LEFT and self.sentence.sign_scores:
-                sign_score = self.sentence.sign_scores[candidate * 64 + node.rank]
-            self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight + sign_score)
+            if cell.side == LEFT and self.sentence.supertag_scores:
+                supertag_score = self.sentence.supertag_scores[candidate * 64 + node.rank]
+            self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight + supertag_score)
         while upper >= 0:
-            if nodes[upper].reach & signs:
+            if nodes[upper].reach & supertags:
                 head_child = cached_head_score(memos, self.model, upper, word) if cell.side == LEFT and asks else 0
                 self.offer(
                     State(upper, state.flags | 2 << node.level, STOP, 0), candidate, item, -1,
@@ -346,7 +346,7 @@ cdef class Chart:
                 )
             upper = nodes[upper].next_sibling
 
-    cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* signs, int32_t* levels) noexcept nogil:
+    cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* supertags, int32_t* levels) noexcept nogil:
         """Write entry m - 1 of each array for the words under `item`."""
         cdef const Item* at
         cdef const Cell* cell
@@ -354,9 +354,9 @@ cdef class Chart:
             at = &self.items[item]
             cell = &pruner.cells[at.cell]
             if cell.is_arc:
-                heads[cell.end - 1], signs[cell.end - 1] = cell.head, at.state.other
+                heads[cell.end - 1], supertags[cell.end - 1] = cell.head, at.state.other
                 levels[cell.end - 1] = self.model.nodes[at.state.node].level
             if at.slot < 0:
                 pruner.best_tree(at.cell, heads)  # a sealed half
-            self.read_tree(at.outer, pruner, heads, signs, levels)
+            self.read_tree(at.outer, pruner, heads, supertags, levels)
             item = at.inner

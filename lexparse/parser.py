@@ -12,19 +12,19 @@ from lexparse.io.streams.chunks import Chunk
 from lexparse.io.streams.paths import Paths, path_list, source_of, sources_of
 from lexparse.errors import LexparseError, check_choice
 from lexparse.util.files import FilePath, open_output
-from lexparse.search._marginals import ExpectingSearch
+from lexparse.search._marginals import MarginalSearch
 from lexparse.search.confidence import Calibration
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.outputs import sentence_writer
 from lexparse.io.formats.skipping import Skipped, sifted
 from lexparse.io.formats.sources import Job, batch_jobs
 from lexparse.io.formats.word_lists import Words, text_jobs, word_jobs
-from lexparse.models.collins.model import Grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.modelfile import Section, naming_damage, read_model, write_model
 from lexparse.util.parallel import ordered_map
-from lexparse.pipeline.file_options import DECODERS, Recipe, check_tree_count
+from lexparse.pipeline.file_options import DECODERS, FileOptions, check_tree_count
 from lexparse.pipeline.results import ParsedBatch, Sentence, render_nbest
-from lexparse.pipeline.systems.base import ChartSystem, Request, System
+from lexparse.pipeline.systems.base import ChartSystem, ParseOptions, System
 from lexparse.pipeline.systems.collins import CollinsSystem
 from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.trees._spelling import Part
@@ -53,7 +53,7 @@ class Parser:
     def __init__(self, model: Section) -> None:
         self._model = model
         self._system: System
-        self._phrasing: Grammar | Style
+        self._phrasing: CollinsModel | Style
         if self.system in LINEAR_SYSTEMS:
             from lexparse.pipeline.systems.linear import LinearSystem
 
@@ -82,7 +82,7 @@ class Parser:
 
         def sentences(job: Job) -> list[Sentence]:
             batch = job()
-            parsed = self._parsed(batch, Request(), confidence, decode) if batch.word_count else None
+            parsed = self._parsed(batch, ParseOptions(), confidence, decode) if batch.word_count else None
             return [Sentence(parsed, index) for index in range(batch.sentence_count)] if parsed else []
 
         jobs = text_jobs(text, self._tokenize)
@@ -106,9 +106,9 @@ class Parser:
     ) -> Iterator[Sentence]:
         """`parse` for a stream of sentences: in order, in batches, by default on all cores."""
         check_choice("decoder", decode, DECODERS)
-        request = Request(tags="predict" if tags is None else "given")
+        options = ParseOptions(tags="predict" if tags is None else "given")
         jobs = word_jobs(sentences, tags, self._system.inventory.named)
-        batches = ordered_map(lambda job: self._parsed(job(), request, confidence, decode), jobs, threads)
+        batches = ordered_map(lambda job: self._parsed(job(), options, confidence, decode), jobs, threads)
         return (Sentence(parsed, index) for parsed in batches for index in range(parsed.batch.sentence_count))
 
     def nbest(self, words: Words, count: int, *, tags: Words | None = None) -> list[Sentence]:
@@ -146,12 +146,12 @@ class Parser:
 
         Returns how many bad sentences were skipped; each is also a warning.
         """
-        request = Request(tags, self._dictionary(dictionary, encoding), exhaustive)
-        recipe = Recipe(output_format, request, confidence, nbest, decode, on_error)
-        recipe.check()
+        options = ParseOptions(tags, self._dictionary(dictionary, encoding), exhaustive)
+        file_options = FileOptions(output_format, options, confidence, nbest, decode, on_error)
+        file_options.check()
         jobs, skipped = self._jobs(sources_of(paths, encoding), input_format, nbest or 1), 0
         with open_output(output) as stream, sentence_writer(stream, output_format) as write:
-            for text, errors in ordered_map(partial(self._rendered, recipe), jobs, threads):
+            for text, errors in ordered_map(partial(self._rendered, file_options), jobs, threads):
                 write(text)
                 skipped += len(errors)
                 for error in errors:
@@ -181,23 +181,23 @@ class Parser:
     def _tokenize(self, chunk: Chunk, by_lines: bool) -> Batch:
         return self._tokenizer.read(chunk, by_lines)
 
-    def _rendered(self, recipe: Recipe, job: Job) -> tuple[bytes, list[str]]:
+    def _rendered(self, file_options: FileOptions, job: Job) -> tuple[bytes, list[str]]:
         """The output for a chunk, and the errors of the sentences that were skipped."""
         texts, errors = [], []
-        for part in sifted(job) if recipe.on_error == "skip" else [job()]:
+        for part in sifted(job) if file_options.on_error == "skip" else [job()]:
             if isinstance(part, Skipped):
-                texts.append(part.render(recipe.output_format))
+                texts.append(part.render(file_options.output_format))
                 errors.append(str(part.error))
             elif not part.word_count:
-                texts.append(part.text if recipe.output_format == "conllu" else b"")
-            elif recipe.nbest:
+                texts.append(part.text if file_options.output_format == "conllu" else b"")
+            elif file_options.nbest:
                 texts += [
-                    render_nbest(trees, recipe.output_format)
-                    for trees in self._nbest(part, recipe.request, recipe.nbest)
+                    render_nbest(trees, file_options.output_format)
+                    for trees in self._nbest(part, file_options.parse_options, file_options.nbest)
                 ]
             else:
                 texts.append(
-                    self._parsed(part, recipe.request, recipe.confidence, recipe.decode).render(recipe.output_format)
+                    self._parsed(part, file_options.parse_options, file_options.confidence, file_options.decode).render(file_options.output_format)
                 )
         return b"".join(texts), errors
 
@@ -208,32 +208,32 @@ class Parser:
             )
         return cast(ChartSystem, self._system)
 
-    def _single(self, words: Words, tags: Words | None) -> tuple[Batch, Request]:
+    def _single(self, words: Words, tags: Words | None) -> tuple[Batch, ParseOptions]:
         job = next(word_jobs([words], None if tags is None else [tags], self._system.inventory.named))
-        return job(), Request(tags="predict" if tags is None else "given")
+        return job(), ParseOptions(tags="predict" if tags is None else "given")
 
-    def _parsed(self, batch: Batch, request: Request, confidence: bool = False, decode: str = "best") -> ParsedBatch:
+    def _parsed(self, batch: Batch, options: ParseOptions, confidence: bool = False, decode: str = "best") -> ParsedBatch:
         if decode == "expected":
             self._with_forest("expected heads")
         if confidence or decode == "expected":
             temperature = self._calibration.temperature
-            search = partial(ExpectingSearch, temperature=temperature, wants_expected_heads=decode == "expected")
-            request = request._replace(search=search)
-        analysis, probabilities = self._system.analyse(batch, request), None
+            search = partial(MarginalSearch, temperature=temperature, wants_expected_heads=decode == "expected")
+            options = options._replace(search=search)
+        analysis, probabilities = self._system.analyse(batch, options), None
         if confidence:
             probabilities = self._calibration.probabilities(analysis.search.evidence, analysis.heads, batch.offsets)
-            probabilities[analysis.joints] = 0
+            probabilities[analysis.reattached_roots] = 0
         return ParsedBatch(batch, analysis, self._phrasing, probabilities)
 
-    def _nbest(self, batch: Batch, request: Request, count: int) -> list[list[Sentence]]:
+    def _nbest(self, batch: Batch, options: ParseOptions, count: int) -> list[list[Sentence]]:
         from lexparse.pipeline.nbest import rank_trees
 
-        ranking = rank_trees(self._with_forest("n-best lists"), batch, request, self._calibration.temperature, count)
+        ranking = rank_trees(self._with_forest("n-best lists"), batch, options, self._calibration.temperature, count)
         best = ParsedBatch(batch, ranking.best, self._phrasing)
-        rivals = ParsedBatch(*ranking.rivals, self._phrasing) if ranking.rivals else best
+        alternatives = ParsedBatch(*ranking.alternatives, self._phrasing) if ranking.alternatives else best
         return [
             [
-                Sentence(rivals, place, score) if place >= 0 else Sentence(best, sentence, score)
+                Sentence(alternatives, place, score) if place >= 0 else Sentence(best, sentence, score)
                 for place, score in trees
             ]
             for sentence, trees in enumerate(ranking.trees)
@@ -241,7 +241,7 @@ class Parser:
 
     def _governor_finder(
         self, cutoff: float, relations: FilePath | None
-    ) -> Callable[[Batch, Request], list[list[Governor]]]:
+    ) -> Callable[[Batch, ParseOptions], list[list[Governor]]]:
         from lexparse.search.relations import Relations
         from lexparse.pipeline.governors import LABELS, batch_governors
 
@@ -267,7 +267,7 @@ class Parser:
 
         def sentences(job: Job) -> list[tuple[list[str], list[list[Governor]]]]:
             batch = job()
-            words, governors = (batch.column(Column.FORM), find(batch, Request(tags)) if batch.word_count else [])
+            words, governors = (batch.column(Column.FORM), find(batch, ParseOptions(tags)) if batch.word_count else [])
             return [(words[start:end], governors[start:end]) for start, end in pairwise(batch.offsets.tolist())]
 
         return chain.from_iterable(ordered_map(sentences, self._jobs(paths, input_format), threads))

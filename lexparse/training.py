@@ -12,7 +12,7 @@ from lexparse.util.files import FilePath
 from lexparse.search.confidence import default_calibration
 from lexparse.io.formats.conll import batch_of_trees
 from lexparse.io.formats.sources import head_choice, read_annotated
-from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.guide.shapes import SIZES, Size
 from lexparse.models.lemmas.lemmatizer import estimate_lemmas
 from lexparse.modelfile import Section
@@ -20,7 +20,7 @@ from lexparse.parser import LINEAR_SYSTEMS, SYSTEMS, Parser
 from lexparse.util.progress import progress_bar
 from lexparse.evaluation.dependencies import Scoring
 from lexparse.trees.switches import BASELINE, Switches
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.pipeline.systems.collins import train_collins
 from lexparse.pipeline.systems.fitting import calibrate, fit_confidence, fit_product
 from lexparse.pipeline.systems.guided import NEVER, GuidedSystem
@@ -192,12 +192,12 @@ def _train_guided(
         if lemmas := estimate_lemmas(corpus, inventory):
             parts["lemmas"] = lemmas
         size = size._replace(epochs=epochs) if epochs else size.suited_to(len(corpus.heads))
-        parts["guide"] = estimate_guide(corpus, Grammar(parts["grammar"]), inventory, size, seed, report)
+        parts["guide"] = estimate_guide(corpus, CollinsModel(parts["grammar"]), inventory, size, seed, report)
     return Section({"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold}, {}, parts)
 
 
 def _report(parser: Parser, held_out: Batch) -> None:
-    parsed = parser._parsed(held_out, Request())
+    parsed = parser._parsed(held_out, ParseOptions())
     scores = Scoring([held_out], [parsed.filled], (held_out.source, "<parsed>")).scores()
     predicted = [
         column for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA) if column in parsed.analysis.columns

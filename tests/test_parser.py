@@ -15,7 +15,7 @@ from treebanks import PRAGUE_WORDS, is_tree, random_treebank
 import lexparse
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.sample import SAMPLE_FILES
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.training import read_trees
 from lexparse.trees.projectivity import crossing_words
 
@@ -136,7 +136,7 @@ def test_expected_decoding_gathers_more_expectation(parser):
 
 
 def test_the_forest_behind_confidence_has_a_share_for_every_head(parser):
-    parsed = parser._parsed(batch_of_words(random_sentences(100), "test", range(100)), Request(), confidence=True)
+    parsed = parser._parsed(batch_of_words(random_sentences(100), "test", range(100)), ParseOptions(), confidence=True)
     shares = parsed.analysis.search.evidence[:, 0]
     assert ((shares >= 0) & (shares <= 1.0001)).all() and (shares > 0).mean() > 0.7 and (shares < 0.9).any()
 

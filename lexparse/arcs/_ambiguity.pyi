@@ -1,1 +1,1 @@
-# Only other kernels use this one, through _doubts.pxd.
+# Only other kernels use this one, through _ambiguity.pxd.

@@ -3,7 +3,7 @@
 from lexparse.arcs._prune cimport Cell
 
 
-cdef void find_doubts(Pruner pruner, const int32_t* tags, int width, vector[Standing]& standings) noexcept nogil:
+cdef void find_ambiguity(Pruner pruner, const int32_t* tags, int width, vector[Standing]& standings) noexcept nogil:
     """Fills an entry for the root and for each word. `tags` has a row of `width` candidates for each word."""
     cdef int i, word
     cdef const Cell* cell
@@ -18,18 +18,18 @@ cdef void find_doubts(Pruner pruner, const int32_t* tags, int width, vector[Stan
             words[cell.end].head_count += 1
     for i in range(1, pruner.size if width > 1 else 0):
         if tags[(i - 1) * width + 1] > 0:
-            words[i].doubts = OWN_HEAD | DEPENDENTS  # a second tag bears on both
+            words[i].ambiguity = OWN_HEAD | DEPENDENTS  # a second tag bears on both
     for i in range(<int>pruner.cells.size()):
         cell = &pruner.cells[i]
         if cell.is_arc and words[cell.end].head_count > 1:
-            words[cell.end].doubts |= OWN_HEAD
-            words[cell.head].doubts |= DEPENDENTS
+            words[cell.end].ambiguity |= OWN_HEAD
+            words[cell.head].ambiguity |= DEPENDENTS
     # A word with several heads has marked them all, so from here on one head a word is enough.
-    words[0].doubts |= SUBTREE
+    words[0].ambiguity |= SUBTREE
     for i in range(1, pruner.size):
-        if words[i].doubts & DEPENDENTS:
-            words[words[i].head].doubts |= DEPENDENTS_SIGN
+        if words[i].ambiguity & DEPENDENTS:
+            words[words[i].head].ambiguity |= DEPENDENTS_SUPERTAG
             word = i
-            while not words[word].doubts & SUBTREE:
-                words[word].doubts |= SUBTREE
+            while not words[word].ambiguity & SUBTREE:
+                words[word].ambiguity |= SUBTREE
                 word = words[word].head

@@ -18,6 +18,6 @@ cdef class Scorer:
     cdef readonly int word_count
 
     cdef void score(self, int first, int length, float* scores) noexcept nogil
-    cdef const float* rank_signs(self, int first, int length) noexcept nogil
+    cdef const float* rank_supertags(self, int first, int length) noexcept nogil
     cdef int label(self, int modifier, int head) noexcept nogil
-    cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* signs) noexcept nogil
+    cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil

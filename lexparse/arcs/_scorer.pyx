@@ -13,16 +13,16 @@ cdef class Scorer:
         Position 0 is the root. Row 0 and the diagonal are never read.
         """
 
-    cdef const float* rank_signs(self, int first, int length) noexcept nogil:
-        """Narrow the candidates' signs, since the chart is going to run. May return scores for them."""
+    cdef const float* rank_supertags(self, int first, int length) noexcept nogil:
+        """Narrow the candidates' supertags, since the chart is going to run. May return scores for them."""
         return NULL
 
     cdef int label(self, int modifier, int head) noexcept nogil:
         """The label of an arc, or -1."""
         return -1
 
-    cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* signs) noexcept nogil:
-        """Take note of the tree. The signs are -1 where the chart has none."""
+    cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil:
+        """Take note of the tree. The supertags are -1 where the chart has none."""
 
     def matrix(self, int first, int length):
         if first < 0 or length < 1 or first + length > self.word_count:

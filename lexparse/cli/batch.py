@@ -4,8 +4,8 @@ import click
 
 from lexparse.cli import options
 from lexparse.util.extras import import_extra
-from lexparse.pipeline.file_options import Recipe
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.file_options import FileOptions
+from lexparse.pipeline.systems.base import ParseOptions
 
 
 @click.command("batch")
@@ -36,11 +36,11 @@ def command(
     from lexparse.integrations.dask.running import run_batch
 
     parser = options.parser_of(model)
-    request = Request(choices.pop("tags"), parser._dictionary(choices.pop("dictionary")), choices.pop("exhaustive"))
-    recipe = Recipe(request=request, **choices)
-    recipe.check()
+    parse_options = ParseOptions(choices.pop("tags"), parser._dictionary(choices.pop("dictionary")), choices.pop("exhaustive"))
+    file_options = FileOptions(parse_options=parse_options, **choices)
+    file_options.check()
     outcome = run_batch(
-        parser, files, output, recipe, input_format=input_format, shard_bytes=int(shard_size * 1e6), **cluster
+        parser, files, output, file_options, input_format=input_format, shard_bytes=int(shard_size * 1e6), **cluster
     )
     summary = f"Shards written: {outcome.written}, already there: {outcome.kept}, outdated: {outcome.outdated}"
     click.echo(summary + f"\nBad sentences skipped: {outcome.skipped}" * bool(outcome.skipped), err=True)

@@ -31,7 +31,7 @@ def command(
     tags: str,
     heads: str | None,
 ) -> None:
-    """Draw the trees of FILES, or with a model its parses, doubts and rival governors."""
+    """Draw the trees of FILES, or with a model its parses, doubts and alternative governors."""
     if model:
         scenes = parsed_scenes(options.parser_of(model), files, input_format, tags, bool(phrases))
     else:

@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.parser import Parser
 from lexparse.pipeline.results import ParsedBatch
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.trees.batch import EMPTY, Column, offsets_of
 from lexparse.trees.treebank import head_indices, main_root
 
@@ -96,13 +96,13 @@ def annotate(docs: Sequence[Doc], parser: Parser) -> Sequence[Doc]:
         forms, cuts = tokens.forms[words].tolist(), np.searchsorted(words, [*np.flatnonzero(is_start), len(is_start)])
         sentences = [forms[start:end] for start, end in pairwise(cuts.tolist()) if start < end]
         batch = batch_of_words(sentences, "<sentences>", range(1, len(sentences) + 1))
-        parsed = parser._parsed(batch, Request(), confidence=True)
+        parsed = parser._parsed(batch, ParseOptions(), confidence=True)
         probabilities[words] = parsed.head_probabilities
 
     steps = _token_heads(tokens, is_start, parsed) - np.arange(len(is_start))
     columns = {attrs.HEAD: steps.astype(np.uint64)}
     # White space gets the attributes that the model predicts, whether or not its batch has a word.
-    predicted = (parsed or parser._parsed(batch_of_words([["."]], "<sentences>", [1]), Request())).analysis.columns
+    predicted = (parsed or parser._parsed(batch_of_words([["."]], "<sentences>", [1]), ParseOptions())).analysis.columns
     for column, (attribute, encode, for_space) in _encoders(vocab).items():
         filling = predicted.get(column)
         if filling or column == Column.DEPREL:

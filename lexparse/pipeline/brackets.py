@@ -6,7 +6,7 @@ import numpy as np
 
 from lexparse.io.formats._brackets import Writer
 from lexparse.io.formats.brackets import escaped, format_tree
-from lexparse.models.collins.model import Grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.trees.switches import Switches
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 from lexparse.trees.phrases import BASE_NP, SPLICED
@@ -35,36 +35,36 @@ class BatchBrackets:
     A treebank's own phrases cannot be made that way, so there each word gets its tag's most frequent spine.
     """
 
-    def __init__(self, parsed: Batch, analysis: Analysis, grammar: Grammar) -> None:
+    def __init__(self, parsed: Batch, analysis: Analysis, grammar: CollinsModel) -> None:
         self._parsed, self._analysis, self._grammar = parsed, analysis, grammar
         self._converted = ConvertedBrackets(parsed, grammar.style, grammar.switches)
-        self._has_tree = np.minimum.reduceat(analysis.signs, parsed.offsets[:-1]) >= 0
+        self._has_tree = np.minimum.reduceat(analysis.supertags, parsed.offsets[:-1]) >= 0
 
     @cached_property
     def _lines(self) -> list[str]:
         parsed, analysis, grammar = self._parsed, self._analysis, self._grammar
         charted = np.repeat(self._has_tree, np.diff(parsed.offsets))
-        signs = np.where(charted, analysis.signs, self._usual_signs(analysis))
+        supertags = np.where(charted, analysis.supertags, self._usual_supertags(analysis))
         levels = np.where(charted, analysis.levels, 1)
         form_ids, forms = parsed.interned(Column.FORM)
         tag_ids, tags = tags_of(parsed)
-        names = [spine[-1] if spine else "" for spine in grammar.signs.spines]
+        names = [spine[-1] if spine else "" for spine in grammar.supertags.spines]
         writer = Writer(
-            (analysis.heads, signs.astype(np.int32), levels.astype(np.int32)),
+            (analysis.heads, supertags.astype(np.int32), levels.astype(np.int32)),
             Filling(Strings.pack([escaped(form) for form in forms]), form_ids),
             Filling(Strings.pack([escaped(tag.finest) for tag in tags]), tag_ids),
             Strings.pack(["" if name == SPLICED else "NP" if name == BASE_NP else escaped(name) for name in names]),
-            grammar.signs.lowers,
+            grammar.supertags.lowers,
             np.array([name == BASE_NP for name in names], np.uint8),
         )
         return writer.write(parsed.offsets, escaped(grammar.style.top).encode()).decode().split("\n")
 
-    def _usual_signs(self, analysis: Analysis) -> np.ndarray:
-        signs = self._grammar.signs
-        usual = np.flatnonzero(signs.ranks == 1)
+    def _usual_supertags(self, analysis: Analysis) -> np.ndarray:
+        supertags = self._grammar.supertags
+        usual = np.flatnonzero(supertags.ranks == 1)
         # A tag that headed nothing in training borrows the commonest spine.
         by_tag = np.full(len(self._grammar.tagset), usual[0] if len(usual) else 0)
-        by_tag[signs.tags[usual]] = usual
+        by_tag[supertags.tags[usual]] = usual
         is_head = np.isin(np.arange(len(analysis.heads)), head_indices(analysis.heads, self._parsed.offsets))
         return np.where(is_head, by_tag[analysis.tags], analysis.tags)
 

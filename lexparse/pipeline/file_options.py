@@ -5,7 +5,7 @@ from typing import NamedTuple
 from lexparse.errors import OptionError, check_choice
 from lexparse.io.formats.outputs import OUTPUT_FORMATS
 from lexparse.io.formats.skipping import ERROR_POLICIES
-from lexparse.pipeline.systems.base import TAG_SOURCES, Request
+from lexparse.pipeline.systems.base import TAG_SOURCES, ParseOptions
 
 DECODERS = ("best", "expected")
 MOST_TREES = 1000  # in an n-best list
@@ -16,9 +16,9 @@ def check_tree_count(count: int) -> None:
         raise OptionError(f"an n-best list has 1 to {MOST_TREES} trees, not {count}")
 
 
-class Recipe(NamedTuple):
+class FileOptions(NamedTuple):
     output_format: str
-    request: Request
+    parse_options: ParseOptions
     confidence: bool
     nbest: int | None
     decode: str
@@ -26,7 +26,7 @@ class Recipe(NamedTuple):
 
     def check(self) -> None:
         check_choice("output format", self.output_format, OUTPUT_FORMATS)
-        check_choice("source of tags", self.request.tags, TAG_SOURCES)
+        check_choice("source of tags", self.parse_options.tags, TAG_SOURCES)
         check_choice("decoder", self.decode, DECODERS)
         check_choice("way to meet errors", self.on_error, ERROR_POLICIES)
         if self.confidence and self.output_format not in ("conllu", "parquet"):

@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 
 from lexparse.errors import LexparseError
-from lexparse.search._marginals import ExpectingSearch
+from lexparse.search._marginals import MarginalSearch
 from lexparse.search.relations import Relations
-from lexparse.models.collins.model import Grammar
-from lexparse.pipeline.systems.base import ChartSystem, Request
+from lexparse.models.collins.model import CollinsModel
+from lexparse.pipeline.systems.base import ChartSystem, ParseOptions
 from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.governor import Governor
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA
@@ -20,30 +20,30 @@ LABELS = "labels"  # in place of a table of relations: the model's dependency la
 
 
 def expectations(
-    system: ChartSystem, batch: Batch, request: Request, temperature: float, with_labels: bool = False
+    system: ChartSystem, batch: Batch, options: ParseOptions, temperature: float, with_labels: bool = False
 ) -> tuple[Analysis, np.ndarray]:
-    """The parse, and the rows of an ExpectingSearch."""
-    search = partial(ExpectingSearch, temperature=temperature, wants_rows=True, wants_labels=with_labels)
-    analysis = system.analyse(batch, request._replace(search=search))
-    rows = cast(ExpectingSearch, analysis.search).rows()
-    for joint in analysis.joints:
-        # What is a root in a later piece of an overlong sentence hangs on the first piece's root.
-        piece = np.searchsorted(analysis.pieces, joint, side="right")
+    """The parse, and the rows of a MarginalSearch."""
+    search = partial(MarginalSearch, temperature=temperature, wants_rows=True, wants_labels=with_labels)
+    analysis = system.analyse(batch, options._replace(search=search))
+    rows = cast(MarginalSearch, analysis.search).rows()
+    for root in analysis.reattached_roots:
+        # What is a root in a later part of an overlong sentence hangs on the first part's root.
+        part = np.searchsorted(analysis.sentence_parts, root, side="right")
         is_root = (
             (rows["governor"] < 0)
-            & (analysis.pieces[piece - 1] <= rows["word"])
-            & (rows["word"] < analysis.pieces[piece])
+            & (analysis.sentence_parts[part - 1] <= rows["word"])
+            & (rows["word"] < analysis.sentence_parts[part])
         )
-        rows["governor"][is_root], rows["step"][is_root] = (head_indices(analysis.heads, batch.offsets)[joint], -1)
+        rows["governor"][is_root], rows["step"][is_root] = (head_indices(analysis.heads, batch.offsets)[root], -1)
     return analysis, rows
 
 
-def _categories(grammar: Grammar, analysis: Analysis, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _categories(grammar: CollinsModel, analysis: Analysis, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row's two symbols. An arc from outside the forest takes the likeliest categories of its two words."""
-    signs, steps = grammar.signs, rows["step"]
-    child, parent = signs.symbols[np.maximum(steps, 0) >> 16], signs.symbols[np.maximum(steps, 0) & 0xFFFF]
+    supertags, steps = grammar.supertags, rows["step"]
+    child, parent = supertags.symbols[np.maximum(steps, 0) >> 16], supertags.symbols[np.maximum(steps, 0) & 0xFFFF]
     if (outside := steps < 0).any():
-        likeliest = signs.symbols[analysis.tags]
+        likeliest = supertags.symbols[analysis.tags]
         inside = np.flatnonzero(~outside)
         inside = inside[np.lexsort((-rows["value"][inside], rows["word"][inside]))]
         words, firsts = np.unique(rows["word"][inside], return_index=True)
@@ -69,7 +69,7 @@ def _lemmas(batch: Batch, filling: Filling | None) -> list[str]:
 def batch_governors(
     system: ChartSystem,
     batch: Batch,
-    request: Request,
+    options: ParseOptions,
     temperature: float,
     cutoff: float,
     relations: Relations | str | None,
@@ -77,10 +77,10 @@ def batch_governors(
     """For each word of the batch, the likeliest first."""
     if isinstance(relations, Relations) and relations.has_rules:
         raise LexparseError("a trained model has no whole rules to pool by; use category pairs, or its labels")
-    analysis, rows = expectations(system, batch, request, temperature, relations == LABELS)
+    analysis, rows = expectations(system, batch, options, temperature, relations == LABELS)
     labels: list[tuple[str | None, str | None, str | None]]
     if relations == LABELS:
-        ids = system.rival_labels(batch, analysis, rows)
+        ids = system.alternative_labels(batch, analysis, rows)
         labels = [(None, None, name) for name in analysis.columns[Column.DEPREL].strings.unpack()]
     else:
         names = [START_CATEGORY, *system.grammar.symbol_names]

@@ -7,22 +7,22 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lexparse.search._nbest import GivenTrees, RivalSearch
+from lexparse.search._nbest import GivenTrees, NBestSearch
 from lexparse.io.formats.conll import selected
-from lexparse.pipeline.systems.base import ChartSystem, Request
+from lexparse.pipeline.systems.base import ChartSystem, ParseOptions
 from lexparse.trees.batch import Analysis, Batch, offsets_of, ranges
 
 
 class Ranking(NamedTuple):
     best: Analysis  # what plain parsing gives
-    rivals: tuple[Batch, Analysis] | None  # a copy of a sentence for each further tree
-    # For each sentence: its trees' places among the rivals, -1 for the best, and their log probabilities.
+    alternatives: tuple[Batch, Analysis] | None  # a copy of a sentence for each further tree
+    # For each sentence: its trees' places among the alternatives, -1 for the best, and their log probabilities.
     trees: list[list[tuple[int, float | None]]]
 
 
-def rank_trees(system: ChartSystem, batch: Batch, request: Request, temperature: float, count: int) -> Ranking:
-    best = system.analyse(batch, request._replace(search=partial(RivalSearch, temperature=temperature, count=count)))
-    entries, heads, signs, levels = cast(RivalSearch, best.search).found()
+def rank_trees(system: ChartSystem, batch: Batch, options: ParseOptions, temperature: float, count: int) -> Ranking:
+    best = system.analyse(batch, options._replace(search=partial(NBestSearch, temperature=temperature, count=count)))
+    entries, heads, supertags, levels = cast(NBestSearch, best.search).found()
     starts = offsets_of(entries["length"])
     by_span = defaultdict(list)
     for entry, (first, length, log_probability) in enumerate(entries.tolist()):
@@ -43,5 +43,5 @@ def rank_trees(system: ChartSystem, batch: Batch, request: Request, temperature:
     if not kept:
         return Ranking(best, None, rankings)
     words, copies = ranges(starts[kept], entries["length"][kept]), selected(batch, sentences)
-    search = partial(GivenTrees, heads=heads[words], signs=signs[words], levels=levels[words])
-    return Ranking(best, (copies, system.analyse(copies, request._replace(search=search))), rankings)
+    search = partial(GivenTrees, heads=heads[words], supertags=supertags[words], levels=levels[words])
+    return Ranking(best, (copies, system.analyse(copies, options._replace(search=search))), rankings)

@@ -8,7 +8,7 @@ import numpy as np
 from lexparse.search.confidence import with_head_probabilities
 from lexparse.io.formats.brackets import tree_of_brackets
 from lexparse.io.formats.conll import fillings_of, refilled, selected, to_conllx, write_conllu
-from lexparse.models.collins.model import Grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.trees.switches import Switches
 from lexparse.pipeline.brackets import BatchBrackets, ConvertedBrackets
 from lexparse.trees.batch import Analysis, Batch, Column
@@ -26,7 +26,7 @@ _OLD_RANKS = re.compile(r"^# nbest_.*\n", re.MULTILINE)
 
 class ParsedBatch:
     def __init__(
-        self, batch: Batch, analysis: Analysis, phrasing: Grammar | Style, head_probabilities: np.ndarray | None = None
+        self, batch: Batch, analysis: Analysis, phrasing: CollinsModel | Style, head_probabilities: np.ndarray | None = None
     ) -> None:
         self.head_probabilities = head_probabilities
         if head_probabilities is not None:

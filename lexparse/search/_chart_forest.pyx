@@ -1,6 +1,6 @@
 """The chart as a forest. Its items are the nodes, and words are numbered by position, the root as 0.
 
-An edge that attaches a word has as its step the modifier's sign << 16 | the node of the head's spine.
+An edge that attaches a word has as its step the modifier's supertag << 16 | the node of the head's spine.
 """
 
 from lexparse._chart cimport Edge as ChartEdge, Item
@@ -22,12 +22,12 @@ cdef class ForestSearch(Search):
         self.read_forest(self.decide(tree))
         self.conclude(tree)
 
-    cdef Settings widened(self, float nats) noexcept nogil:
-        cdef Settings settings = self.settings
+    cdef SearchSettings widened(self, float nats) noexcept nogil:
+        cdef SearchSettings settings = self.settings
         settings.threshold = max(settings.threshold, NARROWEST) + nats
         settings.floor = max(settings.floor, 2 * NARROWEST) + nats
         settings.beam += nats / 2
-        settings.needs_signs = True
+        settings.needs_supertags = True
         return settings
 
     cdef void read_forest(self, int goal) noexcept nogil:

@@ -25,12 +25,12 @@ cdef struct Row:
 
 ROW = np.dtype([("word", np.int32), ("governor", np.int32), ("step", np.int32), ("label", np.int32), ("value", float)])
 
-cdef float WIDENING = 2  # nats; rivals too weak to win still have expectations
+cdef float WIDENING = 2  # nats; alternatives too weak to win still have expectations
 cdef float LEAST_CROSSING = 0.03
 cdef float NEGLIGIBLE = 12  # nats
 
 
-cdef class ExpectingSearch(ForestSearch):
+cdef class MarginalSearch(ForestSearch):
     cdef bint wants_rows, wants_labels, wants_expected_heads
     cdef vector[Row] found
     cdef vector[float] shares, softmax
@@ -63,7 +63,7 @@ cdef class ExpectingSearch(ForestSearch):
             if edge.dependent >= 0:
                 self.shares[edge.dependent * size + edge.governor] += self.forest.flows[i]
         for word in range(1, size):
-            if self.forest.root < 0 or (tree.signs[word - 1] < 0 and not is_wide):
+            if self.forest.root < 0 or (tree.supertags[word - 1] < 0 and not is_wide):
                 self.shares[word * size + tree.heads[word - 1]] = 1  # the chart took this arc as certain
         if self.wants_expected_heads and self.forest.root >= 0:
             self.choose_expected_heads(tree)
@@ -88,7 +88,7 @@ cdef class ExpectingSearch(ForestSearch):
         for word in range(self.sentence.length):
             if before[word] != tree.heads[word]:
                 for other in range(self.sentence.length):
-                    tree.signs[other] = -1
+                    tree.supertags[other] = -1
                 return
 
     cdef void fill_softmax(self, int word) noexcept nogil:

@@ -25,22 +25,22 @@ cdef struct Entry:
 ENTRY = np.dtype([("first", np.int32), ("length", np.int32), ("log_probability", float)])
 
 
-cdef class RivalSearch(ForestSearch):
+cdef class NBestSearch(ForestSearch):
     cdef int count
     cdef BestTrees trees
     cdef vector[Entry] entries
-    cdef vector[int32_t] heads, signs, levels  # of the entries' trees, end to end
+    cdef vector[int32_t] heads, supertags, levels  # of the entries' trees, end to end
 
     def __init__(self, rules, settings, temperature, int count):
         super().__init__(rules, settings, temperature)
         self.count, self.trees = count, BestTrees(self.forest, distinct_arcs=True)
 
     def found(self):
-        """An array of ENTRY, best first within a sentence, and the trees' heads, signs and levels."""
+        """An array of ENTRY, best first within a sentence, and the trees' heads, supertags and levels."""
         size, dtype = self.heads.size(), np.dtype(np.int32)
         return (
             copied(self.entries.data(), self.entries.size(), ENTRY), copied(self.heads.data(), size, dtype),
-            copied(self.signs.data(), size, dtype), copied(self.levels.data(), size, dtype),
+            copied(self.supertags.data(), size, dtype), copied(self.levels.data(), size, dtype),
         )
 
     cdef void parse(self, Tree tree) noexcept nogil:
@@ -67,7 +67,7 @@ cdef class RivalSearch(ForestSearch):
 
     cdef void resize(self, size_t size) noexcept nogil:
         self.heads.resize(size)
-        self.signs.resize(size)
+        self.supertags.resize(size)
         self.levels.resize(size)
 
     cdef bint add_tree(self, size_t earlier) noexcept nogil:
@@ -79,7 +79,7 @@ cdef class RivalSearch(ForestSearch):
             edge = &self.forest.edges[self.trees.tree[i]]
             if edge.dependent >= 0:
                 at = start + edge.dependent - 1
-                self.heads[at], self.signs[at] = edge.governor, edge.step >> 16
+                self.heads[at], self.supertags[at] = edge.governor, edge.step >> 16
                 self.levels[at] = self.rules.model.nodes[edge.step & 0xFFFF].level
         if self.cross_arcs(&self.heads[start]):
             self.levels[start] = -1
@@ -92,19 +92,19 @@ cdef class RivalSearch(ForestSearch):
 
 
 cdef class GivenTrees(Search):
-    """Takes each sentence's tree from what a RivalSearch found. A first level of -1 means crossing arcs."""
+    """Takes each sentence's tree from what an NBestSearch found. A first level of -1 means crossing arcs."""
 
-    cdef const int32_t[::1] heads, signs, levels
+    cdef const int32_t[::1] heads, supertags, levels
 
-    def __init__(self, rules, settings, heads, signs, levels):
+    def __init__(self, rules, settings, heads, supertags, levels):
         super().__init__(rules, settings)
-        self.heads, self.signs, self.levels = heads, signs, levels
+        self.heads, self.supertags, self.levels = heads, supertags, levels
 
     cdef void parse(self, Tree tree) noexcept nogil:
         cdef int length = self.sentence.length, word
         memcpy(tree.heads, &self.heads[self.first], length * sizeof(int32_t))
-        memcpy(tree.signs, &self.signs[self.first], length * sizeof(int32_t))
+        memcpy(tree.supertags, &self.supertags[self.first], length * sizeof(int32_t))
         memcpy(tree.levels, &self.levels[self.first], length * sizeof(int32_t))
-        self.scorer.finish(self.first, length, tree.heads, tree.signs)
+        self.scorer.finish(self.first, length, tree.heads, tree.supertags)
         for word in range(length if tree.levels[0] < 0 else 0):
-            tree.signs[word] = -1
+            tree.supertags[word] = -1

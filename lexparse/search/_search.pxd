@@ -7,37 +7,37 @@ from lexparse.arcs._scorer cimport Scorer
 from lexparse.models.collins._rules cimport Rules
 
 
-cdef struct Settings:
+cdef struct SearchSettings:
     float threshold, floor, beam, grammar_weight, arc_weight, repair_margin
-    bint single_root, needs_signs
+    bint single_root, needs_supertags
 
 
 cdef struct Tree:
     # Entry m - 1 is about word m.
     int32_t* heads
-    int32_t* signs
+    int32_t* supertags
     int32_t* levels
 
 
 cdef class Search:
     cdef Rules rules
-    cdef Settings settings
+    cdef SearchSettings settings
     cdef Scorer scorer
     cdef Pruner pruner
     cdef Chart chart
     cdef vector[float] arc_scores
-    cdef vector[uint64_t] all_signs
+    cdef vector[uint64_t] all_supertags
     cdef vector[int32_t] stack
     # The sentence under way, and its first word in the batch.
     cdef Sentence sentence
     cdef int first
-    cdef bint has_ranked_signs
+    cdef bint has_ranked_supertags
     cdef readonly Py_ssize_t splits, items, failures
 
     cdef check(self, offsets, candidates, order)
     cdef void parse(self, Tree tree) noexcept nogil
     cdef int decide(self, Tree tree) noexcept nogil
     cdef bint is_obvious(self, int32_t* heads) noexcept nogil
-    cdef int fill(self, Settings settings) noexcept nogil
+    cdef int fill(self, SearchSettings settings) noexcept nogil
     cdef bint cross_arcs(self, int32_t* heads) noexcept nogil
     cdef void conclude(self, Tree tree) noexcept nogil

@@ -2,7 +2,7 @@ import numpy as np
 
 from lexparse.arcs._scorer import Scorer
 from lexparse.models.collins._rules import Rules
-from lexparse.pipeline.systems.base import Candidates, Settings
+from lexparse.pipeline.systems.base import Candidates, SearchSettings
 
 MAX_LENGTH: int
 MAX_EXHAUSTIVE_LENGTH: int
@@ -11,7 +11,7 @@ class Search:
     splits: int
     items: int
     failures: int
-    def __init__(self, rules: Rules, settings: Settings) -> None: ...
+    def __init__(self, rules: Rules, settings: SearchSettings) -> None: ...
     def run(
         self, scorer: Scorer, offsets: np.ndarray, candidates: Candidates, order: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

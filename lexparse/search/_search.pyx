@@ -28,17 +28,17 @@ cdef class Search:
         self.pruner, self.chart = Pruner(), Chart()
 
     def run(self, Scorer scorer, const int32_t[::1] offsets, candidates, const int32_t[::1] order):
-        """Returns heads, signs and levels by word. `order` is that of the sentences."""
+        """Returns heads, supertags and levels by word. `order` is that of the sentences."""
         cdef const int32_t[::1] words = candidates.words
-        cdef const uint8_t[::1] looks = candidates.looks
+        cdef const uint8_t[::1] form_classes = candidates.form_classes
         cdef const int32_t[:, ::1] tags = candidates.tags
-        cdef const uint64_t[:, ::1] allowed = candidates.signs
+        cdef const uint64_t[:, ::1] allowed = candidates.supertags
         cdef const float[:, ::1] tag_scores = candidates.scores
         self.scorer = scorer
         self.check(np.asarray(offsets), candidates, np.asarray(order))
         count = words.shape[0]
         result = np.empty(count, np.int32), np.full(count, -1, np.int32), np.zeros(count, np.int32)
-        cdef int32_t[::1] heads = result[0], signs = result[1], levels = result[2]
+        cdef int32_t[::1] heads = result[0], supertags = result[1], levels = result[2]
         cdef int place, first, length
         with nogil:
             for place in range(order.shape[0]):
@@ -46,12 +46,12 @@ cdef class Search:
                 length = offsets[order[place] + 1] - first
                 self.arc_scores.resize(max(<int>self.arc_scores.size(), (length + 1) * (length + 1)))
                 scorer.score(first, length, self.arc_scores.data())
-                self.first, self.has_ranked_signs = first, False
+                self.first, self.has_ranked_supertags = first, False
                 self.sentence = Sentence(
-                    length, tags.shape[1], &words[first], &looks[first], &tags[first, 0], &allowed[first, 0],
+                    length, tags.shape[1], &words[first], &form_classes[first], &tags[first, 0], &allowed[first, 0],
                     &tag_scores[first, 0], self.arc_scores.data(), NULL,
                 )
-                self.parse(Tree(&heads[first], &signs[first], &levels[first]))
+                self.parse(Tree(&heads[first], &supertags[first], &levels[first]))
         self.scorer = None
         return result
 
@@ -59,8 +59,8 @@ cdef class Search:
         lengths, count, tags = np.diff(offsets), self.scorer.word_count, candidates.tags
         if not (
             offsets[0] == 0 and offsets[len(lengths)] == count
-            and count == len(candidates.words) == len(candidates.looks) == len(tags)
-            and tags.shape == candidates.signs.shape == candidates.scores.shape
+            and count == len(candidates.words) == len(candidates.form_classes) == len(tags)
+            and tags.shape == candidates.supertags.shape == candidates.scores.shape
             and lengths.min(initial=1) >= 1 and lengths.max(initial=1) <= MAX_LENGTH
             and np.array_equal(np.sort(order), np.arange(len(lengths)))
             and tags.max(initial=0) < self.rules.tag_count
@@ -73,17 +73,17 @@ cdef class Search:
 
     cdef int decide(self, Tree tree) noexcept nogil:
         """Write the best projective tree. Returns as `fill` does."""
-        if not self.settings.needs_signs and self.is_obvious(tree.heads):
+        if not self.settings.needs_supertags and self.is_obvious(tree.heads):
             return -1
         cdef int goal = self.fill(self.settings)
         if goal >= 0:
-            self.chart.read_tree(goal, self.pruner, tree.heads, tree.signs, tree.levels)
+            self.chart.read_tree(goal, self.pruner, tree.heads, tree.supertags, tree.levels)
         else:
             self.pruner.best_tree(0, tree.heads)
         return goal
 
     cdef bint is_obvious(self, int32_t* heads) noexcept nogil:
-        """Do the words' best heads form a projective tree, with no rival within the threshold? Then write it."""
+        """Do the words' best heads form a projective tree, with no alternative within the threshold? Then write it."""
         cdef int length = self.sentence.length, roots = 0, word, head, close, total
         cdef const float* row
         cdef float least
@@ -100,7 +100,7 @@ cdef class Search:
             roots += total == 0
         return (roots == 1 or not self.settings.single_root) and is_projective_tree(heads, length, self.stack)
 
-    cdef int fill(self, Settings settings) noexcept nogil:
+    cdef int fill(self, SearchSettings settings) noexcept nogil:
         """The chart's goal item, or -1 where the pruner's best tree is the answer."""
         cdef Sentence sentence = self.sentence
         cdef int attempt, most_splits, goal = -1
@@ -111,19 +111,19 @@ cdef class Search:
         if settings.grammar_weight == 0:
             self.pruner.select(-1, INT32_MAX)
             return -1
-        for attempt in range(1 + settings.needs_signs):
+        for attempt in range(1 + settings.needs_supertags):
             threshold = settings.threshold
             most_splits = INT32_MAX if threshold == INFINITY else SPLITS_A_SENTENCE + SPLITS_A_WORD * sentence.length
             while not self.pruner.select(threshold, most_splits):
                 threshold = 0.7 * threshold - 0.25
-            if not (self.pruner.is_ambiguous or settings.needs_signs):
+            if not (self.pruner.is_ambiguous or settings.needs_supertags):
                 return -1
-            if not self.has_ranked_signs:
-                sentence.sign_scores = self.sentence.sign_scores = self.scorer.rank_signs(self.first, sentence.length)
-                self.has_ranked_signs = True
+            if not self.has_ranked_supertags:
+                sentence.supertag_scores = self.sentence.supertag_scores = self.scorer.rank_supertags(self.first, sentence.length)
+                self.has_ranked_supertags = True
             goal = self.chart.fill(
                 &self.rules.model, sentence,
-                Weights(settings.grammar_weight, settings.arc_weight, settings.beam, not settings.needs_signs),
+                Weights(settings.grammar_weight, settings.arc_weight, settings.beam, not settings.needs_supertags),
                 self.pruner,
             )
             self.splits += self.pruner.splits.size()
@@ -132,8 +132,8 @@ cdef class Search:
                 return goal
             settings.threshold += WIDENING
             settings.beam += WIDENING
-            self.all_signs.assign(sentence.length * sentence.width, ~0ULL)
-            sentence.signs = self.all_signs.data()
+            self.all_supertags.assign(sentence.length * sentence.width, ~0ULL)
+            sentence.supertags = self.all_supertags.data()
         self.failures += 1
         return -1
 
@@ -146,6 +146,6 @@ cdef class Search:
     cdef void conclude(self, Tree tree) noexcept nogil:
         cdef bint moved = self.cross_arcs(tree.heads)
         cdef int word
-        self.scorer.finish(self.first, self.sentence.length, tree.heads, tree.signs)
+        self.scorer.finish(self.first, self.sentence.length, tree.heads, tree.supertags)
         for word in range(self.sentence.length if moved else 0):
-            tree.signs[word] = -1
+            tree.supertags[word] = -1

@@ -20,7 +20,7 @@ def _log_odds(probabilities: np.ndarray, margin: float) -> np.ndarray:
 
 
 def features(evidence: np.ndarray, heads: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """[word, feature], from an ExpectingSearch's evidence."""
+    """[word, feature], from a MarginalSearch's evidence."""
     in_forest, by_arcs, tag_margin = np.nan_to_num(evidence.T, posinf=1e3)
     lengths, above = np.diff(offsets), head_indices(heads, offsets)
     arc_odds = _log_odds(by_arcs, 1e-4)

@@ -9,8 +9,9 @@ cdef extern from "Python.h":
     bint Py_UNICODE_ISDIGIT(uint32_t) nogil
 
 
-cpdef enum Look:
-    # What a form looks like. All from SYMBOL on is punctuation; COMMA and PAUSE (: ;) end phrases.
+cpdef enum FormClass:
+    # What a form looks like: its capitals, its digits, or its kind of punctuation.
+    # All from SYMBOL on is punctuation; COMMA and PAUSE (: ;) end phrases.
     LOWER, CAPITALIZED, UPPER, NUMERIC, SYMBOL, COMMA, PAUSE, FINAL, QUOTE, OPENING, CLOSING, DASH
 
 

@@ -2,7 +2,7 @@ from enum import IntEnum
 
 import numpy as np
 
-class Look(IntEnum):
+class FormClass(IntEnum):
     LOWER = 0
     CAPITALIZED = 1
     UPPER = 2

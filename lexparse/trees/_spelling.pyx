@@ -59,7 +59,7 @@ def intern(const uint8_t[::1] text, const int32_t[:, ::1] spans):
     return id_array, first_array[:distinct]
 
 
-cdef Look mark_look(uint32_t mark) noexcept nogil:
+cdef FormClass mark_form_class(uint32_t mark) noexcept nogil:
     if mark in (0x2C, 0x60C, 0x3001, 0xFF0C):
         return COMMA
     if mark in (0x3A, 0x3B, 0x61B, 0xFF1A, 0xFF1B):
@@ -83,11 +83,11 @@ cdef inline bint is_combining(uint32_t letter) noexcept nogil:
 
 
 def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
-    """The keys of each span's parts, [span, Part], and its Look; and whether any has a combining letter."""
+    """The keys of each span's parts, [span, Part], and its FormClass; and whether any has a combining letter."""
     key_array = np.empty((spans.shape[0], PART_COUNT), np.uint64)
-    look_array = np.empty(spans.shape[0], np.uint8)
+    form_class_array = np.empty(spans.shape[0], np.uint8)
     cdef uint64_t[:, ::1] keys = key_array
-    cdef uint8_t[::1] looks = look_array
+    cdef uint8_t[::1] form_classes = form_class_array
     cdef vector[uint32_t] letters
     cdef int i, k, size, capitals, digits, others
     cdef bint capitalized, has_combining = False
@@ -110,14 +110,14 @@ def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
             keys[i, <int>WORD] = key
 
             if others == size:
-                looks[i] = mark_look(letters[0]) if size else SYMBOL
+                form_classes[i] = mark_form_class(letters[0]) if size else SYMBOL
             elif digits:
-                looks[i] = NUMERIC
+                form_classes[i] = NUMERIC
             elif capitalized:
-                looks[i] = UPPER if capitals > 1 and capitals + others == size else CAPITALIZED
+                form_classes[i] = UPPER if capitals > 1 and capitals + others == size else CAPITALIZED
             else:
-                looks[i] = LOWER
-            key = absorb(absorb(seed(SHAPE), looks[i]), min(size, 8))
+                form_classes[i] = LOWER
+            key = absorb(absorb(seed(SHAPE), form_classes[i]), min(size, 8))
             keys[i, <int>SHAPE] = absorb(key, (others > 0) + 2 * (digits + others == size) + 4 * (capitals > 1))
 
             key = seed(SUFFIX)
@@ -128,4 +128,4 @@ def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
             for k in range(PART_COUNT - PREFIX):
                 key = absorb(key, letters[k] if k < size else 0)
                 keys[i, PREFIX + k] = key
-    return key_array, look_array, has_combining
+    return key_array, form_class_array, has_combining

@@ -74,7 +74,7 @@ class Forms(NamedTuple):
     text: bytes  # with composed accents, so that both ways to write them parse alike
     spans: np.ndarray  # [form, (start, end)]
     keys: np.ndarray  # [form, Part]
-    looks: np.ndarray  # [form] -> Look
+    form_classes: np.ndarray  # [form] -> FormClass
 
     @classmethod
     def of_strings(cls, ids: np.ndarray, strings: Sequence[str]) -> "Forms":
@@ -113,11 +113,11 @@ class Batch:
         # Not a cached_property: before Python 3.12, that has one lock for all batches.
         if self._forms is None:
             ids, spans = intern(self.text, self.spans(Column.FORM))
-            keys, looks, has_combining = spell(self.text, spans)
+            keys, form_classes, has_combining = spell(self.text, spans)
             self._forms = (
                 Forms.of_strings(*self.interned(Column.FORM))
                 if has_combining
-                else Forms(ids, self.text, spans, keys, looks)
+                else Forms(ids, self.text, spans, keys, form_classes)
             )
         return self._forms
 
@@ -148,12 +148,13 @@ class Analysis:
     """What a system predicts for a batch."""
 
     heads: np.ndarray  # [word] -> position of its head, 0 for the root
-    # The chart's phrase tree: a word's sign, and the level of its head's spine that it hangs on.
-    # A sentence has none if any of its signs is -1.
-    signs: np.ndarray
+    # The chart's phrase tree: a word's supertag, and the level of its head's spine that it hangs on.
+    # A sentence has none if any of its supertags is -1.
+    supertags: np.ndarray
     levels: np.ndarray
     tags: np.ndarray  # [word] -> the grammar's tag
     search: Any  # the finished Search, with its counts of work and whatever else it gathered
-    pieces: np.ndarray  # the offsets of what was parsed: sentences, and pieces of overlong ones
-    joints: list[int] = field(default_factory=list)  # the roots of later pieces, now under the first one's
+    sentence_parts: np.ndarray  # the offsets of what was parsed: sentences, and parts of overlong ones
+    # The roots of an overlong sentence's later parts, which now hang on the root of its first part.
+    reattached_roots: list[int] = field(default_factory=list)
     columns: dict[Column, Filling] = field(default_factory=dict)

@@ -7,7 +7,7 @@ or splits it, moving the outermost dependents into a new phrase above, so no dep
 from dataclasses import dataclass
 
 from lexparse.trees.switches import Switches
-from lexparse.trees._spelling import Look
+from lexparse.trees._spelling import FormClass
 from lexparse.trees.batch import EMPTY
 from lexparse.trees.phrases import BASE_NP, MAX_SPINE, Node, Phrases, Spine, nest
 from lexparse.trees.projectivity import children_of, top_down
@@ -51,7 +51,7 @@ class _Conversion:
     def __init__(self, tree: Tree, style: Style, switches: Switches) -> None:
         self.style, self.switches = style, switches
         self.tags = [Tag(EMPTY, EMPTY, EMPTY), *tree.tags]
-        self.looks = [Look.LOWER, *tree.looks]
+        self.form_classes = [FormClass.LOWER, *tree.form_classes]
         self.labels = [EMPTY, *tree.labels]
         self.classes = [main_class(tag, style, switches) for tag in self.tags]
         self.is_wh = [style.prague_tags and is_relative_pronoun(tag) for tag in self.tags]
@@ -72,12 +72,12 @@ class _Conversion:
         if self.style.prague_tags and phrase.label == "VP":
             self.mark_relative_clause(head, spine)
         if self.switches.brackets:
-            self.enclose(spine, Look.OPENING, Look.CLOSING, "-BRACKETS")
+            self.enclose(spine, FormClass.OPENING, FormClass.CLOSING, "-BRACKETS")
         if self.switches.quotes:
-            self.enclose(spine, Look.QUOTE, Look.QUOTE, "-QUOTE")
-        if self.switches.trailing_comma and spine[-1].right and self.is_mark(spine[-1].right[-1], Look.COMMA):
+            self.enclose(spine, FormClass.QUOTE, FormClass.QUOTE, "-QUOTE")
+        if self.switches.trailing_comma and spine[-1].right and self.is_mark(spine[-1].right[-1], FormClass.COMMA):
             _split(spine, spine[-1].label + "Y", 0, 1)
-        if self.switches.leading_comma and spine[-1].left and self.is_mark(spine[-1].left[0], Look.COMMA):
+        if self.switches.leading_comma and spine[-1].left and self.is_mark(spine[-1].left[0], FormClass.COMMA):
             _split(spine, spine[-1].label + "X", 1, 0)
 
         core = spine[:1]
@@ -87,11 +87,11 @@ class _Conversion:
             self.chain(core)
         return core + spine[1:]
 
-    def is_mark(self, word: int, look: Look) -> bool:
-        return self.looks[word] == look and self.is_leaf[word]
+    def is_mark(self, word: int, form_class: FormClass) -> bool:
+        return self.form_classes[word] == form_class and self.is_leaf[word]
 
     def coordinates(self, head: int) -> bool:
-        if self.looks[head] >= Look.SYMBOL:
+        if self.form_classes[head] >= FormClass.SYMBOL:
             return self.switches.punctuation_coordination
         if self.style.prague_tags:
             return self.tags[head].xpos.startswith(("J^", "J*"))
@@ -99,7 +99,7 @@ class _Conversion:
 
     def name_after_conjuncts(self, head: int, phrase: _Phrase) -> None:
         def conjuncts(words: list[int]) -> list[int]:
-            return [word for word in words if self.looks[word] < Look.SYMBOL or not self.is_leaf[word]]
+            return [word for word in words if self.form_classes[word] < FormClass.SYMBOL or not self.is_leaf[word]]
 
         before, after = conjuncts(phrase.left), conjuncts(phrase.right)
         if self.switches.coordination == "none" or not (before or after):
@@ -129,12 +129,12 @@ class _Conversion:
         elif (
             self.switches.wh_adverbs
             and len(left) > 1
-            and self.is_mark(left[0], Look.COMMA)
+            and self.is_mark(left[0], FormClass.COMMA)
             and self.tags[left[1]].xpos.startswith("Db")
         ):
             _split(spine, "SB", 2, 0)
 
-    def enclose(self, spine: list[_Phrase], opening: Look, closing: Look, suffix: str) -> None:
+    def enclose(self, spine: list[_Phrase], opening: FormClass, closing: FormClass, suffix: str) -> None:
         top = spine[-1]
         opens = [place for place, word in enumerate(top.left) if self.is_mark(word, opening)]
         closes = [place for place, word in enumerate(top.right) if self.is_mark(word, closing)]
@@ -150,7 +150,7 @@ class _Conversion:
     def chain(self, spine: list[_Phrase]) -> None:
         while len(spine) < MAX_SPINE - _MOST_ADDED_LEVELS:
             left = spine[-1].left
-            commas = [place for place in range(1, len(left) - 1) if self.is_mark(left[place], Look.COMMA)]
+            commas = [place for place in range(1, len(left) - 1) if self.is_mark(left[place], FormClass.COMMA)]
             if not commas:
                 return
             _split(spine, spine[0].label + ",", commas[-1] + 1, 0)

@@ -30,7 +30,7 @@ class Tree(NamedTuple):
     tags: list[Tag]
     heads: list[int]
     labels: list[str]
-    looks: list[int]
+    form_classes: list[int]
     places: list[Place | None]  # in a treebank's own phrase tree
 
 
@@ -63,7 +63,7 @@ def trees_of(batch: Batch) -> list[Tree]:
         [distinct_tags[index] for index in tag_ids.tolist()],
         heads_of(batch).tolist(),
         batch.column(Column.DEPREL),
-        batch.forms.looks[batch.forms.ids].tolist(),
+        batch.forms.form_classes[batch.forms.ids].tolist(),
         [*batch.phrases.places()] if batch.phrases else [None] * batch.word_count,
     )
     trees = []
@@ -84,7 +84,7 @@ class Corpus:
         self.words = Tree._make(list(chain.from_iterable(column)) for column in zip(*trees, strict=True))
         self.heads = np.array(self.words.heads, np.int32)
         self.forms = Forms.of_strings(np.arange(len(self.heads), dtype=np.int32), self.words.forms)
-        self.keys, self.looks = self.forms.keys, self.forms.looks
+        self.keys, self.form_classes = self.forms.keys, self.forms.form_classes
 
     @property
     def word_keys(self) -> np.ndarray:

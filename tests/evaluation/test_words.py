@@ -10,7 +10,7 @@ from lexparse.util._keymap import KeyMap
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
-from lexparse.trees._spelling import Look, Part
+from lexparse.trees._spelling import FormClass, Part
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import Corpus, Tag, trees_of
 
@@ -38,9 +38,9 @@ def test_interning_and_keys():
         assert keys[Part.PREFIX :] == [fnv(Part.PREFIX, word.ljust(4, "\0")[:size]) for size in range(1, 5)]
 
 
-def test_looks():
+def test_form_classes():
     words = ["žena", "Žena", "ČR", "3,5", "%", ",", ";", "?!", "„", "[", ")", "–"]
-    assert batch_of_words([words], "test", [1]).forms.looks.tolist() == list(Look)
+    assert batch_of_words([words], "test", [1]).forms.form_classes.tolist() == list(FormClass)
 
 
 @pytest.mark.parametrize("count", [0, 1, 3, 1000])

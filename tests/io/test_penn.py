@@ -11,7 +11,7 @@ import pytest
 
 import lexparse
 from lexparse.io.formats.sources import head_choice, read_annotated
-from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.trees.switches import Switches
 from lexparse.pipeline.brackets import BatchBrackets
 from lexparse.training import read_trees
@@ -180,15 +180,15 @@ def test_spines_are_written_back_as_the_trees_they_came_from(write, base_nps):
     lines = [f"(ROOT {random_tree(rng)}{' (NN w1)' * (number % 7 == 0)})" for number in range(60)]
     batch, switches = converted(write, "\n".join(lines) + "\n", "collins"), Switches(tagset="xpos", base_nps=base_nps)
     corpus = Corpus(trees_of(batch))
-    grammar = Grammar(estimate_grammar(corpus, detect_style(corpus.trees), switches))
+    grammar = CollinsModel(estimate_grammar(corpus, detect_style(corpus.trees), switches))
     phrases = [to_phrases(tree, grammar.style, switches) for tree in corpus.trees]
     nodes = {
-        sign: node for node, sign in enumerate(zip(grammar.signs.tags.tolist(), grammar.signs.spines, strict=True))
+        supertag: node for node, supertag in enumerate(zip(grammar.supertags.tags.tolist(), grammar.supertags.spines, strict=True))
     }
     tags, spines = grammar.tagset.of_corpus(corpus), [spine for tree in phrases for spine in tree.spines]
-    signs = np.array([nodes[sign] for sign in zip(tags.tolist(), spines, strict=True)])
+    supertags = np.array([nodes[supertag] for supertag in zip(tags.tolist(), spines, strict=True)])
     analysis = Analysis(
-        corpus.heads, signs, np.concatenate([tree.levels for tree in phrases]), tags, None, corpus.offsets
+        corpus.heads, supertags, np.concatenate([tree.levels for tree in phrases]), tags, None, corpus.offsets
     )
     assert list(map(BatchBrackets(batch, analysis, grammar).line, range(60))) == lines
 

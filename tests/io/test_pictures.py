@@ -45,15 +45,15 @@ def test_a_head_with_dependents_on_both_sides_is_no_crossing(run):
     assert [line[:5] for line in lines[:3]] == ["  ╭─>", "●─┼─>", "  ╰─>"]
 
 
-def test_the_terminal_tells_a_rivals_share_from_the_arcs_probability(run, crossing, tmp_path):
+def test_the_terminal_tells_a_alternatives_share_from_the_arcs_probability(run, crossing, tmp_path):
     crossing.save(tmp_path / "model")
     text = "malý pes , který spí , vidí psa " * 9
     heads, governors = crossing.parse(text.split()).heads, crossing.governors(text.split(), relations="labels")
     expected = [
-        f"or {rival.relation} {rival.position} ({rival.expectation:.0%} of the forest)"
-        for head, rivals in zip(heads, governors, strict=True)
-        for rival in rivals
-        if rival.position != head
+        f"or {alternative.relation} {alternative.position} ({alternative.expectation:.0%} of the forest)"
+        for head, alternatives in zip(heads, governors, strict=True)
+        for alternative in alternatives
+        if alternative.position != head
     ]
     picture = run("show", "-m", "model", "--from", "tokens", stdin=text).stdout
     assert re.findall(r"or \S+ \d+ \(.*?\)", picture) == expected != []
@@ -117,12 +117,12 @@ def test_the_page_in_a_browser(browser, run, write, crossing, tmp_path):
     )
     assert dashes == [round(probability, 2) < 0.9 for probability in expected.head_probabilities] and any(dashes)
 
-    rivals = crossing.governors(sentences[1], relations="labels")
-    place = max(range(len(rivals)), key=lambda place: len(rivals[place]))
+    alternatives = crossing.governors(sentences[1], relations="labels")
+    place = max(range(len(alternatives)), key=lambda place: len(alternatives[place]))
     word, visible = long.locator(".lexparse-word").nth(place), page.locator(".lexparse-word > g text:visible")
     for point in (word.hover, word.focus):
         assert visible.count() == 0
         point()
         found = [re.match(r"\S+ \S+", line)[0] for line in visible.all_text_contents()]
-        assert len(found) > 1 and found == [f"{rival.expectation:.2f} {rival.relation}" for rival in rivals[place]]
+        assert len(found) > 1 and found == [f"{alternative.expectation:.2f} {alternative.relation}" for alternative in alternatives[place]]
         page.mouse.move(0, 0)

@@ -15,48 +15,48 @@ from lexparse.cli.tasks.voting import vote
 
 
 @pytest.fixture(params=["mst", "malt"])
-def rival(request):
+def baseline(request):
     return request.getfixturevalue(request.param)
 
 
-def test_the_sample_is_learned_and_a_new_sentence_parsed(rival, tmp_path):
-    rival.parse_files(SAMPLE_FILES[0], tmp_path / "out")
+def test_the_sample_is_learned_and_a_new_sentence_parsed(baseline, tmp_path):
+    baseline.parse_files(SAMPLE_FILES[0], tmp_path / "out")
     scores = lexparse.evaluate(SAMPLE_FILES[0], tmp_path / "out")
     assert min(scores["las"], scores["upos"], scores["lemma"]) > 90
-    sentence = pickle.loads(pickle.dumps(rival)).parse(["She", "reads", "the", "letter", "."])
+    sentence = pickle.loads(pickle.dumps(baseline)).parse(["She", "reads", "the", "letter", "."])
     assert (sentence.heads, sentence.labels) == ([2, 0, 4, 2, 2], ["nsubj", "root", "det", "obj", "punct"])
     assert sentence.lemmas[1] == "read" and sentence.to_brackets().startswith("(TOP (VERBP (PRON She)")
 
 
 @pytest.mark.parametrize("words", [["a"], ["中文", "😀", "_", "#", "x y"], [","] * 60, WORDS * 60], ids=len)
-def test_every_sentence_gets_a_tree_with_one_root(rival, words):
-    sentence = rival.parse(words, confidence=True)
+def test_every_sentence_gets_a_tree_with_one_root(baseline, words):
+    sentence = baseline.parse(words, confidence=True)
     assert is_tree(sentence.heads, single_root=True)
     assert [label == "root" for label in sentence.labels] == [head == 0 for head in sentence.heads]
     assert all(0 <= probability <= 1 for probability in sentence.head_probabilities)
 
 
-def test_results_do_not_depend_on_threads_or_batches(rival):
+def test_results_do_not_depend_on_threads_or_batches(baseline):
     sentences = random_sentences(40, longest=6)
-    piped = [sentence.to_conllu() for sentence in rival.pipe(sentences * 100, threads=3, confidence=True)]
-    assert piped == [rival.parse(words, confidence=True).to_conllu() for words in sentences] * 100
+    piped = [sentence.to_conllu() for sentence in baseline.pipe(sentences * 100, threads=3, confidence=True)]
+    assert piped == [baseline.parse(words, confidence=True).to_conllu() for words in sentences] * 100
 
 
-def test_given_tags_and_a_dictionary_are_obeyed(rival, write, tmp_path):
+def test_given_tags_and_a_dictionary_are_obeyed(baseline, write, tmp_path):
     for tags, heads in ((["NOUN", "VERB"], [2, 0]), (["VERB", "NOUN"], [0, 1])):
-        sentence = rival.parse(["xq", "xq"], tags=tags)
+        sentence = baseline.parse(["xq", "xq"], tags=tags)
         assert (sentence.upos, sentence.heads) == (tags, heads)
     text = write("in", "".join(f"{n}\t{form}\t_\tNUM\t_\t_\t_\t_\t_\t_\n" for n, form in ((1, "the"), (2, "Blorp"))))
     for options, expected in (({"tags": "unknown"}, "NUM"), ({"dictionary": write("words", "blorp\tADV\n")}, "ADV")):
-        rival.parse_files(text, tmp_path / "out", **options)
+        baseline.parse_files(text, tmp_path / "out", **options)
         assert [tag.upos for tag in read_trees(tmp_path / "out")[0].tags] == ["DET", expected]
 
 
-def test_what_needs_a_forest_says_so(rival):
+def test_what_needs_a_forest_says_so(baseline):
     for ask in (
-        rival.governors,
-        lambda words: rival.nbest(words, 2),
-        lambda words: rival.parse(words, decode="expected"),
+        baseline.governors,
+        lambda words: baseline.nbest(words, 2),
+        lambda words: baseline.parse(words, decode="expected"),
     ):
         with pytest.raises(lexparse.LexparseError, match="has none; use guided or collins"):
             ask(WORDS)

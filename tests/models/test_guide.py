@@ -18,7 +18,7 @@ from lexparse.models.guide.network import Weights, backpropagate, encode, no_dro
 from lexparse.models.guide.quantize import quantize
 from lexparse.sample import SAMPLE_FILES
 from lexparse.pipeline.systems import fitting
-from lexparse.pipeline.systems.base import Candidates, Request, longest_first
+from lexparse.pipeline.systems.base import Candidates, ParseOptions, longest_first
 from lexparse.pipeline.systems.constraints import Constraints
 from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.trees.batch import Column
@@ -47,7 +47,7 @@ def test_gradients_equal_finite_differences(crossing):
 
     by_embeddings = np.zeros_like(embeddings)
     spread_rows(run(gradients)[1], *shard.feature_runs, by_embeddings)
-    names = ("inputs", "recurrent", "biases", "roles", "role_biases", "root", "parts")
+    names = ("inputs", "recurrent", "biases", "projections", "projection_biases", "root", "parts")
     for array, gradient in [
         (embeddings, by_embeddings),
         *((getattr(weights, name), getattr(gradients, name)) for name in names),
@@ -63,7 +63,7 @@ def test_gradients_equal_finite_differences(crossing):
             assert (above - below) / 2 == pytest.approx((gradient * step).sum(), rel=1e-3, abs=1e-9)
 
 
-def reference_roles(network, keys):
+def reference_projections(network, keys):
     """One sentence through the integer network, with the same roundings as the kernels."""
     one = np.float32(1)
 
@@ -91,7 +91,7 @@ def reference_roles(network, keys):
                 cell = write + (0.5 + keep / 2) * (cell - write)
                 output = (0.5 + show / 2) * cell
                 half[word] += output
-    return np.clip(product("roles", coded(states, last_scales)) * 256, -16383, 16383).astype(np.int16)
+    return np.clip(product("projections", coded(states, last_scales)) * 256, -16383, 16383).astype(np.int16)
 
 
 @pytest.mark.parametrize("path", simd_paths())
@@ -104,7 +104,7 @@ def test_each_simd_path_gives_the_bits_of_the_reference(request, monkeypatch, na
     assert network.simd == path
     for sentence in range(0, batch.sentence_count, 3):
         keys = batch.forms.keys[batch.forms.ids[slice(*batch.offsets[sentence : sentence + 2])]]
-        assert np.array_equal(encoder.roles_array(sentence), reference_roles(section, keys))
+        assert np.array_equal(encoder.projections_array(sentence), reference_projections(section, keys))
 
 
 def test_every_path_gives_the_same_parse(crossing, monkeypatch):
@@ -112,7 +112,7 @@ def test_every_path_gives_the_same_parse(crossing, monkeypatch):
     for path in simd_paths():
         monkeypatch.setenv("LEXPARSE_SIMD", path)
         parsed = lexparse.Parser(crossing._model)._parsed(
-            batch_of(random_treebank(2, 40, 20)), Request(), confidence=True
+            batch_of(random_treebank(2, 40, 20)), ParseOptions(), confidence=True
         )
         parses.add(parsed.render("conllu") + parsed.head_probabilities.tobytes())
     assert len(parses) == 1
@@ -130,7 +130,7 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
     text = random_treebank(4, 20, 12)
     learner, batch = learner_of(crossing, text, shapes.Size(2, 32, 1, 0)), batch_of(text)
     learner.embeddings *= 5
-    learner.weights.roles[:] = learner.weights.roles * (0.01 if bias else 1) + bias  # all of one sign is the worst case
+    learner.weights.projections[:] = learner.weights.projections * (0.01 if bias else 1) + bias  # all of one sign is the worst case
     last, layers = encode(learner.weights, learner.embeddings, learner.shard(np.arange(20)), no_dropout)
     section = quantize(
         learner.weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last])
@@ -138,8 +138,8 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
     order = longest_first(batch.offsets)
     encoder = Encoder(Network(section), batch.forms, batch.offsets)
     found, expected = (
-        np.concatenate([encoder.roles_array(sentence) for sentence in order]),
-        last @ learner.weights.roles,
+        np.concatenate([encoder.projections_array(sentence) for sentence in order]),
+        last @ learner.weights.projections,
     )
     assert np.std(found / 256 - expected) < 0.05 * np.std(expected)
 
@@ -150,60 +150,60 @@ def test_scores_and_choices_equal_numpy(crossing):
     shape, groups = (batch.word_count, 3), table["groups"]
     candidates = Candidates(None, None, np.full(shape, -1, np.int32), np.zeros(shape, np.uint64), np.zeros(shape, "f"))
     encoder = Encoder(system.network, batch.forms, batch.offsets)
-    scorer, analysis = (GuideScorer(encoder, system._table, candidates, 1.0, 1.0), system.analyse(batch, Request()))
+    scorer, analysis = (GuideScorer(encoder, system._table, candidates, 1.0, 1.0), system.analyse(batch, ParseOptions()))
 
-    def role(roles, start):
-        return roles[..., start : start + shapes.ROLE_WIDTH]
+    def projection(projections, start):
+        return projections[..., start : start + shapes.PROJECTION_WIDTH]
 
     def scores_of(group, query):
         return table["vectors"][groups[group] : groups[group + 1]] @ query
 
     for sentence, first in enumerate(batch.offsets[:-1]):
-        roles = encoder.roles_array(sentence) / 256
-        words, matrix = np.arange(len(roles)), scorer.matrix(first, len(roles))
+        projections = encoder.projections_array(sentence) / 256
+        words, matrix = np.arange(len(projections)), scorer.matrix(first, len(projections))
         buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
-        expected = role(roles, shapes.DEPENDENT) @ role(roles, shapes.HEAD).T
+        expected = projection(projections, shapes.DEPENDENT) @ projection(projections, shapes.HEAD).T
         expected += (
-            roles[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + roles[words, shapes.HEAD_DISTANCES + buckets]
+            projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + projections[words, shapes.HEAD_DISTANCES + buckets]
         )
         assert matrix[1:, 1:] == pytest.approx(expected, abs=0.01)
-        assert matrix[1:, 0] == pytest.approx(roles[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE])
-        for word, own in enumerate(roles, first):
+        assert matrix[1:, 0] == pytest.approx(projections[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE])
+        for word, own in enumerate(projections, first):
             # Fixed point may swap choices that are all but tied, so their scores are compared.
-            scores, found = scores_of(1, role(own, shapes.TAG)), candidates.tags[word]
+            scores, found = scores_of(1, projection(own, shapes.TAG)), candidates.tags[word]
             count, behind = np.count_nonzero(found > 0), [*np.sort(scores.max() - scores), np.inf]
             assert -candidates.scores[word, :count] == pytest.approx(behind[:count], abs=0.02)
             assert scores.max() - scores[found[:count] - 1] == pytest.approx(behind[:count], abs=0.02)
             assert behind[count - 1] < 1.02 and (count == 3 or behind[count] > 0.98)
 
             head, group = analysis.heads[word], 2 + 2 * analysis.tags[word]
-            scores = scores_of(group, role(own, shapes.TAG))
+            scores = scores_of(group, projection(own, shapes.TAG))
             chosen = table["values"][groups[group] : groups[group + 1]] == analysis.columns[Column.XPOS].ids[word]
             assert scores[chosen] == pytest.approx([scores.max()], abs=0.02)
-            above = role(roles[head - 1], shapes.LABEL_HEAD) if head else table["root"]
-            scores = scores_of(0, np.maximum(role(own, shapes.LABEL_DEPENDENT) + above, 0))
+            above = projection(projections[head - 1], shapes.LABEL_HEAD) if head else table["root"]
+            scores = scores_of(0, np.maximum(projection(own, shapes.LABEL_DEPENDENT) + above, 0))
             scores[table["label_places"][int(head == 0)] == 0] = -np.inf
             assert scores[analysis.columns[Column.DEPREL].ids[word]] == pytest.approx(scores.max(), abs=0.02)
 
 
-def test_the_ranking_of_signs_equals_numpy(crossing):
+def test_the_ranking_of_supertags_equals_numpy(crossing):
     system, table = crossing._system, crossing._model.parts["guide"].arrays
     batch = batch_of(random_treebank(6, 8, 12))
-    known, shape = Constraints(batch, Request(), system.grammar, system.inventory, 1), (batch.word_count, 1)
-    candidates = Candidates(known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, "f"))
+    known, shape = Constraints(batch, ParseOptions(), system.grammar, system.inventory, 1), (batch.word_count, 1)
+    candidates = Candidates(known.words, known.form_classes, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, "f"))
     encoder = Encoder(system.network, batch.forms, batch.offsets)
-    search = Search(system.grammar.rules, system.settings._replace(needs_signs=True))
+    search = Search(system.grammar.rules, system.settings._replace(needs_supertags=True))
     search.run(
         GuideScorer(encoder, system._table, candidates, 0, 1.5), batch.offsets, candidates, longest_first(batch.offsets)
     )
-    roles, dropped = np.concatenate([encoder.roles_array(sentence) for sentence in range(8)]) / 256, 0
-    for own, [tag], [signs] in zip(roles, candidates.tags, candidates.signs.tolist(), strict=True):
+    projections, dropped = np.concatenate([encoder.projections_array(sentence) for sentence in range(8)]) / 256, 0
+    for own, [tag], [supertags] in zip(projections, candidates.tags, candidates.supertags.tolist(), strict=True):
         rows = slice(*table["groups"][3 + 2 * tag : 5 + 2 * tag])
-        scores = table["vectors"][rows] @ own[shapes.TAG : shapes.TAG + shapes.ROLE_WIDTH]
+        scores = table["vectors"][rows] @ own[shapes.TAG : shapes.TAG + shapes.PROJECTION_WIDTH]
         floor = min(scores.max() - 1.5, scores[1:].max())
         for rank, score in zip(table["values"][rows].tolist(), scores, strict=True):
-            assert abs(score - floor) < 0.02 or signs >> rank & 1 == (rank == 0 or score > floor)
-            dropped += not signs >> rank & 1
+            assert abs(score - floor) < 0.02 or supertags >> rank & 1 == (rank == 0 or score > floor)
+            dropped += not supertags >> rank & 1
     assert dropped > 50
 
 

@@ -46,7 +46,7 @@ def tokens_of(conllu):
             yield columns[1], columns[9]
 
 
-def plain_pieces(text):
+def plain_pretokens(text):
     def kind(place):
         letter = text[place]
         if place and unicodedata.category(letter) == "Mn" and not text[place - 1].isspace():
@@ -62,7 +62,7 @@ def plain_runs(text):
     return [found.span() for found in re.finditer(r"\S+", text)]
 
 
-@pytest.mark.parametrize(("weight", "reference"), [(1, plain_pieces), (-1, plain_runs)])
+@pytest.mark.parametrize(("weight", "reference"), [(1, plain_pretokens), (-1, plain_runs)])
 def test_the_extreme_segmenters_equal_plain_python(weight, reference):
     """With all weights high a token ends after each piece, and with all low only at white space."""
     rng, model = random.Random(0), Linear(np.full_like(Linear.untrained(4, 0).averaged(), weight))

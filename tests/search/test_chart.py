@@ -16,11 +16,11 @@ from lexparse.search._kbest import BestTrees
 from lexparse.models.collins._backoff import Backoff
 from lexparse.models.collins._rules import BARS, NEEDS
 from lexparse.models.collins.events import Events
-from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.collins.smoothing import estimate_distribution
 from lexparse.trees.switches import BASELINE, Switches
-from lexparse.pipeline.systems.base import ALL_SIGNS, Candidates, Settings
-from lexparse.trees._spelling import Look
+from lexparse.pipeline.systems.base import ALL_SUPERTAGS, Candidates, SearchSettings
+from lexparse.trees._spelling import FormClass
 from lexparse.trees.phrases import Phrases
 from lexparse.trees.style import Style
 from lexparse.trees.transforms import to_phrases
@@ -42,7 +42,7 @@ class CountedModel:
     def __init__(self, seed, switches):
         style, corpus = Style("prague", True, False), Corpus(trees_of(batch_of(random_treebank(seed, 25, 6))))
         section = estimate_grammar(corpus, style, switches)
-        self.grammar = grammar = Grammar(section)
+        self.grammar = grammar = CollinsModel(section)
         self.sizes = {kind: section.parts[kind].values["outcome_count"] for kind in KINDS}
         self.counts = defaultdict(Counter)
         for tree in corpus.trees:
@@ -56,7 +56,7 @@ class CountedModel:
         self.probability = cache(self._probability)
 
     def events(self, phrases, tags, words):
-        events = Events(self.grammar.tagset, self.grammar.signs, self.grammar.switches)
+        events = Events(self.grammar.tagset, self.grammar.supertags, self.grammar.switches)
         events.add(phrases, tags, words)
         return [(kind, event) for kind in KINDS for event in getattr(events, kind)]
 
@@ -69,36 +69,36 @@ class CountedModel:
         return probability
 
 
-def level_choices(signs, sign, head, heads):
-    """The ways to hang a word's dependents on its spine: outer ones never lower, and each level as the sign asks."""
+def level_choices(supertags, supertag, head, heads):
+    """The ways to hang a word's dependents on its spine: outer ones never lower, and each level as the supertag asks."""
     sides = [
         [word for word in range(head - 1, 0, -1) if heads[word - 1] == head],
         [word for word in range(head + 1, len(heads) + 1) if heads[word - 1] == head],
     ]
-    for levels in product(range(1, signs.levels[sign] + 1), repeat=len(sides[0] + sides[1])):
+    for levels in product(range(1, supertags.levels[supertag] + 1), repeat=len(sides[0] + sides[1])):
         chosen = dict(zip(sides[0] + sides[1], levels, strict=True))
         used = [[chosen[word] for word in side] for side in sides]
-        fits, node = all(side == sorted(side) for side in used), sign
-        while level := signs.levels[node]:
+        fits, node = all(side == sorted(side) for side in used), supertag
+        while level := supertags.levels[node]:
             for side in (0, 1):
-                fits &= not signs.limits[node] & (BARS if level in used[side] else NEEDS) << side
-            fits &= level in levels or not signs.filled[sign] >> level & 1
-            node = signs.lowers[node]
+                fits &= not supertags.limits[node] & (BARS if level in used[side] else NEEDS) << side
+            fits &= level in levels or not supertags.filled[supertag] >> level & 1
+            node = supertags.lowers[node]
         if fits:
             yield chosen
 
 
-def punctuation_costs(heads, spines, looks):
+def punctuation_costs(heads, spines, form_classes):
     def end_of(word):
         return max([word, *(end_of(other) for other, head in enumerate(heads, 1) if head == word)])
 
     def is_pause(word):
-        return word and looks[word - 1] in (Look.COMMA, Look.PAUSE)
+        return word and form_classes[word - 1] in (FormClass.COMMA, FormClass.PAUSE)
 
     costs = 0
     for word, head in enumerate(heads, 1):
         end = end_of(word)
-        if end < len(heads) and max(looks[end - 1], looks[end]) < Look.SYMBOL:
+        if end < len(heads) and max(form_classes[end - 1], form_classes[end]) < FormClass.SYMBOL:
             costs += any(
                 heads[other - 1] == word and is_pause(other) and not spines[other - 1] for other in range(1, word)
             )
@@ -107,27 +107,27 @@ def punctuation_costs(heads, spines, looks):
 
 
 def all_trees(model, candidates, arcs, settings):
-    signs = model.grammar.signs
+    supertags = model.grammar.supertags
     for heads in projective_trees(len(arcs), settings.single_root):
         options = [
             [
-                (sign, score, levels)
+                (supertag, score, levels)
                 for tag, score in zip(tags, scores, strict=True)
-                for sign in np.flatnonzero((signs.tags == tag) & (signs.ranks >= 0)).tolist()
-                for levels in level_choices(signs, sign, word, heads)
+                for supertag in np.flatnonzero((supertags.tags == tag) & (supertags.ranks >= 0)).tolist()
+                for levels in level_choices(supertags, supertag, word, heads)
             ]
             for word, (tags, scores) in enumerate(zip(candidates.tags, candidates.scores.tolist(), strict=True), 1)
         ]
         for choice in product(*options):
             chosen, tag_scores, level_maps = zip(*choice, strict=True)
             levels = [level_maps[head - 1][word] if head else 1 for word, head in enumerate(heads, 1)]
-            phrases = Phrases(heads, [signs.spines[sign] for sign in chosen], levels)
-            events = model.events(phrases, signs.tags[list(chosen)].tolist(), candidates.words.tolist())
+            phrases = Phrases(heads, [supertags.spines[supertag] for supertag in chosen], levels)
+            events = model.events(phrases, supertags.tags[list(chosen)].tolist(), candidates.words.tolist())
             score = sum(math.log(model.probability(*event)) for event in events)
             score -= (
                 2.5
                 * model.grammar.switches.punctuation_cost
-                * punctuation_costs(heads, phrases.spines, candidates.looks)
+                * punctuation_costs(heads, phrases.spines, candidates.form_classes)
             )
             arc_score = sum(float(arcs[word, head]) for word, head in enumerate(heads))
             yield (
@@ -150,9 +150,9 @@ def test_chart_and_forest_equal_enumeration(seed):
     numbers = np.random.default_rng(seed)
     scores, arcs = (numbers.normal(size=tags.shape).astype("f"), numbers.normal(size=(length, length + 1)).astype("f"))
     candidates = Candidates(
-        grammar.word_ids(sentence.word_keys), sentence.looks, tags, np.full(tags.shape, ALL_SIGNS), scores
+        grammar.word_ids(sentence.word_keys), sentence.form_classes, tags, np.full(tags.shape, ALL_SUPERTAGS), scores
     )
-    settings = Settings(
+    settings = SearchSettings(
         math.inf, math.inf, math.inf, rng.choice([1, 0.5]), rng.choice([0, 1]), single_root=seed % 5 == 0
     )
 
@@ -172,12 +172,12 @@ def test_chart_and_forest_equal_enumeration(seed):
     assert distinct == pytest.approx(sorted(best_by_heads.values(), reverse=True), abs=1e-4)
 
     expected, computed = Counter(), Counter()
-    for weight, (heads, signs, levels) in trees:
+    for weight, (heads, supertags, levels) in trees:
         for word, head in enumerate(heads):
-            parent = grammar.signs.spines[signs[head - 1]][levels[word] - 1] if head else "TOP"
-            expected[word + 1, head, signs[word], parent] += math.exp(weight - total)
+            parent = grammar.supertags.spines[supertags[head - 1]][levels[word] - 1] if head else "TOP"
+            expected[word + 1, head, supertags[word], parent] += math.exp(weight - total)
     for word, head, step, value in search.forest.governors().tolist():
-        computed[word, head, step >> 16, grammar.signs.spines[step & 0xFFFF][-1]] += value
+        computed[word, head, step >> 16, grammar.supertags.spines[step & 0xFFFF][-1]] += value
     assert computed == pytest.approx(expected, abs=1e-5)
 
 

@@ -16,9 +16,9 @@ from lexparse.io.formats.conll import batch_of_words
 from lexparse.models.collins._coarse import CoarseScorer
 from lexparse.models.collins._tagging import tag_posteriors
 from lexparse.sample import SAMPLE_FILES
-from lexparse.pipeline.systems.base import ALL_SIGNS, Candidates, Request, Settings
+from lexparse.pipeline.systems.base import ALL_SUPERTAGS, Candidates, ParseOptions, SearchSettings
 from lexparse.training import read_trees
-from lexparse.trees._spelling import Look
+from lexparse.trees._spelling import FormClass
 
 
 def random_scores(seed, length):
@@ -61,8 +61,8 @@ def test_repair_moves_the_words_that_plain_python_moves(collins, single_root):
             crosses = any(low < start < high < end or start < low < end < high for low, high in spans)
             if scores[word, best] - scores[word, expected[word - 1]] > 0.5 and crosses and is_tree(trial, single_root):
                 expected, moved = trial, moved + 1
-        search = Search(collins._system.grammar.rules, Settings(0, math.inf, 0, 0, 1, 0.5, single_root))
-        candidates = Candidates(ones[:, 0], np.zeros(8, np.uint8), ones, np.full((8, 1), ALL_SIGNS), ones.astype("f"))
+        search = Search(collins._system.grammar.rules, SearchSettings(0, math.inf, 0, 0, 1, 0.5, single_root))
+        candidates = Candidates(ones[:, 0], np.zeros(8, np.uint8), ones, np.full((8, 1), ALL_SUPERTAGS), ones.astype("f"))
         heads = search.run(GivenScores(scores[1:]), np.array([0, 8], np.int32), candidates, np.zeros(1, np.int32))[0]
         assert heads.tolist() == expected
     assert moved > 20
@@ -81,18 +81,18 @@ def test_tag_posteriors_equal_enumeration():
     assert found == pytest.approx(expected / expected.sum(axis=1, keepdims=True), abs=1e-6)
 
 
-def coarse_features(tagset, words, tags, looks, head, word):
+def coarse_features(tagset, words, tags, form_classes, head, word):
     def packed(first, *rest):
         for bits, value in zip(rest[::2], rest[1::2], strict=True):
             first = first << bits | value
         return first
 
-    words, tags, looks = [0, *words], [0, *tags], [0, *looks]
+    words, tags, form_classes = [0, *words], [0, *tags], [0, *form_classes]
     mains = [int(tagset.main_classes[tag]) for tag in tags] + [1023]
     between, gap, side = range(min(head, word) + 1, max(head, word)), abs(head - word), int(word > head)
     passed = {mains[other] for other in between}
     distance = 2 * (min(gap, 6) + (gap >= 8) + (gap >= 12) + (gap >= 20)) + side
-    verbs, commas = (sum(int(tagset.is_verb[tags[i]]) for i in between), sum(looks[i] == Look.COMMA for i in between))
+    verbs, commas = (sum(int(tagset.is_verb[tags[i]]) for i in between), sum(form_classes[i] == FormClass.COMMA for i in between))
     barriers, likes = (
         packed(min(verbs, 2), 2, min(commas, 2)),
         packed(mains[head] in passed, 1, mains[word] in passed),
@@ -137,8 +137,8 @@ def test_coarse_scores_equal_plain_python_and_learning_finds_the_heads(collins):
 @pytest.mark.parametrize("single_root", [False, True])
 def test_the_shortcut_for_obvious_sentences_agrees_with_the_pruner(collins, single_root):
     ones, obvious = np.ones((4, 1), np.int32), 0
-    candidates = Candidates(ones[:, 0], np.zeros(4, np.uint8), ones, np.full((4, 1), ALL_SIGNS), ones.astype("f"))
-    settings = Settings(1, math.inf, 0, 0, 1, single_root=single_root, needs_signs=False)
+    candidates = Candidates(ones[:, 0], np.zeros(4, np.uint8), ones, np.full((4, 1), ALL_SUPERTAGS), ones.astype("f"))
+    settings = SearchSettings(1, math.inf, 0, 0, 1, single_root=single_root, needs_supertags=False)
     for seed, favourites in enumerate(product(range(5), repeat=4)):
         scores = random_scores(seed, 4)
         scores[range(1, 5), favourites] += 30
@@ -154,9 +154,9 @@ def test_skipping_what_is_not_in_doubt_changes_few_heads(guided):
     sentences = [rng.choice(trees).forms[:-1] + rng.choice(trees).forms[1:] for _ in range(300)]
     batch, system = batch_of_words(sentences, "test", range(300)), copy(guided._system)
     analyses = []
-    for weight, needs_signs in ((0.5, True), (0.5, False), (0, False)):
-        system.settings = system.settings._replace(grammar_weight=weight, needs_signs=needs_signs)
-        analyses.append(system.analyse(batch, Request()))
+    for weight, needs_supertags in ((0.5, True), (0.5, False), (0, False)):
+        system.settings = system.settings._replace(grammar_weight=weight, needs_supertags=needs_supertags)
+        analyses.append(system.analyse(batch, ParseOptions()))
     full, skipping, unaided = analyses
     assert 4 * (skipping.heads != full.heads).sum() < (unaided.heads != full.heads).sum()
     assert skipping.search.items < 0.9 * full.search.items

@@ -12,7 +12,7 @@ from lexparse.io.pictures.scene import Scene, dependency_scenes
 from lexparse.io.pictures.svg import svg_document
 from lexparse.io.pictures.terminal import terminal_picture
 from lexparse.pipeline.results import Sentence
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.pipeline.governors import LABELS
 from lexparse.trees.batch import Batch, Column
 from lexparse.trees.governor import CUTOFF
@@ -23,14 +23,14 @@ PICTURE_FORMATS = ("text", "svg", "html")
 def _parsed_scenes(parser: Parser, batch: Batch, tags: str, phrases: bool) -> Iterator[Scene]:
     if not batch.word_count:
         return
-    parsed = parser._parsed(batch, Request(tags), confidence=not phrases)
+    parsed = parser._parsed(batch, ParseOptions(tags), confidence=not phrases)
     if phrases:
         yield from (Sentence(parsed, index)._phrase_tree() for index in range(batch.sentence_count))
         return
     has_forest = parser.system not in LINEAR_SYSTEMS
-    rivals = parser._governor_finder(CUTOFF, LABELS)(batch, Request(tags)) if has_forest else []
+    alternatives = parser._governor_finder(CUTOFF, LABELS)(batch, ParseOptions(tags)) if has_forest else []
     for scene, start in zip(dependency_scenes(parsed.filled), batch.offsets.tolist(), strict=False):
-        yield scene._replace(rivals=rivals[start : start + len(scene.words)])
+        yield scene._replace(alternatives=alternatives[start : start + len(scene.words)])
 
 
 def parsed_scenes(parser: Parser, paths: Paths, input_format: str | None, tags: str, phrases: bool) -> Iterator[Scene]:

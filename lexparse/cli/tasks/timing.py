@@ -21,7 +21,7 @@ from lexparse.util.files import FilePath
 from lexparse.io.formats.conll import write_conllu
 from lexparse.models.guide._encoder import Encoder
 from lexparse.parser import Parser, load
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.pipeline.systems.collins import CollinsSystem
 from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.trees.batch import Analysis, Batch
@@ -67,7 +67,7 @@ def _peak_megabytes() -> float | None:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
-def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None, request: Request) -> dict[str, float]:
+def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None, options: ParseOptions) -> dict[str, float]:
     """A word's share of each stage, over the start of a file. Fused stages are told apart by leaving one out."""
     system, without_chart = parser._system, copy(parser._system)
     if isinstance(without_chart, GuidedSystem | CollinsSystem):
@@ -76,17 +76,17 @@ def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None,
     words = 0
 
     def encode(system: GuidedSystem, batch: Batch, analysis: Analysis) -> None:
-        Encoder(system.network, batch.forms, analysis.pieces).run_roles()
+        Encoder(system.network, batch.forms, analysis.sentence_parts).run_projections()
 
     for job in islice(parser._jobs(path, input_format), _STAGE_BATCHES):
         if not (batch := job()).word_count:
             continue
-        analysis = system.analyse(batch, request)
+        analysis = system.analyse(batch, options)
         reading, network, unaided, whole, writing = least_seconds(
             partial(lambda job: job().forms, job),
             partial(encode, system, batch, analysis) if isinstance(system, GuidedSystem) else None,
-            partial(without_chart.analyse, batch, request),
-            partial(system.analyse, batch, request) if analysis.search.items else None,
+            partial(without_chart.analyse, batch, options),
+            partial(system.analyse, batch, options) if analysis.search.items else None,
             partial(write_conllu, batch, analysis),
         )
         stages = {
@@ -107,11 +107,11 @@ def measure(
     """The fastest of `rounds` runs from the file to nowhere, each between runs of the reference load."""
     start = time.perf_counter()
     parser = load(model)
-    loading, request = time.perf_counter() - start, Request(tags)
+    loading, options = time.perf_counter() - start, ParseOptions(tags)
     work: Counter[str] = Counter()
     for job in parser._jobs(path, input_format):
         if (batch := job()).word_count:
-            search = parser._system.analyse(batch, request).search
+            search = parser._system.analyse(batch, options).search
             work.update(
                 words=batch.word_count, sentences=batch.sentence_count, splits=search.splits, items=search.items
             )
@@ -138,7 +138,7 @@ def measure(
         "chart_items": work["items"],
         "load_seconds": loading,
         "peak_megabytes": _peak_megabytes(),
-        "microseconds_per_word": stage_microseconds(parser, path, input_format, request),
+        "microseconds_per_word": stage_microseconds(parser, path, input_format, options),
     }
 
 

@@ -8,7 +8,7 @@ from lexparse.errors import OptionError
 from lexparse.io.formats.sources import read_annotated
 from lexparse.parser import Parser
 from lexparse.models.baselines.transitions import oracle, trace
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import trees_of
 
@@ -26,6 +26,6 @@ def traces(paths: Paths, input_format: str | None, guide: Parser | str) -> Itera
         if isinstance(guide, str):
             yield from (list(trace(tree.forms, oracle(tree.heads, guide))) for tree in trees_of(batch))
         elif batch.word_count:
-            analysis, words = guide._system.analyse(batch, Request()), batch.column(Column.FORM)
+            analysis, words = guide._system.analyse(batch, ParseOptions()), batch.column(Column.FORM)
             transitions = iter(analysis.search.transitions)
-            yield from (list(trace(words[start:end], transitions)) for start, end in pairwise(analysis.pieces.tolist()))
+            yield from (list(trace(words[start:end], transitions)) for start, end in pairwise(analysis.sentence_parts.tolist()))

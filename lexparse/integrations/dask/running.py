@@ -24,7 +24,7 @@ from lexparse.integrations.dask.shards import Shard, Sharding
 from lexparse.integrations.dask.worker import Equipment, parse_shard
 from lexparse.parser import Parser
 from lexparse.util.progress import progress_bar
-from lexparse.pipeline.file_options import Recipe
+from lexparse.pipeline.file_options import FileOptions
 
 
 @dataclass
@@ -115,7 +115,7 @@ def run_batch(
     parser: Parser,
     paths: Sequence[FilePath],
     output: FilePath,
-    recipe: Recipe,
+    file_options: FileOptions,
     *,
     input_format: str | None,
     shard_bytes: int,
@@ -125,8 +125,8 @@ def run_batch(
 ) -> Outcome:
     files, folder = input_files(paths), Folder(output)
     _check_apart(paths, files, folder)
-    suffix = "." + {"brackets": "ptb"}.get(recipe.output_format, recipe.output_format) + ".gz" * compressed
-    sharding = Sharding(parser, recipe, input_format, shard_bytes, suffix)
+    suffix = "." + {"brackets": "ptb"}.get(file_options.output_format, file_options.output_format) + ".gz" * compressed
+    sharding = Sharding(parser, file_options, input_format, shard_bytes, suffix)
     with progress_bar("Parsing", total=total_bytes(files), unit="B", unit_scale=True) as bar:
         run = _Run(folder, bar.update)
         shards = run.missing(files, sharding)
@@ -134,7 +134,7 @@ def run_batch(
         first = [] if scheduler else list(islice(shards, 1))
         if scheduler or first:
             try:
-                with connected(scheduler, workers, Equipment(sharding.model, recipe, folder)) as (client, equipment):
+                with connected(scheduler, workers, Equipment(sharding.model, file_options, folder)) as (client, equipment):
                     run.work(client, equipment, chain(first, shards))
             except (CancelledError, CommClosedError) as error:
                 raise LexparseError(f"lost the scheduler ({error}); run this again to go on") from None

@@ -11,7 +11,7 @@ from lexparse.errors import LexparseError
 from lexparse.io.formats.sources import CHUNK_BYTES, Job, file_jobs
 from lexparse.modelfile import model_bytes
 from lexparse.parser import Parser
-from lexparse.pipeline.file_options import Recipe
+from lexparse.pipeline.file_options import FileOptions
 
 
 class Shard(NamedTuple):
@@ -37,15 +37,15 @@ def _portable(job: Job) -> Job:
 
 
 class Sharding:
-    def __init__(self, parser: Parser, recipe: Recipe, input_format: str | None, size: int, suffix: str) -> None:
-        self._parser, self._recipe, self._input_format = parser, recipe, input_format
+    def __init__(self, parser: Parser, file_options: FileOptions, input_format: str | None, size: int, suffix: str) -> None:
+        self._parser, self._file_options, self._input_format = parser, file_options, input_format
         self._size, self._suffix = size, suffix
         self.model = model_bytes(parser._model)
-        self._digest = hashlib.sha256(self.model + ascii((__version__, recipe)).encode())
+        self._digest = hashlib.sha256(self.model + ascii((__version__, file_options)).encode())
 
     def shards(self, path: Source, number: int) -> Iterator[Shard]:
         """Where reading fails, the shard so far is lost with the rest of the file."""
-        source, size = source_of(path, None, vocabulary=self._parser._knows), CHUNK_BYTES // (self._recipe.nbest or 1)
+        source, size = source_of(path, None, vocabulary=self._parser._knows), CHUNK_BYTES // (self._file_options.nbest or 1)
         group, filled, serial = [], 0, 1
         for job in file_jobs(source, number, self._input_format, min(size, self._size), None, self._parser._tokenize):
             group.append(_portable(job))
@@ -58,7 +58,7 @@ class Sharding:
     def _shard(self, jobs: list[Job], number: int, serial: int) -> Shard:
         digest, first = self._digest.copy(), jobs[0].chunk
         # Only the marks of skipped sentences say where they came from.
-        place = (first.source, first.first_line) if self._recipe.on_error == "skip" else None
+        place = (first.source, first.first_line) if self._file_options.on_error == "skip" else None
         digest.update(ascii((jobs[0].format, first.offset, place)).encode())
         for job in jobs:
             digest.update(job.chunk.text)

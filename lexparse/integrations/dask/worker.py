@@ -16,7 +16,7 @@ from lexparse.integrations.dask.folder import Folder
 from lexparse.integrations.dask.shards import Shard
 from lexparse.modelfile import read_model_stream
 from lexparse.parser import Parser
-from lexparse.pipeline.file_options import Recipe
+from lexparse.pipeline.file_options import FileOptions
 
 _caught = threading.local()
 
@@ -29,8 +29,8 @@ class Report(NamedTuple):
 class Equipment(WorkerPlugin):
     """Dask hands it once to each worker, also to those that join later."""
 
-    def __init__(self, model: bytes, recipe: Recipe, folder: Folder) -> None:
-        self._model, self._recipe, self._folder, self._version = model, recipe, folder, __version__
+    def __init__(self, model: bytes, file_options: FileOptions, folder: Folder) -> None:
+        self._model, self._file_options, self._folder, self._version = model, file_options, folder, __version__
 
     def setup(self, worker: Any) -> None:
         if self._version != __version__:
@@ -39,7 +39,7 @@ class Equipment(WorkerPlugin):
         _collect_warnings()
 
     def work(self, shard: Shard) -> Report:
-        report, recipe = Report([], []), self._recipe
+        report, file_options = Report([], []), self._file_options
         _caught.messages = report.warnings
         # A table's sentences are numbered without knowing how many the earlier shards have.
         first_sentence = ((shard.jobs[0].chunk.file_number - 1 << 20) + shard.serial - 1 << 24) + 1
@@ -48,9 +48,9 @@ class Equipment(WorkerPlugin):
             stream: IO[bytes] = stack.enter_context(self._folder.writing(shard.name))
             if shard.name.endswith(".gz"):
                 stream = stack.enter_context(compressing(stream))
-            write = stack.enter_context(sentence_writer(stream, recipe.output_format, first_sentence))
+            write = stack.enter_context(sentence_writer(stream, file_options.output_format, first_sentence))
             for job in shard.jobs:
-                text, errors = self._parser._rendered(recipe, job._replace(tokenize=self._parser._tokenize))
+                text, errors = self._parser._rendered(file_options, job._replace(tokenize=self._parser._tokenize))
                 write(text)
                 report.skipped.extend(errors)
         return report

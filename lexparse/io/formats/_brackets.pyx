@@ -125,9 +125,9 @@ cdef Strings unpacked(strings) except *:
 
 
 cdef class Writer:
-    """Entry i of the arrays is about word i of a batch. `labels` has a string for each node of the signs."""
+    """Entry i of the arrays is about word i of a batch. `labels` has a string for each node of the supertags."""
 
-    cdef const int32_t[::1] heads, signs, levels, form_ids, tag_ids, lowers
+    cdef const int32_t[::1] heads, supertags, levels, form_ids, tag_ids, lowers
     cdef const uint8_t[::1] merges  # by node: its bracket is left out under a phrase with no other child
     cdef object storage
     cdef Strings forms, tags, labels
@@ -135,7 +135,7 @@ cdef class Writer:
     cdef string text
 
     def __init__(self, analysis, forms, tags, labels, lowers, merges):
-        self.heads, self.signs, self.levels = analysis
+        self.heads, self.supertags, self.levels = analysis
         self.form_ids, self.tag_ids, self.lowers, self.merges = forms.ids, tags.ids, lowers, merges
         self.storage = forms, tags, labels
         self.forms, self.tags, self.labels = unpacked(forms.strings), unpacked(tags.strings), unpacked(labels)
@@ -156,7 +156,7 @@ cdef class Writer:
                 self.text.append(opening)
                 word = self.first_children[0]
                 while word:
-                    self.add_phrase(first - 1, word, self.signs[first + word - 1], False)
+                    self.add_phrase(first - 1, word, self.supertags[first + word - 1], False)
                     word = self.siblings[word]
                 self.text.append(b")\n")
         return self.text
@@ -188,12 +188,12 @@ cdef class Writer:
         child = self.first_children[word]
         while child and child < word:
             if self.levels[base + child] == level:
-                self.add_phrase(base, child, self.signs[base + child], False)
+                self.add_phrase(base, child, self.supertags[base + child], False)
             child = self.siblings[child]
         self.add_phrase(base, word, self.lowers[node], not has_dependents)
         while child:
             if self.levels[base + child] == level:
-                self.add_phrase(base, child, self.signs[base + child], False)
+                self.add_phrase(base, child, self.supertags[base + child], False)
             child = self.siblings[child]
         if is_shown:
             self.text.push_back(c')')

@@ -30,6 +30,6 @@ def html_page(scenes: Iterable[Scene]) -> Iterator[str]:
     yield _HEAD
     for number, scene in enumerate(scenes, 1):
         if number == 1 and isinstance(scene, Arcs) and scene.probabilities[0] is not None:
-            yield f"<p>{_DOUBT}{_POINTING * bool(scene.rivals)}</p>\n"
+            yield f"<p>{_DOUBT}{_POINTING * bool(scene.alternatives)}</p>\n"
         caption = f"<b>{number}</b> <bdi>{escape(shown(' '.join(words_of(scene))))}</bdi>"
         yield f"<figure><figcaption>{caption}</figcaption><div>{svg_document([scene])}</div></figure>\n"

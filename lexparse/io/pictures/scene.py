@@ -25,7 +25,7 @@ class Arcs(NamedTuple):
     heads: list[int]
     labels: list[str]
     probabilities: Sequence[float | None]
-    rivals: Sequence[Sequence[Governor]] = ()
+    alternatives: Sequence[Sequence[Governor]] = ()
 
     def levels(self) -> list[int]:
         """Each arc lies above the shorter ones that it overlaps, and the root's above all."""

@@ -1,4 +1,4 @@
-"""Trees as SVG. A word's rival governors are in the picture, and a style rule shows them; there is no script."""
+"""Trees as SVG. A word's alternative governors are in the picture, and a style rule shows them; there is no script."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -68,20 +68,20 @@ def _arc(start: float | None, end: float, top: float, base: float, caption: str,
     )
 
 
-def _rival_line(rival: Governor, words: Sequence[str]) -> str:
-    governor = f"{words[rival.position - 1]} ({rival.position})" if rival.position else "the root"
-    return f"{rival.expectation:.2f} {rival.relation} of {governor}"
+def _alternative_line(alternative: Governor, words: Sequence[str]) -> str:
+    governor = f"{words[alternative.position - 1]} ({alternative.position})" if alternative.position else "the root"
+    return f"{alternative.expectation:.2f} {alternative.relation} of {governor}"
 
 
-def _rivals(arcs: Arcs, word: int, centres: Sequence[float], base: float) -> tuple[str, float]:
+def _alternatives(arcs: Arcs, word: int, centres: Sequence[float], base: float) -> tuple[str, float]:
     """Curves below the words and a list below those; also how far to the right that reaches."""
-    parts, lines, x = [], [_rival_line(rival, arcs.words) for rival in arcs.rivals[word]], centres[word]
-    for rival in arcs.rivals[word]:
-        if rival.position:
+    parts, lines, x = [], [_alternative_line(alternative, arcs.words) for alternative in arcs.alternatives[word]], centres[word]
+    for alternative in arcs.alternatives[word]:
+        if alternative.position:
             parts.append(
-                f'<path d="M{x:.0f} {base:.0f}c0 24 {centres[rival.position - 1] - x:.0f} 24 '
-                f'{centres[rival.position - 1] - x:.0f} 0" fill="none" stroke="{BLUE}" stroke-opacity="0.6" '
-                f'stroke-width="{1 + 4 * rival.expectation:.1f}"/>'
+                f'<path d="M{x:.0f} {base:.0f}c0 24 {centres[alternative.position - 1] - x:.0f} 24 '
+                f'{centres[alternative.position - 1] - x:.0f} 0" fill="none" stroke="{BLUE}" stroke-opacity="0.6" '
+                f'stroke-width="{1 + 4 * alternative.expectation:.1f}"/>'
             )
     width = max((_width(line, _SMALL + 1) for line in lines), default=0)
     left = max(min(x - 20, centres[-1] - width), _MARGIN)
@@ -97,14 +97,14 @@ def _dependencies(arcs: Arcs) -> _Drawing:
     for word, (head, x, width) in enumerate(zip(arcs.heads, centres, widths, strict=True)):
         start, top = centres[head - 1] if head else None, base - levels[word] * _LEVEL
         parts.append(_arc(start, x, top, base, captions[word], arcs.probabilities[word]))
-        rivals, reach = _rivals(arcs, word, centres, base + 38) if arcs.rivals else ("", 0)
-        right, focus = max(right, reach), ' tabindex="0"' * bool(rivals)
+        alternatives, reach = _alternatives(arcs, word, centres, base + 38) if arcs.alternatives else ("", 0)
+        right, focus = max(right, reach), ' tabindex="0"' * bool(alternatives)
         parts.append(
             f'<g class="lexparse-word"{focus}><rect x="{x - width / 2 - 4:.0f}" y="{base}" width="{width + 8:.0f}" '
             f'height="38" fill-opacity="0"/>{_text(x, base + 17, arcs.words[word], _WORD, INK)}'
-            f"{_text(x, base + 32, arcs.tags[word], _SMALL, GREY)}{rivals}</g>"
+            f"{_text(x, base + 32, arcs.tags[word], _SMALL, GREY)}{alternatives}</g>"
         )
-    below = 22 + _LINE * max(map(len, arcs.rivals)) if arcs.rivals else 0
+    below = 22 + _LINE * max(map(len, arcs.alternatives)) if arcs.alternatives else 0
     return _Drawing(right + _MARGIN, base + 38 + below + 6, parts)
 
 

@@ -44,9 +44,9 @@ def _arc_lines(arcs: Arcs) -> Iterator[str]:
         if probability is not None:
             cells.append(f"{probability:.2f}{' ?' * (probability < SURE)}")
         cells += [
-            f"or {shown(rival.relation or '')} {rival.position} ({rival.expectation:.0%} of the forest)"
-            for rival in (arcs.rivals[word] if arcs.rivals else ())
-            if rival.position != arcs.heads[word]
+            f"or {shown(alternative.relation or '')} {alternative.position} ({alternative.expectation:.0%} of the forest)"
+            for alternative in (arcs.alternatives[word] if arcs.alternatives else ())
+            if alternative.position != arcs.heads[word]
         ]
         yield f"{arrow} {'  '.join(cells)}".rstrip()
 

@@ -139,7 +139,7 @@ cdef class TransitionParser:
         cdef int size = self.length + 2, source, transition, other
         cdef bint is_busy = False
         cdef float[4] scores
-        cdef float rival
+        cdef float alternative
         cdef State state
         cdef Move move
         self.moves.clear()
@@ -155,10 +155,10 @@ cdef class TransitionParser:
                     scores[transition] = -INFINITY
             for transition in range(WAIT):
                 if scores[transition] > -INFINITY:
-                    rival = -INFINITY
+                    alternative = -INFINITY
                     for other in range(WAIT):
-                        rival = max(rival, scores[other] if other != transition else -INFINITY)
-                    self.offer(Move(state.score + scores[transition], scores[transition] - rival, source, transition))
+                        alternative = max(alternative, scores[other] if other != transition else -INFINITY)
+                    self.offer(Move(state.score + scores[transition], scores[transition] - alternative, source, transition))
         self.successors.clear()
         for other in range(<int>self.moves.size()):
             move = self.moves[other]
@@ -231,7 +231,7 @@ cdef class TransitionParser:
     cdef void correct(self, const uint8_t* oracle, int count) noexcept nogil:
         cdef vector[Node] nodes = vector[Node](self.length + 2)
         cdef vector[uint8_t] wrong
-        cdef State gold = self.beam[0], rival
+        cdef State gold = self.beam[0], alternative
         cdef int time = 0, worst_time = 0, worst_step = -1
         cdef float[4] scores
         cdef float shortfall, worst = 0
@@ -242,10 +242,10 @@ cdef class TransitionParser:
                 gold.score += scores[oracle[time]]
                 self.apply(&gold, nodes.data(), oracle[time])
             time += 1
-            rival = self.beam[not self.beam[0].has_strayed and self.beam.size() > 1]
-            shortfall = rival.score - gold.score + MARGIN
-            if rival.has_strayed and shortfall > worst:
-                worst, worst_time, worst_step = shortfall, time, rival.step
+            alternative = self.beam[not self.beam[0].has_strayed and self.beam.size() > 1]
+            shortfall = alternative.score - gold.score + MARGIN
+            if alternative.has_strayed and shortfall > worst:
+                worst, worst_time, worst_step = shortfall, time, alternative.step
         self.retrace(worst_step, wrong)
         time = 0
         while time < min(count, <int>wrong.size()) and wrong[time] == oracle[time]:

@@ -11,13 +11,13 @@ from lexparse.models.baselines.templates import SPELLING, is_of_tags
 from lexparse.models.tagsets.facets import facet
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.models.tagsets.reductions import Tagset
-from lexparse.trees._spelling import Look
+from lexparse.trees._spelling import FormClass
 
 
 class Words(NamedTuple):
     offsets: np.ndarray
     keys: np.ndarray  # [word, Part]
-    looks: np.ndarray
+    form_classes: np.ndarray
     tags: np.ndarray  # in the inventory
     more: dict[str, np.ndarray]  # `lemma`, and what another parser says
 
@@ -37,9 +37,9 @@ class Attributes:
         self._reduced = np.maximum(tagset.table(inventory.tags), 0)
         self._of_tags: dict[str, np.ndarray] = {}
 
-    def of_tags(self, name: str, tags: np.ndarray, looks: np.ndarray | int = Look.LOWER) -> np.ndarray:
+    def of_tags(self, name: str, tags: np.ndarray, form_classes: np.ndarray | int = FormClass.LOWER) -> np.ndarray:
         if name in ("tag", "pos"):
-            reduced = self._reduced[tags, looks]
+            reduced = self._reduced[tags, form_classes]
             return reduced if name == "tag" else self._tagset.main_classes[reduced]
         if name not in self._of_tags:
             self._of_tags[name] = string_values([facet(tag, name) for tag in self.inventory.tags])
@@ -47,12 +47,12 @@ class Attributes:
 
     def table(self, words: Words, names: Sequence[str]) -> np.ndarray:
         """[word, attribute]"""
-        table = np.zeros((len(words.looks), len(names)), np.uint64)
+        table = np.zeros((len(words.form_classes), len(names)), np.uint64)
         for column, name in enumerate(names):
             if name in SPELLING:
                 table[:, column] = words.keys[:, SPELLING[name]]
             elif is_of_tags(name):
-                table[:, column] = self.of_tags(name, words.tags, words.looks)
+                table[:, column] = self.of_tags(name, words.tags, words.form_classes)
             elif name == "position":
                 table[:, column] = np.arange(1, len(table) + 1) - np.repeat(words.offsets[:-1], np.diff(words.offsets))
             elif name in words.more:
@@ -61,8 +61,8 @@ class Attributes:
 
     def classes(self, words: Words) -> np.ndarray:
         """Each word's part of speech, the rare ones as one, with IS_VERB and IS_COMMA."""
-        reduced = self._reduced[words.tags, words.looks]
+        reduced = self._reduced[words.tags, words.form_classes]
         main = np.minimum(self._tagset.main_classes[reduced], IS_VERB - 2)
-        return (main + IS_VERB * self._tagset.is_verb[reduced] + IS_COMMA * (words.looks == Look.COMMA)).astype(
+        return (main + IS_VERB * self._tagset.is_verb[reduced] + IS_COMMA * (words.form_classes == FormClass.COMMA)).astype(
             np.uint8
         )

@@ -14,7 +14,7 @@ from lexparse.trees.batch import Strings
 from lexparse.trees.treebank import Corpus
 
 SCHEDULE = Schedule(epochs=6, dropout=0.2, most_bits=21)
-_JOINT = "dep"  # claims nothing
+_REATTACHED = "dep"  # claims nothing
 
 
 class Labeller:
@@ -24,7 +24,7 @@ class Labeller:
         self._pool = section.array("pool", np.int32, (None,), range(len(names)))
         self._split = int(section.number("root_count", 1, len(self._pool) - 1))
         require(all(names), "a label is empty")
-        self.names, self.joint = Strings.pack([*names, _JOINT]), len(names)
+        self.names, self.reattached_label = Strings.pack([*names, _REATTACHED]), len(names)
         self._classes = classes_of([("own", name), *name.replace("_", ":").split(":")] for name in names)
         self._outcomes = np.arange(1, len(names) + 1, dtype=np.uint64)[:, None][:, : weights.program.predicted_count]
         self._weights = weights
@@ -45,9 +45,9 @@ def train_labeller(
 ) -> Section:
     heads, labels = corpus.heads, corpus.words.labels
     # A treebank of one-word sentences says nothing about other arcs.
-    ids = {name: index for index, (name, _) in enumerate(Counter([*labels, _JOINT]).most_common())}
+    ids = {name: index for index, (name, _) in enumerate(Counter([*labels, _REATTACHED]).most_common())}
     answers = np.array([ids[label] for label in labels], np.int32)
-    of_roots, of_others = np.unique(answers[heads == 0]), np.unique(answers[heads > 0]).tolist() or [ids[_JOINT]]
+    of_roots, of_others = np.unique(answers[heads == 0]), np.unique(answers[heads > 0]).tolist() or [ids[_REATTACHED]]
     choices = Section(
         {"labels": list(ids), "root_count": len(of_roots)}, {"pool": np.array([*of_roots, *of_others], np.int32)}
     )

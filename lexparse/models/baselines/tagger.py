@@ -31,7 +31,7 @@ def _parts(tag: Tag) -> list[Hashable]:
 
 def _estimate_lexicon(words: Words, chosen: np.ndarray) -> Section:
     """The tags to choose from, by word or by ending, and a first guess."""
-    contexts, tags = spelling_contexts(words.keys, words.looks)[chosen], words.tags[chosen]
+    contexts, tags = spelling_contexts(words.keys, words.form_classes)[chosen], words.tags[chosen]
     _, firsts, types, counts = np.unique(contexts[:, 0], return_index=True, return_inverse=True, return_counts=True)
     is_closed = counts[types] >= _CLOSED_COUNT
     entries = [(contexts[is_closed, 0], tags[is_closed]), (contexts[:, -1], tags)]
@@ -64,7 +64,7 @@ class Tagger:
 
     def classifier(self, words: Words, allowed: Sequence[tuple[np.ndarray, Sequence[int]]] = ()) -> Classifier:
         """`allowed` pairs the indices of some words with the only tags that they may have."""
-        contexts = spelling_contexts(words.keys, words.looks)
+        contexts = spelling_contexts(words.keys, words.form_classes)
         rows, guesses = self._rows.find_first(contexts), np.maximum(self._guesses.find_first(contexts), 0)
         spans, end = np.stack([self._starts[rows], self._starts[rows + 1]], axis=1), len(self._pool)
         for indices, tags in allowed:

@@ -1,4 +1,4 @@
-"""Feature templates: their notation (see docs/rivals.md), and compiling them for `_features.pyx`."""
+"""Feature templates: their notation (see docs/baselines.md), and compiling them for `_features.pyx`."""
 
 import re
 from collections.abc import Sequence

@@ -76,14 +76,14 @@ cdef class CoarseScorer(Scorer):
     cdef vector[uint32_t] features
     cdef vector[int] feature_counts
 
-    def __init__(self, weights, tagset, const int32_t[::1] words, const int32_t[::1] tags, const uint8_t[::1] looks):
+    def __init__(self, weights, tagset, const int32_t[::1] words, const int32_t[::1] tags, const uint8_t[::1] form_classes):
         cdef const int32_t[::1] mains = tagset.main_classes[np.asarray(tags)]
         cdef const uint8_t[::1] verbs = tagset.is_verb[np.asarray(tags)]
         cdef int i
         self.weights, self.word_count = weights, words.shape[0]
         self.shift = 65 - len(weights).bit_length()
         for i in range(self.word_count):
-            self.batch.push_back(Token(words[i], tags[i], mains[i], 0, 0, 0, verbs[i], looks[i] == COMMA))
+            self.batch.push_back(Token(words[i], tags[i], mains[i], 0, 0, 0, verbs[i], form_classes[i] == COMMA))
 
     cdef void load(self, int first, int length) noexcept nogil:
         cdef int i

@@ -12,15 +12,15 @@ cpdef enum:
     SYMBOL_BITS = 10
     NEEDS = 1  # NEEDS << side: the level must have a dependent on that side
     BARS = 4  # BARS << side: it must not
-    MANY = 3  # dependents on one side, enough for any sign
+    MANY = 3  # dependents on one side, enough for any supertag
 
 
 cdef struct Node:
     # A tag with the lowest levels of a spine. The first nodes are the bare tags.
-    uint64_t reach  # the signs at or above this node, a bit for each rank
+    uint64_t reach  # the supertags at or above this node, a bit for each rank
     int32_t tag, level, symbol, lower_symbol
-    int32_t rank  # among its tag's signs, or -1 if no spine ends here
-    int32_t filled  # bit l: level l of this sign must have a dependent
+    int32_t rank  # among its tag's supertags, or -1 if no spine ends here
+    int32_t filled  # bit l: level l of this supertag must have a dependent
     int32_t limits
     int32_t first_upper, next_sibling  # or -1
     int32_t is_verb
@@ -29,8 +29,8 @@ cdef struct Node:
 cdef struct Model:
     const Node* nodes
     int node_count
-    const uint64_t* feasible  # [tag, left, right] -> the signs that so many dependents, up to MANY, can fill
-    const uint64_t* flat  # [tag] -> the signs of one level, which take any dependents
+    const uint64_t* feasible  # [tag, left, right] -> the supertags that so many dependents, up to MANY, can fill
+    const uint64_t* flat  # [tag] -> the supertags of one level, which take any dependents
     Distribution heads, modifiers, words
     bint adjacency, bigram, punctuation_cost
 
@@ -39,11 +39,11 @@ cdef inline uint64_t joined(uint64_t high, uint64_t low) noexcept nogil:
     return high << SYMBOL_BITS | low
 
 
-cdef inline int node_of(const Node* nodes, int tag, uint64_t sign) noexcept nogil:
-    """Where the tag's sign with this bit ends."""
+cdef inline int node_of(const Node* nodes, int tag, uint64_t supertag) noexcept nogil:
+    """Where the tag's supertag with this bit ends."""
     cdef int node = tag, upper = nodes[tag].first_upper
     while upper >= 0:
-        if nodes[upper].reach & sign:
+        if nodes[upper].reach & supertag:
             node, upper = upper, nodes[upper].first_upper
         else:
             upper = nodes[upper].next_sibling

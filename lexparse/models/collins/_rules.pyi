@@ -1,7 +1,7 @@
 import numpy as np
 
 from lexparse.models.collins._backoff import Backoff
-from lexparse.models.collins.supertags import Signs
+from lexparse.models.collins.supertags import Supertags
 from lexparse.trees.switches import Switches
 
 LEFT: int
@@ -14,5 +14,5 @@ BARS: int
 class Rules:
     tag_count: int
     def __init__(
-        self, signs: Signs, is_verb: np.ndarray, switches: Switches, heads: Backoff, modifiers: Backoff, words: Backoff
+        self, supertags: Supertags, is_verb: np.ndarray, switches: Switches, heads: Backoff, modifiers: Backoff, words: Backoff
     ) -> None: ...

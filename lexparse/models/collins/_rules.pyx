@@ -1,29 +1,29 @@
-"""Gathers a grammar's signs and distributions into the one struct that the chart reads."""
+"""Gathers a grammar's supertags and distributions into the one struct that the chart reads."""
 
 from lexparse.models.collins._backoff cimport Backoff
 
 import numpy as np
 
 
-cdef void mark_feasible(const Node* nodes, const int32_t* lowers, int sign, uint64_t* feasible) noexcept:
-    cdef int on_left = 0, on_right = 0, anywhere = 0, node = sign, left, right
+cdef void mark_feasible(const Node* nodes, const int32_t* lowers, int supertag, uint64_t* feasible) noexcept:
+    cdef int on_left = 0, on_right = 0, anywhere = 0, node = supertag, left, right
     while nodes[node].level:
         on_left += nodes[node].limits >> LEFT & NEEDS
         on_right += nodes[node].limits >> RIGHT & NEEDS
         if not nodes[node].limits & (NEEDS << LEFT | NEEDS << RIGHT):
-            anywhere += nodes[sign].filled >> nodes[node].level & 1
+            anywhere += nodes[supertag].filled >> nodes[node].level & 1
         node = lowers[node]
     for left in range(min(on_left, <int>MANY), MANY + 1):
         for right in range(min(on_right, <int>MANY), MANY + 1):
             if left == MANY or right == MANY or left + right >= on_left + on_right + anywhere:
-                feasible[left * (MANY + 1) + right] |= 1ULL << nodes[sign].rank
+                feasible[left * (MANY + 1) + right] |= 1ULL << nodes[supertag].rank
 
 
 cdef class Rules:
-    def __init__(self, signs, is_verb, switches, Backoff heads, Backoff modifiers, Backoff words):
-        cdef const int32_t[::1] lowers = signs.lowers, symbols = signs.symbols, ranks = signs.ranks
-        cdef const int32_t[::1] tags = signs.tags, levels = signs.levels
-        cdef const int32_t[::1] filled = signs.filled, limits = signs.limits
+    def __init__(self, supertags, is_verb, switches, Backoff heads, Backoff modifiers, Backoff words):
+        cdef const int32_t[::1] lowers = supertags.lowers, symbols = supertags.symbols, ranks = supertags.ranks
+        cdef const int32_t[::1] tags = supertags.tags, levels = supertags.levels
+        cdef const int32_t[::1] filled = supertags.filled, limits = supertags.limits
         cdef const unsigned char[::1] verbs = is_verb * np.uint8(switches.verb_crossing)
         cdef uint64_t[::1] storage = np.zeros(lowers.shape[0] * sizeof(Node) // sizeof(uint64_t), np.uint64)
         cdef Node* nodes = <Node*>&storage[0]

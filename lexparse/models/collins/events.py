@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from lexparse.models.collins._rules import LEFT, RIGHT, STOP, SYMBOL_BITS
-from lexparse.models.collins.supertags import Signs
+from lexparse.models.collins.supertags import Supertags
 from lexparse.trees.switches import Switches
 from lexparse.models.tagsets.reductions import ROOT_TAG, Tagset
 from lexparse.trees.phrases import TOP, Phrases
@@ -23,12 +23,12 @@ def joined(*parts: int) -> int:
 class Events:
     """Rows of features, from the least specific on, and then the outcome."""
 
-    def __init__(self, tagset: Tagset, signs: Signs, switches: Switches) -> None:
+    def __init__(self, tagset: Tagset, supertags: Supertags, switches: Switches) -> None:
         self.heads: list[tuple[int, ...]] = []
         self.modifiers: list[tuple[int, ...]] = []
         self.words: list[tuple[int, ...]] = []
-        self._label_symbols = {label: symbol for symbol, label in enumerate(signs.labels, 1)}
-        self._tag_symbols = signs.symbols[: len(tagset)].tolist()
+        self._label_symbols = {label: symbol for symbol, label in enumerate(supertags.labels, 1)}
+        self._tag_symbols = supertags.symbols[: len(tagset)].tolist()
         self._is_verb = (tagset.is_verb * switches.verb_crossing).tolist()
         self._switches = switches
 

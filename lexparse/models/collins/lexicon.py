@@ -3,7 +3,7 @@
 import numpy as np
 
 from lexparse.util._keymap import KeyMap
-from lexparse.models.collins.model import KNOWN_COUNT, Grammar
+from lexparse.models.collins.model import KNOWN_COUNT, CollinsModel
 from lexparse.models.keys import combine, estimate_majorities, load_majorities
 from lexparse.modelfile import Section, require
 from lexparse.trees._spelling import Part
@@ -14,10 +14,10 @@ _SUFFIX_LENGTHS = 4
 _LEAST_SHARE = 0.002
 
 
-def spelling_contexts(keys: np.ndarray, looks: np.ndarray) -> np.ndarray:
-    """[word, context], most specific first: the word, its look with ever shorter endings, and nothing."""
-    suffixes = [combine(keys[:, Part.SUFFIX + size], looks) for size in reversed(range(_SUFFIX_LENGTHS))]
-    return np.stack([keys[:, Part.WORD], *suffixes, combine(looks), np.zeros(len(keys), np.uint64)], axis=1)
+def spelling_contexts(keys: np.ndarray, form_classes: np.ndarray) -> np.ndarray:
+    """[word, context], most specific first: the word, its form class with ever shorter endings, and nothing."""
+    suffixes = [combine(keys[:, Part.SUFFIX + size], form_classes) for size in reversed(range(_SUFFIX_LENGTHS))]
+    return np.stack([keys[:, Part.WORD], *suffixes, combine(form_classes), np.zeros(len(keys), np.uint64)], axis=1)
 
 
 def _counts(groups: np.ndarray, tags: np.ndarray, group_count: int, tag_count: int) -> np.ndarray:
@@ -33,9 +33,9 @@ def _likeliest(shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.where(best > _LEAST_SHARE * best[:, :1], tags, -1).astype(np.int32), best.astype(np.float32)
 
 
-def estimate_lexicon(corpus: Corpus, grammar: Grammar, full_tags: np.ndarray) -> Section:
+def estimate_lexicon(corpus: Corpus, grammar: CollinsModel, full_tags: np.ndarray) -> Section:
     tags, tag_count = grammar.tagset.of_corpus(corpus), len(grammar.tagset)
-    contexts = spelling_contexts(corpus.keys, corpus.looks)
+    contexts = spelling_contexts(corpus.keys, corpus.form_classes)
     _, types, frequencies = np.unique(corpus.word_keys, return_inverse=True, return_counts=True)
     is_known = frequencies[types] >= KNOWN_COUNT
     known_keys, groups = np.unique(corpus.word_keys[is_known], return_inverse=True)

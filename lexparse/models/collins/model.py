@@ -1,4 +1,4 @@
-"""Collins's Model 1 as one component: tagset, vocabulary, signs and three distributions."""
+"""Collins's Model 1 as one component: tagset, vocabulary, supertags and three distributions."""
 
 from dataclasses import asdict
 
@@ -8,7 +8,7 @@ from lexparse.util._keymap import KeyMap
 from lexparse.models.collins._backoff import Backoff
 from lexparse.models.collins._rules import Rules
 from lexparse.models.collins.events import Events
-from lexparse.models.collins.supertags import Signs, estimate_signs, with_frequent_labels
+from lexparse.models.collins.supertags import Supertags, estimate_supertags, with_frequent_labels
 from lexparse.models.collins.smoothing import estimate_distribution
 from lexparse.modelfile import Section, require
 from lexparse.trees.switches import Switches
@@ -31,12 +31,12 @@ def estimate_grammar(corpus: Corpus, style: Style, switches: Switches, least_cou
     words = KeyMap(vocabulary).find(corpus.word_keys) + 1
 
     trees = with_frequent_labels([to_phrases(tree, style, switches) for tree in corpus.trees])
-    parts["signs"] = estimate_signs(trees, tags, tagset)
-    signs = Signs(parts["signs"], len(tagset))
-    events = Events(tagset, signs, switches)
+    parts["signs"] = estimate_supertags(trees, tags, tagset)
+    supertags = Supertags(parts["signs"], len(tagset))
+    events = Events(tagset, supertags, switches)
     for tree, start, end in zip(trees, corpus.offsets, corpus.offsets[1:], strict=False):
         events.add(tree, tags[start:end].tolist(), words[start:end].tolist())
-    symbol_count = int(signs.symbols.max())
+    symbol_count = int(supertags.symbols.max())
     parts["heads"] = estimate_distribution(np.array(events.heads, np.int64).reshape(-1, 4), symbol_count, least_count)
     parts["modifiers"] = estimate_distribution(
         np.array(events.modifiers, np.int64), symbol_count * len(tagset) + 1, least_count
@@ -45,25 +45,25 @@ def estimate_grammar(corpus: Corpus, style: Style, switches: Switches, least_cou
     return Section({"style": style._asdict(), "switches": asdict(switches)}, {"vocabulary": vocabulary}, parts)
 
 
-class Grammar:
+class CollinsModel:
     def __init__(self, section: Section) -> None:
         self.style = Style(**section.values["style"])
         require(isinstance(self.style.top, str), "the top label is no string")
         self.switches = Switches().changed(section.values["switches"])
         self.tagset = Tagset(section.parts["tagset"], self.style, self.switches)
-        self.signs = Signs(section.parts["signs"], len(self.tagset))
+        self.supertags = Supertags(section.parts["signs"], len(self.tagset))
         shown = {BASE_NP: "NP", SPLICED: self.style.top or TOP}
         # Of the symbols from 1 on. The class of a punctuation mark is named without the mark.
         self.symbol_names = [
-            *(shown.get(label, label) for label in self.signs.labels),
+            *(shown.get(label, label) for label in self.supertags.labels),
             *(name.partition(" ")[0] for name in self.tagset.main_names),
         ]
-        require(self.signs.symbols.max() <= len(self.symbol_names), "a sign has an unknown symbol")
+        require(self.supertags.symbols.max() <= len(self.symbol_names), "a supertag has an unknown symbol")
         self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
         self.heads, self.modifiers, self.words = (
             Backoff(section.parts[name]) for name in ("heads", "modifiers", "words")
         )
-        self.rules = Rules(self.signs, self.tagset.is_verb, self.switches, self.heads, self.modifiers, self.words)
+        self.rules = Rules(self.supertags, self.tagset.is_verb, self.switches, self.heads, self.modifiers, self.words)
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         """0 for an unknown word."""

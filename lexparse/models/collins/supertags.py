@@ -1,6 +1,6 @@
-"""Signs: the spines that each tag heads in training, as one trie for each tag.
+"""Supertags: the spines that each tag heads in training, as one trie for each tag.
 
-A node is a tag with the lowest levels of a spine, so signs that start alike share their chart items.
+A node is a tag with the lowest levels of a spine, so supertags that start alike share their chart items.
 Symbols name constituents: 0 is none, then come the labels, then the tags' main classes.
 """
 
@@ -14,7 +14,7 @@ from lexparse.modelfile import Section, require
 from lexparse.models.tagsets.reductions import MAX_TAGS, ROOT_TAG, Tagset
 from lexparse.trees.phrases import MAX_SPINE, TOP, Phrases, Spine
 
-MAX_SIGNS = 64  # of one tag: the chart keeps them as bits
+MAX_SUPERTAGS = 64  # of one tag: the chart keeps them as bits
 MAX_NODES = 0x7FFF  # two of them are packed into an integer
 _MOST_LABELS = (1 << SYMBOL_BITS) - MAX_TAGS - 1
 _RARE_LABEL = "XP"
@@ -60,7 +60,7 @@ def _limits(seen: dict[Spine, set[tuple[int, ...]]]) -> dict[Spine, int]:
     return {spine: NEEDS * always[spine] | BARS * (_BOTH_SIDES ^ ever[spine]) for spine in ever}
 
 
-def estimate_signs(trees: Sequence[Phrases], tags: np.ndarray, tagset: Tagset) -> Section:
+def estimate_supertags(trees: Sequence[Phrases], tags: np.ndarray, tagset: Tagset) -> Section:
     spines = [spine for tree in trees for spine in tree.spines]
     labels = [TOP, *sorted({label for spine in spines for label in spine} - {TOP})]
     symbols = {label: symbol for symbol, label in enumerate(labels, 1)}
@@ -72,9 +72,9 @@ def estimate_signs(trees: Sequence[Phrases], tags: np.ndarray, tagset: Tagset) -
     rows[ROOT_TAG][2] = -1
     rows.append([ROOT_TAG, symbols[TOP], 0, 0, 0])
     nodes: dict[tuple[int, Spine], int] = {}
-    sign_counts = [1] * len(tagset)
+    supertag_counts = [1] * len(tagset)
     for (tag, spine), _ in Counter(zip(tags.tolist(), spines, strict=True)).most_common():
-        if not spine or sign_counts[tag] == MAX_SIGNS or len(rows) + len(spine) > MAX_NODES:
+        if not spine or supertag_counts[tag] == MAX_SUPERTAGS or len(rows) + len(spine) > MAX_NODES:
             continue
         node, filled = tag, 0
         for level in range(1, len(spine) + 1):
@@ -85,24 +85,24 @@ def estimate_signs(trees: Sequence[Phrases], tags: np.ndarray, tagset: Tagset) -
             node = nodes[tag, spine[:level]]
             if not level_limits & NEEDS * _BOTH_SIDES and all(pattern[level - 1] for pattern in seen[spine]):
                 filled |= 1 << level
-        rows[node][2:4] = sign_counts[tag], filled
-        sign_counts[tag] += 1
+        rows[node][2:4] = supertag_counts[tag], filled
+        supertag_counts[tag] += 1
     columns = np.array(rows, np.int32).T
     return Section(
         {"labels": labels}, dict(zip(("lowers", "symbols", "ranks", "filled", "limits"), columns, strict=True))
     )
 
 
-class Signs:
+class Supertags:
     def __init__(self, section: Section, tag_count: int) -> None:
         self.labels = section.strings("labels")
         self.lowers = section.array("lowers", np.int32, (None,))
         shape = self.lowers.shape
         self.symbols = section.array("symbols", np.int32, shape, range(1, 1 << SYMBOL_BITS))
-        self.ranks = section.array("ranks", np.int32, shape, range(-1, MAX_SIGNS))
+        self.ranks = section.array("ranks", np.int32, shape, range(-1, MAX_SUPERTAGS))
         self.filled = section.array("filled", np.int32, shape, range(2 << MAX_SPINE))
         self.limits = section.array("limits", np.int32, shape, range(BARS << 2))
-        require(tag_count < len(self.lowers) <= MAX_NODES, "the signs have the wrong size")
+        require(tag_count < len(self.lowers) <= MAX_NODES, "the supertags have the wrong size")
         require((self.lowers[:tag_count] == -1).all(), "a bare tag has a level below it")
         require(self.symbols[tag_count:].max() <= len(self.labels), "a spine has an unknown label")
 

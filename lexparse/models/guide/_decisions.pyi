@@ -1,14 +1,14 @@
 import numpy as np
 
 from lexparse.arcs._scorer import Scorer
-from lexparse.models.collins.supertags import Signs
+from lexparse.models.collins.supertags import Supertags
 from lexparse.models.guide._encoder import Encoder
 from lexparse.modelfile import Section
 from lexparse.pipeline.systems.base import Candidates
 
 class Table:
     def __init__(
-        self, section: Section, signs: Signs, tag_count: int, full_tag_count: int, label_count: int
+        self, section: Section, supertags: Supertags, tag_count: int, full_tag_count: int, label_count: int
     ) -> None: ...
 
 class GuideScorer(Scorer):
@@ -19,6 +19,6 @@ class GuideScorer(Scorer):
         table: Table,
         candidates: Candidates,
         tag_beam: float,
-        sign_beam: float,
-        sign_weight: float = 0,
+        supertag_beam: float,
+        supertag_weight: float = 0,
     ) -> None: ...

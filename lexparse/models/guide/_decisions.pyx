@@ -1,8 +1,8 @@
-"""From the guide's roles to scores: arcs and candidates before the chart, labels and full tags after it.
+"""From the guide's projections to scores: arcs and candidates before the chart, labels and full tags after it.
 
     arc(m, h)    = dependent[m] . head[h] + a distance score from each end
     label(m, h)  = best row of group 0 for relu(label_dependent[m] + label_head[h])
-    tag(m)       = rows of group 1 for tag[m]; its full tags and signs are the rows of that tag's two groups
+    tag(m)       = rows of group 1 for tag[m]; its full tags and supertags are the rows of that tag's two groups
 
 Vectors are 16-bit fixed-point and lie in blocks, as _simd.h describes; each group starts a block.
 The low bits of a score count down with its place, so of equal scores the first is the highest.
@@ -15,7 +15,7 @@ from libcpp.vector cimport vector
 
 from lexparse.arcs._scorer cimport Scorer
 from lexparse.models.guide._encoder cimport Encoder
-from lexparse.models.guide._simd cimport BLOCK, PLACES, ROLE, ROLE_UNIT, Kernels
+from lexparse.models.guide._simd cimport BLOCK, PLACES, PROJECTION, PROJECTION_UNIT, Kernels
 
 import numpy as np
 
@@ -27,11 +27,11 @@ cdef enum:
     LABELS = 0
     TAGS = 1
     FULL_TAGS = 2  # + 2 * tag
-    SIGNS = 3
+    SUPERTAGS = 3
     BARRED = -(1 << 30)  # the bias of what must not be chosen
     LARGEST_WEIGHT = 2047
 
-cdef int DEPENDENT = shapes.DEPENDENT, HEAD = shapes.HEAD, TAG = shapes.TAG, ROLES = shapes.ROLES
+cdef int DEPENDENT = shapes.DEPENDENT, HEAD = shapes.HEAD, TAG = shapes.TAG, PROJECTIONS = shapes.PROJECTIONS
 cdef int LABEL_DEPENDENT = shapes.LABEL_DEPENDENT, LABEL_HEAD = shapes.LABEL_HEAD
 cdef int DEPENDENT_DISTANCES = shapes.DEPENDENT_DISTANCES, HEAD_DISTANCES = shapes.HEAD_DISTANCES
 cdef int ROOT_DISTANCE = shapes.ROOT_DISTANCE, FARTHEST = shapes.FARTHEST
@@ -48,7 +48,7 @@ cdef class Table:
     cdef const int16_t[::1] root
     cdef float nat  # in a score
 
-    def __init__(self, section, signs, int tag_count, int full_tag_count, int label_count):
+    def __init__(self, section, supertags, int tag_count, int full_tag_count, int label_count):
         values = section.array("values", np.int32, (None,), range(1 << 30))
         groups = section.array("groups", np.int32, (2 * tag_count + 3,), range(len(values) + 1))
         sizes = np.diff(groups)
@@ -60,18 +60,18 @@ cdef class Table:
         require(sizes.max() <= PLACES, "a group of the guide is too large")
         places = np.arange(len(values)) - np.repeat(groups[: len(sizes)], sizes)
         rows = places + np.repeat(first_blocks[: len(sizes)] * BLOCK, sizes)
-        vectors = section.array("vectors", np.float32, (len(values), ROLE))
+        vectors = section.array("vectors", np.float32, (len(values), PROJECTION))
         unit = LARGEST_WEIGHT / max(float(np.abs(vectors).max()), 1)
-        padded = np.zeros((first_blocks[len(sizes)] * BLOCK, ROLE), np.int16)
+        padded = np.zeros((first_blocks[len(sizes)] * BLOCK, PROJECTION), np.int16)
         biases = np.full(len(padded), BARRED, np.int32)
         padded[rows], biases[rows] = np.rint(vectors * unit), PLACES - 1 - places
-        self.blocks = aligned(padded.reshape(-1, BLOCK, ROLE // 2, 2).transpose(0, 2, 1, 3)).reshape(-1, ROLE * BLOCK)
-        self.biases, self.nat = biases, unit * ROLE_UNIT
-        self.groups, self.first_blocks, self.values, self.node_tags = groups, first_blocks, values, signs.tags
+        self.blocks = aligned(padded.reshape(-1, BLOCK, PROJECTION // 2, 2).transpose(0, 2, 1, 3)).reshape(-1, PROJECTION * BLOCK)
+        self.biases, self.nat = biases, unit * PROJECTION_UNIT
+        self.groups, self.first_blocks, self.values, self.node_tags = groups, first_blocks, values, supertags.tags
         label_biases = np.tile(biases[: first_blocks[1] * BLOCK], (2, 1))
         label_biases[:, :label_count][section.array("label_places", np.uint8, (2, label_count)) == 0] += BARRED
         self.label_biases = label_biases
-        self.root = np.clip(section.array("root", np.float32, (ROLE,)) * ROLE_UNIT, -16383, 16383).astype(np.int16)
+        self.root = np.clip(section.array("root", np.float32, (PROJECTION,)) * PROJECTION_UNIT, -16383, 16383).astype(np.int16)
 
 
 cdef inline int place_of(int32_t score, int count) noexcept nogil:
@@ -85,37 +85,37 @@ cdef class GuideScorer(Scorer):
     cdef Encoder encoder
     cdef Table table
     cdef Kernels kernels
-    cdef int64_t tag_beam, sign_beam
-    cdef float sign_weight
-    cdef vector[float] sign_scores
+    cdef int64_t tag_beam, supertag_beam
+    cdef float supertag_weight
+    cdef vector[float] supertag_scores
     cdef int32_t[:, ::1] tags
-    cdef uint64_t[:, ::1] signs
+    cdef uint64_t[:, ::1] supertags
     cdef float[:, ::1] tag_scores
     cdef int32_t[:, ::1] results
-    cdef const int16_t* roles
+    cdef const int16_t* projections
     cdef vector[int16_t] head_blocks
     cdef vector[int32_t] scores, close, zeros
     cdef readonly object decisions  # [(label, the grammar's tag, full tag), word]
 
-    def __init__(self, Encoder encoder, Table table, candidates, tag_beam, sign_beam, float sign_weight=0):
+    def __init__(self, Encoder encoder, Table table, candidates, tag_beam, supertag_beam, float supertag_weight=0):
         self.encoder, self.table, self.kernels = encoder, table, encoder.network.kernels
-        self.tags, self.signs, self.tag_scores = candidates.tags, candidates.signs, candidates.scores
-        self.sign_weight, self.word_count = sign_weight, encoder.form_ids.shape[0]
-        self.tag_beam, self.sign_beam = int(min(tag_beam * table.nat, 1e10)), int(min(sign_beam * table.nat, 1e10))
+        self.tags, self.supertags, self.tag_scores = candidates.tags, candidates.supertags, candidates.scores
+        self.supertag_weight, self.word_count = supertag_weight, encoder.form_ids.shape[0]
+        self.tag_beam, self.supertag_beam = int(min(tag_beam * table.nat, 1e10)), int(min(supertag_beam * table.nat, 1e10))
         self.results = self.decisions = np.zeros((3, self.word_count), np.int32)
         self.scores.resize(PLACES)
         self.close.resize(PLACES + self.tags.shape[1] + 1)
 
     cdef void score(self, int first, int length, float* scores) noexcept nogil:
-        self.roles = self.encoder.roles_of(first, length)
+        self.projections = self.encoder.projections_of(first, length)
         self.score_arcs(length, scores)
         cdef int word
         for word in range(length):
-            self.choose_tags(first + word, self.roles + word * ROLES + TAG)
+            self.choose_tags(first + word, self.projections + word * PROJECTIONS + TAG)
 
     cdef void score_arcs(self, int length, float* scores) noexcept nogil:
         cdef int count = (length + BLOCK - 1) // BLOCK, word, head, k, bucket
-        self.head_blocks.resize(max(<int>self.head_blocks.size(), (count + 1) * ROLE * BLOCK))
+        self.head_blocks.resize(max(<int>self.head_blocks.size(), (count + 1) * PROJECTION * BLOCK))
         self.scores.resize(max(<int>self.scores.size(), count * BLOCK))
         self.zeros.resize(self.scores.size())
         cdef int16_t* blocks = self.head_blocks.data() + (-<size_t>self.head_blocks.data() % 64) // sizeof(int16_t)
@@ -123,23 +123,23 @@ cdef class GuideScorer(Scorer):
         cdef int16_t* column
         cdef float* row
         cdef const int16_t* own
-        cdef const int16_t* head_distances = self.roles + HEAD_DISTANCES
+        cdef const int16_t* head_distances = self.projections + HEAD_DISTANCES
         cdef const int32_t* buckets = &BUCKETS[FARTHEST]
-        cdef int farthest = FARTHEST, stride = ROLES
-        cdef float unit = 1.0 / ROLE_UNIT
+        cdef int farthest = FARTHEST, stride = PROJECTIONS
+        cdef float unit = 1.0 / PROJECTION_UNIT
         for head in range(length):
-            column = blocks + head // BLOCK * ROLE * BLOCK + head % BLOCK * 2
-            own = self.roles + head * stride + HEAD
-            for k in range(ROLE // 2):
+            column = blocks + head // BLOCK * PROJECTION * BLOCK + head % BLOCK * 2
+            own = self.projections + head * stride + HEAD
+            for k in range(PROJECTION // 2):
                 memcpy(column + 2 * k * BLOCK, own + 2 * k, 2 * sizeof(int16_t))
         for word in range(length):
-            row, own = scores + (word + 1) * (length + 1), self.roles + word * stride
+            row, own = scores + (word + 1) * (length + 1), self.projections + word * stride
             self.kernels.score_blocks(own + DEPENDENT, blocks, self.zeros.data(), count, products)
             own += DEPENDENT_DISTANCES
             row[0] = unit * own[ROOT_DISTANCE]
             for head in range(length):
                 bucket = buckets[min(max(head - word, -farthest), farthest)]
-                row[head + 1] = unit * (products[head] // ROLE_UNIT + own[bucket] + head_distances[head * stride + bucket])
+                row[head + 1] = unit * (products[head] // PROJECTION_UNIT + own[bucket] + head_distances[head * stride + bucket])
 
     cdef inline int size_of(self, int group) noexcept nogil:
         return self.table.groups[group + 1] - self.table.groups[group]
@@ -182,61 +182,61 @@ cdef class GuideScorer(Scorer):
             self.tags[word, i] = close[i] + 1
             self.tag_scores[word, i] = (<int64_t>scores[close[i]] - scores[close[0]]) / self.table.nat
 
-    cdef const float* rank_signs(self, int first, int length) noexcept nogil:
+    cdef const float* rank_supertags(self, int first, int length) noexcept nogil:
         cdef int width = self.tags.shape[1], word, i, tag
         cdef const int16_t* query
-        if self.sign_weight:
-            self.sign_scores.resize(length * width * 64)
+        if self.supertag_weight:
+            self.supertag_scores.resize(length * width * 64)
         for word in range(length):
             for i in range(width):
-                tag, query = self.tags[first + word, i], self.roles + word * ROLES + TAG
+                tag, query = self.tags[first + word, i], self.projections + word * PROJECTIONS + TAG
                 if tag > 0:
-                    self.signs[first + word, i] = self.likely_signs(tag, query)
-                if tag > 0 and self.sign_weight:
-                    self.score_signs(tag, query, &self.sign_scores[(word * width + i) * 64])
-        return self.sign_scores.data() if self.sign_weight else NULL
+                    self.supertags[first + word, i] = self.likely_supertags(tag, query)
+                if tag > 0 and self.supertag_weight:
+                    self.score_supertags(tag, query, &self.supertag_scores[(word * width + i) * 64])
+        return self.supertag_scores.data() if self.supertag_weight else NULL
 
-    cdef void score_signs(self, int tag, const int16_t* query, float* by_rank) noexcept nogil:
+    cdef void score_supertags(self, int tag, const int16_t* query, float* by_rank) noexcept nogil:
         """Each by its distance behind the best."""
-        cdef int group = SIGNS + 2 * tag, best = self.best_of(group, query), i
+        cdef int group = SUPERTAGS + 2 * tag, best = self.best_of(group, query), i
         for i in range(self.size_of(group)):
             by_rank[self.table.values[self.table.groups[group] + i]] = (
-                self.sign_weight * (<int64_t>self.scores[i] - self.scores[best]) / self.table.nat
+                self.supertag_weight * (<int64_t>self.scores[i] - self.scores[best]) / self.table.nat
             )
 
-    cdef inline uint64_t likely_signs(self, int tag, const int16_t* query) noexcept nogil:
+    cdef inline uint64_t likely_supertags(self, int tag, const int16_t* query) noexcept nogil:
         """The bare tag, which is the group's first row, always stays, and so does the best of the spines."""
-        cdef int group = SIGNS + 2 * tag, count = self.size_of(group), i
+        cdef int group = SUPERTAGS + 2 * tag, count = self.size_of(group), i
         cdef const int32_t* ranks = &self.table.values[self.table.groups[group]]
         cdef const int32_t* scores = self.scores.data()
-        cdef uint64_t signs = 1
+        cdef uint64_t supertags = 1
         if count <= 2:
-            return signs | 1ULL << ranks[count - 1]
+            return supertags | 1ULL << ranks[count - 1]
         cdef int best = self.best_of(group, query)
-        cdef int64_t floor = scores[best] - self.sign_beam
+        cdef int64_t floor = scores[best] - self.supertag_beam
         cdef int32_t best_spine = scores[1]
         for i in range(2, count):
             best_spine = max(best_spine, scores[i])
         floor = min(floor, <int64_t>best_spine)
         for i in range(1, count):
-            signs |= <uint64_t>(scores[i] >= floor) << ranks[i]
-        return signs
+            supertags |= <uint64_t>(scores[i] >= floor) << ranks[i]
+        return supertags
 
     cdef int label(self, int modifier, int head) noexcept nogil:
         cdef int16_t[64] pair
-        cdef const int16_t* own = self.roles + (modifier - 1) * ROLES + LABEL_DEPENDENT
-        cdef const int16_t* other = self.roles + (head - 1) * ROLES + LABEL_HEAD if head else &self.table.root[0]
+        cdef const int16_t* own = self.projections + (modifier - 1) * PROJECTIONS + LABEL_DEPENDENT
+        cdef const int16_t* other = self.projections + (head - 1) * PROJECTIONS + LABEL_HEAD if head else &self.table.root[0]
         cdef int k
-        for k in range(ROLE):
+        for k in range(PROJECTION):
             pair[k] = max(<int16_t>(own[k] + other[k]), <int16_t>0)
         return self.best_of(LABELS, pair, &self.table.label_biases[head == 0, 0])
 
-    cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* signs) noexcept nogil:
+    cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil:
         cdef int word, tag, best
         for word in range(length):
             self.results[0, first + word] = self.label(word + 1, heads[word])
         for word in range(length):
-            tag = self.table.node_tags[signs[word]] if signs[word] >= 0 else self.tags[first + word, 0]
-            best = self.best_of(FULL_TAGS + 2 * tag, self.roles + word * ROLES + TAG)
+            tag = self.table.node_tags[supertags[word]] if supertags[word] >= 0 else self.tags[first + word, 0]
+            best = self.best_of(FULL_TAGS + 2 * tag, self.projections + word * PROJECTIONS + TAG)
             self.results[1, first + word] = tag
             self.results[2, first + word] = self.table.values[self.table.groups[FULL_TAGS + 2 * tag] + best]

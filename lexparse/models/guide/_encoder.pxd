@@ -14,7 +14,7 @@ cdef class Network:
     cdef const int8_t[:, ::1] embeddings
     cdef float embedding_scale
     cdef const float[:, ::1] state_scales  # [layer + 1, width]: from a state to its codes
-    cdef vector[Matrix] matrices  # two directions a layer, then the roles
+    cdef vector[Matrix] matrices  # two directions a layer, then the projections
     cdef Matrix first_inputs  # the part of the first layer that sees only the word, for both directions
     cdef readonly int layers, units
     cdef int multiply_adds  # for each word, without `first_inputs`
@@ -39,11 +39,11 @@ cdef class Encoder:
     cdef float* states
     cdef float* sums
     cdef float* cells
-    cdef int16_t* roles
+    cdef int16_t* projections
     cdef uint8_t* codes
     cdef uint8_t* hidden
 
-    cdef const int16_t* roles_of(self, int first, int length) noexcept nogil
+    cdef const int16_t* projections_of(self, int first, int length) noexcept nogil
     cdef void allocate(self, int longest)
     cdef void sum_embeddings(self, const int32_t[:, ::1] features) noexcept nogil
     cdef int length_at(self, int place) noexcept nogil

@@ -1,4 +1,4 @@
-"""The guide's network in integers: from the parts of words to their roles (see shapes.py and loops.py).
+"""The guide's network in integers: from the parts of words to their projections (see shapes.py and loops.py).
 
 States stay floats. Before each product they become 7-bit codes, and the weights are 8-bit.
 Sentences of like length run together as a group, which fits the cache. Its words lie step by step:
@@ -20,7 +20,7 @@ import numpy as np
 
 from lexparse.errors import check_choice
 from lexparse.models.guide.memory import aligned, empty_aligned, keep_freed_memory
-from lexparse.models.guide.shapes import GATES, ROLES
+from lexparse.models.guide.shapes import GATES, PROJECTIONS
 from lexparse.modelfile import require
 
 cdef enum:
@@ -28,7 +28,7 @@ cdef enum:
     GROUP_STEP = 4  # in sentences: the rows of a tile
     MOST_SENTENCES = 32
     AHEAD = 3  # forms whose embeddings are on their way from memory
-    ROLE_ROWS = 16  # computed at a time
+    PROJECTION_ROWS = 16  # computed at a time
     ONCE = -2  # a form's slot: it does not recur, so it needs none of its own
     LATER = -1  # it gets one at its first use
 
@@ -74,7 +74,7 @@ cdef class Network:
                     inputs.append(weights[:width])
                     weights = weights[width:]
                 self.matrices.push_back(self.laid_out(weights, scales, biases))
-        weights, scales, biases = read_matrix(section.parts["roles"], width, ROLES)
+        weights, scales, biases = read_matrix(section.parts["roles"], width, PROJECTIONS)
         self.matrices.push_back(self.laid_out(weights, scales, biases))
         self.multiply_adds = sum([matrix.depth * matrix.columns for matrix in self.matrices])
         ones = np.ones(2 * columns, np.float32)
@@ -121,15 +121,15 @@ cdef class Encoder:
     cdef void allocate(self, int longest):
         cdef int units = self.network.units, rows = GROUP_WORDS + GROUP_STEP * longest
         sizes = [
-            8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, ROLES * ROLE_ROWS), 4 * units * MOST_SENTENCES,
-            2 * ROLES * longest, 3 * units * rows, units * MOST_SENTENCES,
+            8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, PROJECTIONS * PROJECTION_ROWS), 4 * units * MOST_SENTENCES,
+            2 * PROJECTIONS * longest, 3 * units * rows, units * MOST_SENTENCES,
         ]
         cdef uint8_t[::1] scratch = np.empty(sum(sizes) + 64, np.uint8)
         cdef Py_ssize_t[::1] starts = np.cumsum([-<size_t>&scratch[0] % 64, *sizes], dtype=np.intp)
         self.scratch = scratch
         self.form_products = empty_aligned((self.passing_slot + rows, 2 * GATES * units), np.float32)
         self.states, self.sums = <float*>&scratch[starts[0]], <float*>&scratch[starts[1]]
-        self.cells, self.roles = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
+        self.cells, self.projections = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
         self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
 
     cdef void sum_embeddings(self, const int32_t[:, ::1] features) noexcept nogil:
@@ -147,16 +147,16 @@ cdef class Encoder:
                     for k in range(width):
                         sums[k] += embedding[k]
 
-    cdef const int16_t* roles_of(self, int first, int length) noexcept nogil:
-        """[word, ROLES] of the sentence that starts at `first`, valid until the next call."""
+    cdef const int16_t* projections_of(self, int first, int length) noexcept nogil:
+        """[word, PROJECTIONS] of the sentence that starts at `first`, valid until the next call."""
         cdef const Matrix* matrix = &self.network.matrices.back()
         cdef int word = 0, count
         while word < length:
-            count = min(length - word, <int>ROLE_ROWS)
+            count = min(length - word, <int>PROJECTION_ROWS)
             self.network.kernels.multiply(matrix, &self.last_codes[first + word, 0], count, NULL, self.sums)
-            self.network.kernels.fix_point(self.sums, count * matrix.columns, self.roles + word * matrix.columns)
+            self.network.kernels.fix_point(self.sums, count * matrix.columns, self.projections + word * matrix.columns)
             word += count
-        return self.roles
+        return self.projections
 
     cdef inline int length_at(self, int place) noexcept nogil:
         return self.offsets[self.order[place] + 1] - self.offsets[self.order[place]]
@@ -259,16 +259,16 @@ cdef class Encoder:
                         self.states + (2 * (first + row) + side) * units, self.hidden + row * units,
                     )
 
-    def roles_array(self, int sentence):
-        """A copy of one sentence's roles, in fixed point."""
+    def projections_array(self, int sentence):
+        """A copy of one sentence's projections, in fixed point."""
         if not 0 <= sentence < self.order.shape[0]:
             raise IndexError("no such sentence")
-        cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first, size = length * ROLES
-        return np.array(<int16_t[:size]><int16_t*>self.roles_of(first, length)).reshape(length, ROLES)
+        cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first, size = length * PROJECTIONS
+        return np.array(<int16_t[:size]><int16_t*>self.projections_of(first, length)).reshape(length, PROJECTIONS)
 
-    def run_roles(self):
-        """Compute every sentence's roles and drop them, to time the network alone."""
+    def run_projections(self):
+        """Compute every sentence's projections and drop them, to time the network alone."""
         cdef int place
         with nogil:
             for place in range(self.order.shape[0]):
-                self.roles_of(self.offsets[place], self.offsets[place + 1] - self.offsets[place])
+                self.projections_of(self.offsets[place], self.offsets[place + 1] - self.offsets[place])

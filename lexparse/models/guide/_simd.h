@@ -10,8 +10,8 @@ constexpr int PANEL = 32;      // columns that lie together
 constexpr int RUN = 32;        // rows whose products may be summed in 16 bits; quantize.py sees to that
 constexpr int CODE_ZERO = 64;  // codes are 0 to 127
 constexpr int BLOCK = 16;      // choices that lie together
-constexpr int ROLE = 64;       // shapes.ROLE_WIDTH
-constexpr int ROLE_UNIT = 256; // roles are fixed-point, and small enough that two can be added
+constexpr int PROJECTION = 64;       // shapes.PROJECTION_WIDTH
+constexpr int PROJECTION_UNIT = 256; // projections are fixed-point, and small enough that two can be added
 constexpr int PLACES = 512;    // a choice's score has its place in the low bits, so the maximum names it
 
 struct Matrix {
@@ -28,9 +28,9 @@ struct Kernels {
     void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, const float** earlier,
                      float* products);
     void (*open_gates)(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes);
-    void (*fix_point)(const float* values, int count, int16_t* roles);
+    void (*fix_point)(const float* values, int count, int16_t* projections);
     // scores[BLOCK * b + j] = query . blocks[b][:][j], without its low bits, + biases[BLOCK * b + j].
-    // A block is [ROLE / 2][BLOCK][2]. Returns the highest score.
+    // A block is [PROJECTION / 2][BLOCK][2]. Returns the highest score.
     int32_t (*score_blocks)(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
                             int32_t* scores);
 };

@@ -57,10 +57,10 @@ TARGET inline Ints score_some(const int16_t* query, const int16_t* blocks, const
                               Ints best) {
     Ints sums[2 * BLOCKS] = {};
 #pragma GCC unroll 4
-    for (ptrdiff_t k = 0; k < ROLE; k += 2, blocks += 2 * BLOCK) {
+    for (ptrdiff_t k = 0; k < PROJECTION; k += 2, blocks += 2 * BLOCK) {
         Ints pair = _mm256_set1_epi32(four_bytes(query + k));
         for (int i = 0; i < 2 * BLOCKS; i++) {
-            Ints vectors = load_ints(blocks + i / 2 * ROLE * BLOCK + i % 2 * BLOCK);
+            Ints vectors = load_ints(blocks + i / 2 * PROJECTION * BLOCK + i % 2 * BLOCK);
             sums[i] = _mm256_add_epi32(sums[i], _mm256_madd_epi16(pair, vectors));
             PIN(sums[i]);
         }
@@ -77,7 +77,7 @@ TARGET inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, 
                                    int32_t* scores) {
     Ints best = _mm256_set1_epi32(INT32_MIN);
     // Two blocks share the loads of the query.
-    for (; count >= 2; count -= 2, blocks += 2 * ROLE * BLOCK, biases += 2 * BLOCK, scores += 2 * BLOCK)
+    for (; count >= 2; count -= 2, blocks += 2 * PROJECTION * BLOCK, biases += 2 * BLOCK, scores += 2 * BLOCK)
         best = score_some<2>(query, blocks, biases, scores, best);
     if (count) best = score_some<1>(query, blocks, biases, scores, best);
     __m128i half = _mm_max_epi32(_mm256_castsi256_si128(best), _mm256_extracti128_si256(best, 1));

@@ -15,9 +15,9 @@ TARGET inline void quantize(const float* values, const float* scales, int count,
 }
 
 // Rounds towards zero.
-TARGET inline void fix_point(const float* values, int count, int16_t* roles) {
+TARGET inline void fix_point(const float* values, int count, int16_t* projections) {
     for (int i = 0; i < count; i += LANES)
-        store_shorts(roles + i, clip(load(values + i) * float(ROLE_UNIT), -16383.f, 16383.f));
+        store_shorts(projections + i, clip(load(values + i) * float(PROJECTION_UNIT), -16383.f, 16383.f));
 }
 
 template <int ROWS, bool CONTINUES>

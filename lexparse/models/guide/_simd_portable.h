@@ -42,7 +42,7 @@ inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const i
     int32_t best = INT32_MIN;
     for (int first = 0; first < count * BLOCK; first += BLOCK) {
         uint32_t sums[BLOCK] = {};
-        for (int k = 0; k < ROLE; k += 2, blocks += 2 * BLOCK)
+        for (int k = 0; k < PROJECTION; k += 2, blocks += 2 * BLOCK)
             for (int j = 0; j < BLOCK; j++)
                 sums[j] += uint32_t(query[k] * blocks[2 * j]) + uint32_t(query[k + 1] * blocks[2 * j + 1]);
         for (int j = 0; j < BLOCK; j++) {

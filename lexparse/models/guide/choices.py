@@ -1,7 +1,7 @@
 """What the guide chooses among, as groups of rows in one table.
 
 Group 0 is the labels and group 1 the grammar's tags. Then each of those tags has a group of its full
-tags and a group of its signs. Choosing within a group keeps the cost flat however many tags there are.
+tags and a group of its supertags. Choosing within a group keeps the cost flat however many tags there are.
 A row's vector is the sum of its parts' vectors, so a rare tag borrows from those that share its case.
 """
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.models.collins.model import Grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import EMPTY, offsets_of
 from lexparse.trees.style import is_prague_tag
@@ -25,10 +25,10 @@ Row = tuple[int, list[Hashable]]  # what choosing it means, and its parts
 
 class Choices(NamedTuple):
     groups: np.ndarray  # [group + 1] -> its first row
-    values: np.ndarray  # [row] -> a label, a grammar's tag, a full tag or a sign's rank
+    values: np.ndarray  # [row] -> a label, a grammar's tag, a full tag or a supertag's rank
     part_offsets: np.ndarray  # [row + 1] -> its first entry in `parts`
     parts: np.ndarray
-    answers: np.ndarray  # [word, (label, tag, full tag, sign), (group, row or -1)]
+    answers: np.ndarray  # [word, (label, tag, full tag, supertag), (group, row or -1)]
     labels: list[str]
 
 
@@ -38,16 +38,16 @@ def _tag_parts(tag: Tag) -> list[Hashable]:
     return [part for part in (tag.upos, tag.xpos, *tag.feats.split("|")) if part != EMPTY]
 
 
-def _sign_ranks(corpus: Corpus, grammar: Grammar, tags: list[int]) -> list[int]:
-    signs = grammar.signs
-    ranks = dict(zip(zip(signs.tags.tolist(), signs.spines, strict=True), signs.ranks.tolist(), strict=True))
+def _supertag_ranks(corpus: Corpus, grammar: CollinsModel, tags: list[int]) -> list[int]:
+    supertags = grammar.supertags
+    ranks = dict(zip(zip(supertags.tags.tolist(), supertags.spines, strict=True), supertags.ranks.tolist(), strict=True))
     trees = (to_phrases(uncrossed(tree, "lift"), grammar.style, grammar.switches) for tree in corpus.trees)
     spines = [spine for tree in trees for spine in tree.spines]
-    return [ranks.get(sign, -1) for sign in zip(tags, spines, strict=True)]
+    return [ranks.get(supertag, -1) for supertag in zip(tags, spines, strict=True)]
 
 
-def list_choices(corpus: Corpus, grammar: Grammar, inventory: Inventory) -> Choices:
-    tags, signs = grammar.tagset.of_corpus(corpus).tolist(), grammar.signs
+def list_choices(corpus: Corpus, grammar: CollinsModel, inventory: Inventory) -> Choices:
+    tags, supertags = grammar.tagset.of_corpus(corpus).tolist(), grammar.supertags
     full_tags = inventory.ids(corpus.words.tags).tolist()
     labels = [label for label, _ in Counter(corpus.words.labels).most_common(_MOST_ROWS)]
     label_ids = {label: index for index, label in enumerate(labels)}
@@ -63,15 +63,15 @@ def list_choices(corpus: Corpus, grammar: Grammar, inventory: Inventory) -> Choi
     for (tag, full_tag), _ in Counter(zip(tags, full_tags, strict=True)).most_common():
         if len(groups[2 + 2 * tag]) < _MOST_ROWS:
             groups[2 + 2 * tag].append((full_tag, _tag_parts(inventory.tags[full_tag])))
-    for node in np.flatnonzero((signs.ranks >= 0) & (signs.tags > 0)):
-        spine = signs.spines[node]
-        groups[3 + 2 * signs.tags[node]].append((int(signs.ranks[node]), [("spine", spine), ("height", len(spine))]))
+    for node in np.flatnonzero((supertags.ranks >= 0) & (supertags.tags > 0)):
+        spine = supertags.spines[node]
+        groups[3 + 2 * supertags.tags[node]].append((int(supertags.ranks[node]), [("spine", spine), ("height", len(spine))]))
 
     questions = [
         ([0] * len(tags), [label_ids.get(label, -1) for label in corpus.words.labels]),
         ([1] * len(tags), tags),
         ([2 + 2 * tag for tag in tags], full_tags),
-        ([3 + 2 * tag for tag in tags], _sign_ranks(corpus, grammar, tags)),
+        ([3 + 2 * tag for tag in tags], _supertag_ranks(corpus, grammar, tags)),
     ]
     return _numbered(groups, questions, labels)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lexparse.models.collins.model import Grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide import loops
 from lexparse.models.guide.choices import list_choices
 from lexparse.models.guide.learning import Learner
@@ -20,7 +20,7 @@ _SAMPLE_WORDS = 8000
 
 def estimate_guide(
     corpus: Corpus,
-    grammar: Grammar,
+    grammar: CollinsModel,
     inventory: Inventory,
     size: Size,
     seed: int,

@@ -22,7 +22,7 @@ from lexparse.models.guide.shapes import (
     GATES,
     HEAD,
     HEAD_DISTANCES,
-    ROLE_WIDTH,
+    PROJECTION_WIDTH,
     ROOT_DISTANCE,
 )
 
@@ -149,37 +149,37 @@ def _softmax_gradient(scores: Array, count: int, answer: int) -> float:
 
 
 @_compiled
-def arc_loss(roles: Array, offsets: Array, heads: Array, by_roles: Array) -> float:
-    """Cross-entropy over each word's heads. Adds its gradient to `by_roles`."""
+def arc_loss(projections: Array, offsets: Array, heads: Array, by_projections: Array) -> float:
+    """Cross-entropy over each word's heads. Adds its gradient to `by_projections`."""
     loss = 0.0
-    scores = np.zeros(offsets[1] + 1, roles.dtype)
-    dependent, by_dependent = np.zeros(ROLE_WIDTH, roles.dtype), np.zeros(ROLE_WIDTH, roles.dtype)
+    scores = np.zeros(offsets[1] + 1, projections.dtype)
+    dependent, by_dependent = np.zeros(PROJECTION_WIDTH, projections.dtype), np.zeros(PROJECTION_WIDTH, projections.dtype)
     for sentence in range(len(offsets) - 1):
         first, last = offsets[sentence], offsets[sentence + 1]
         for word in range(first, last):
-            for k in range(ROLE_WIDTH):
-                dependent[k], by_dependent[k] = roles[word, DEPENDENT + k], _ZERO
-            scores[0] = roles[word, DEPENDENT_DISTANCES + ROOT_DISTANCE]
+            for k in range(PROJECTION_WIDTH):
+                dependent[k], by_dependent[k] = projections[word, DEPENDENT + k], _ZERO
+            scores[0] = projections[word, DEPENDENT_DISTANCES + ROOT_DISTANCE]
             for head in range(first, last):
                 bucket = BUCKETS[min(max(head - word, -FARTHEST), FARTHEST) + FARTHEST]
-                score = roles[word, DEPENDENT_DISTANCES + bucket] + roles[head, HEAD_DISTANCES + bucket]
+                score = projections[word, DEPENDENT_DISTANCES + bucket] + projections[head, HEAD_DISTANCES + bucket]
                 for k in range(len(dependent)):
-                    score += dependent[k] * roles[head, HEAD + k]
+                    score += dependent[k] * projections[head, HEAD + k]
                 scores[head - first + 1] = score
             scores[word - first + 1] = -1e9
             loss += _softmax_gradient(scores, last - first + 1, heads[word])
-            by_roles[word, DEPENDENT_DISTANCES + ROOT_DISTANCE] += scores[0]
+            by_projections[word, DEPENDENT_DISTANCES + ROOT_DISTANCE] += scores[0]
             for head in range(first, last):
                 gradient = scores[head - first + 1]
                 if gradient != 0:
                     bucket = BUCKETS[min(max(head - word, -FARTHEST), FARTHEST) + FARTHEST]
-                    by_roles[word, DEPENDENT_DISTANCES + bucket] += gradient
-                    by_roles[head, HEAD_DISTANCES + bucket] += gradient
+                    by_projections[word, DEPENDENT_DISTANCES + bucket] += gradient
+                    by_projections[head, HEAD_DISTANCES + bucket] += gradient
                     for k in range(len(dependent)):
-                        by_dependent[k] += gradient * roles[head, HEAD + k]
-                        by_roles[head, HEAD + k] += gradient * dependent[k]
-            for k in range(ROLE_WIDTH):
-                by_roles[word, DEPENDENT + k] += by_dependent[k]
+                        by_dependent[k] += gradient * projections[head, HEAD + k]
+                        by_projections[head, HEAD + k] += gradient * dependent[k]
+            for k in range(PROJECTION_WIDTH):
+                by_projections[word, DEPENDENT + k] += by_dependent[k]
     return loss
 
 

@@ -9,11 +9,11 @@ from numpy.typing import DTypeLike
 
 from lexparse.models.guide import loops
 from lexparse.models.guide.choices import Choices
-from lexparse.models.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, ROLE_WIDTH, ROLES, TAG, Size
+from lexparse.models.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, PROJECTION_WIDTH, PROJECTIONS, TAG, Size
 from lexparse.trees.treebank import head_indices
 
 _LABEL_WEIGHT = 0.7
-_TAG_WEIGHTS = (0.7, 0.7, 0.3)  # the grammar's tag, the full tag and the sign; an arc weighs 1
+_TAG_WEIGHTS = (0.7, 0.7, 0.3)  # the grammar's tag, the full tag and the supertag; an arc weighs 1
 
 Dropout = Callable[[tuple[int, ...]], np.ndarray]
 
@@ -31,19 +31,19 @@ class Weights:
             (size.layers, width, 2 * gates),
             (size.layers, 2, size.units, gates),
             (size.layers, 2, GATES, size.units),
-            (width, ROLES),
-            (ROLES,),
-            (ROLE_WIDTH,),
-            (part_count, ROLE_WIDTH),
+            (width, PROJECTIONS),
+            (PROJECTIONS,),
+            (PROJECTION_WIDTH,),
+            (part_count, PROJECTION_WIDTH),
         ]
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         self.flat = np.zeros(ends[-1], dtype)
-        self.inputs, self.recurrent, self.biases, self.roles, self.role_biases, self.root, self.parts = (
+        self.inputs, self.recurrent, self.biases, self.projections, self.projection_biases, self.root, self.parts = (
             view.reshape(shape) for view, shape in zip(np.split(self.flat, ends[:-1]), shapes, strict=True)
         )
 
     def randomize(self, random: np.random.Generator) -> None:
-        for matrix in (self.inputs, self.recurrent, self.roles):
+        for matrix in (self.inputs, self.recurrent, self.projections):
             matrix[:] = random.normal(0, 0.7 / math.sqrt(matrix.shape[-2]), matrix.shape)
         self.parts[:] = random.normal(0, 0.05, self.parts.shape)
 
@@ -93,14 +93,14 @@ def backpropagate(
     state, layers = encode(weights, embeddings, shard, dropout)
     mask = dropout(state.shape)
     state *= mask
-    roles = state @ weights.roles
-    roles += weights.role_biases
-    loss, by_roles = _role_loss(weights, choices, shard, roles, gradients)
+    projections = state @ weights.projections
+    projections += weights.projection_biases
+    loss, by_projections = _projection_loss(weights, choices, shard, projections, gradients)
 
-    np.matmul(state.T, by_roles, out=gradients.roles)
+    np.matmul(state.T, by_projections, out=gradients.projections)
     ones = np.ones(len(state), state.dtype)  # BLAS sums columns faster than NumPy does
-    np.matmul(ones, by_roles, out=gradients.role_biases)
-    by_state = by_roles @ weights.roles.T
+    np.matmul(ones, by_projections, out=gradients.projection_biases)
+    by_state = by_projections @ weights.projections.T
     by_state *= mask
     for depth, layer in reversed(list(enumerate(layers))):
         loops.recur_backward(
@@ -118,21 +118,21 @@ def backpropagate(
     return loss, by_state
 
 
-def _role_loss(
-    weights: Weights, choices: Choices, shard: Shard, roles: np.ndarray, gradients: Weights
+def _projection_loss(
+    weights: Weights, choices: Choices, shard: Shard, projections: np.ndarray, gradients: Weights
 ) -> tuple[float, np.ndarray]:
-    def role(array: np.ndarray, start: int) -> np.ndarray:
-        return array[:, start : start + ROLE_WIDTH]
+    def projection(array: np.ndarray, start: int) -> np.ndarray:
+        return array[:, start : start + PROJECTION_WIDTH]
 
     table = loops.sum_rows(weights.parts, choices.part_offsets, choices.parts)
-    by_roles, by_table = np.zeros_like(roles), np.zeros_like(table)
-    loss = loops.arc_loss(roles, shard.offsets, shard.heads, by_roles)
+    by_projections, by_table = np.zeros_like(projections), np.zeros_like(table)
+    loss = loops.arc_loss(projections, shard.offsets, shard.heads, by_projections)
 
     above = (head_indices(shard.heads, shard.offsets) + 1).astype(np.int32)
-    head_roles = np.concatenate([weights.root[None], role(roles, LABEL_HEAD)])
-    pairs = np.maximum(role(roles, LABEL_DEPENDENT) + head_roles[above], 0)
-    queries = np.ascontiguousarray(role(roles, TAG))
-    by_pairs, by_queries, by_heads = np.zeros_like(pairs), np.zeros_like(queries), np.zeros_like(head_roles)
+    head_projections = np.concatenate([weights.root[None], projection(projections, LABEL_HEAD)])
+    pairs = np.maximum(projection(projections, LABEL_DEPENDENT) + head_projections[above], 0)
+    queries = np.ascontiguousarray(projection(projections, TAG))
+    by_pairs, by_queries, by_heads = np.zeros_like(pairs), np.zeros_like(queries), np.zeros_like(head_projections)
     loss += loops.choice_loss(pairs, shard.answers[:, 0], choices.groups, table, _LABEL_WEIGHT, by_pairs, by_table)
     for question, weight in enumerate(_TAG_WEIGHTS, 1):
         answers = shard.answers[:, question]
@@ -140,8 +140,8 @@ def _role_loss(
 
     by_pairs *= pairs > 0
     loops.spread_rows(by_pairs, np.arange(len(above) + 1, dtype=np.int32), above, by_heads)
-    role(by_roles, TAG)[:], role(by_roles, LABEL_DEPENDENT)[:] = by_queries, by_pairs
-    gradients.root[:], role(by_roles, LABEL_HEAD)[:] = by_heads[0], by_heads[1:]
+    projection(by_projections, TAG)[:], projection(by_projections, LABEL_DEPENDENT)[:] = by_queries, by_pairs
+    gradients.root[:], projection(by_projections, LABEL_HEAD)[:] = by_heads[0], by_heads[1:]
     gradients.parts[:] = 0
     loops.spread_rows(by_table, choices.part_offsets, choices.parts, gradients.parts)
-    return loss, by_roles
+    return loss, by_projections

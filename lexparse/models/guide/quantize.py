@@ -32,7 +32,7 @@ def _matrix(weights: np.ndarray, biases: np.ndarray, input_scales: np.ndarray) -
 def quantize(weights: Weights, keys: np.ndarray, embeddings: np.ndarray, states: np.ndarray) -> Section:
     """A `Network`. `states`, [layer + 1, word, width], is a sample that sets the range of the codes."""
     state_scales = (LARGEST_CODE / (np.percentile(np.abs(states), _COVERED, axis=1) + 1e-3)).astype(np.float32)
-    parts = {"roles": _matrix(weights.roles, weights.role_biases, state_scales[-1])}
+    parts = {"roles": _matrix(weights.projections, weights.projection_biases, state_scales[-1])}
     for layer, (inputs, recurrent) in enumerate(zip(weights.inputs, weights.recurrent, strict=True)):
         input_scales = np.append(state_scales[layer], np.full(recurrent.shape[1], LARGEST_CODE))
         for side, name in enumerate(("forward", "backward")):

@@ -1,22 +1,22 @@
 """The sizes of the guide, and the layout that training and inference share.
 
 A word's state is the sum of its parts' embeddings, plus the output of each BiLSTM layer in turn.
-One projection turns the last state into *roles*, vectors that score arcs, labels and tags.
+One matrix turns the last state into *projections*, the vectors that score arcs, labels and tags.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-ROLE_WIDTH = 64
+PROJECTION_WIDTH = 64
 DISTANCE_WIDTH = 16
 ROOT_DISTANCE = DISTANCE_WIDTH - 1
 GATES = 3  # keep, write and show: the input gate is one minus the forget gate
 
-# Where each role starts.
-DEPENDENT, HEAD, LABEL_DEPENDENT, LABEL_HEAD, TAG, DEPENDENT_DISTANCES = range(0, 6 * ROLE_WIDTH, ROLE_WIDTH)
+# Where each projection starts.
+DEPENDENT, HEAD, LABEL_DEPENDENT, LABEL_HEAD, TAG, DEPENDENT_DISTANCES = range(0, 6 * PROJECTION_WIDTH, PROJECTION_WIDTH)
 HEAD_DISTANCES = DEPENDENT_DISTANCES + DISTANCE_WIDTH
-ROLES = HEAD_DISTANCES + DISTANCE_WIDTH
+PROJECTIONS = HEAD_DISTANCES + DISTANCE_WIDTH
 
 FARTHEST = 16
 _NEAREST_OF_BUCKET = (1, 2, 3, 4, 6, 9, FARTHEST)

@@ -31,27 +31,27 @@ cdef int WORD = Part.WORD, SUFFIX = Part.SUFFIX
 
 
 cdef inline uint64_t context(
-    int number, const uint64_t* keys, uint64_t look, uint64_t tag, uint64_t main
+    int number, const uint64_t* keys, uint64_t form_class, uint64_t tag, uint64_t main
 ) noexcept nogil:
     """Model files depend on this exact function."""
     cdef uint64_t spelling = keys[WORD], rest
     cdef int letters = SUFFIX_CONTEXTS - 1 - (number - WORD_CONTEXTS) % SUFFIX_CONTEXTS
     if number < WORD_CONTEXTS:
-        rest = tag << 8 | look if number == 0 else tag if number == 1 else main if number == 2 else look
+        rest = tag << 8 | form_class if number == 0 else tag if number == 1 else main if number == 2 else form_class
     else:
         spelling = keys[SUFFIX + letters - 1] if letters else 0
-        rest = (tag if number < WORD_CONTEXTS + SUFFIX_CONTEXTS else main) << 8 | look
+        rest = (tag if number < WORD_CONTEXTS + SUFFIX_CONTEXTS else main) << 8 | form_class
     return spelling ^ ((rest << 8 | number) + 1) * 0xD6E8FEB86659FD93ULL
 
 
-def contexts(const uint64_t[:, ::1] keys, const uint8_t[::1] looks, const int32_t[::1] tags, const int32_t[::1] mains):
+def contexts(const uint64_t[:, ::1] keys, const uint8_t[::1] form_classes, const int32_t[::1] tags, const int32_t[::1] mains):
     """[word, CONTEXTS], most specific first."""
     result = np.empty((keys.shape[0], CONTEXTS), np.uint64)
     cdef uint64_t[:, ::1] rows = result
     cdef int word, number
     for word in range(keys.shape[0]):
         for number in range(CONTEXTS):
-            rows[word, number] = context(number, &keys[word, 0], looks[word], tags[word], mains[word])
+            rows[word, number] = context(number, &keys[word, 0], form_classes[word], tags[word], mains[word])
     return result
 
 
@@ -64,7 +64,7 @@ def lemmatize(
     cdef const int32_t[::1] affix_bounds = affixes.bounds, form_ids = forms.ids
     cdef const int32_t[:, ::1] spans = forms.spans
     cdef const uint64_t[:, ::1] keys = forms.keys
-    cdef const uint8_t[::1] looks = forms.looks
+    cdef const uint8_t[::1] form_classes = forms.form_classes
     id_array, bound_array = np.full(tags.shape[0], -1, np.int32), np.zeros(tags.shape[0] + 1, np.int32)
     cdef int32_t[::1] ids = id_array, bounds = bound_array
     cdef int32_t[::1] latest = np.full(spans.shape[0], -1, np.int32)  # the word that last had this form
@@ -85,7 +85,7 @@ def lemmatize(
             letters.resize(max(<int>letters.size(), spans[form, 1] - spans[form, 0]))
             size = decode(&text[spans[form, 0]], spans[form, 1] - spans[form, 0], letters.data())
             for number in range(CONTEXTS):
-                rule = find(&table.table, context(number, &keys[form, 0], looks[form], tags[word], mains[tags[word]]))
+                rule = find(&table.table, context(number, &keys[form, 0], form_classes[form], tags[word], mains[tags[word]]))
                 if rule >= 0:
                     kept = size - rules[rule, 1] - rules[rule, 2]
                     if kept > 0 or (kept == 0 and affix_bounds[2 * rule + 2] > affix_bounds[2 * rule]):

@@ -71,7 +71,7 @@ def estimate_lemmas(corpus: Corpus, inventory: Inventory) -> Section | None:
     rules = np.array([pair_rules[pairs[word]] for word in words])
     edits = np.array([rule[:3] for rule in ids], np.int32)
     tags = inventory.ids(corpus.words.tags)[words]
-    keys = contexts(corpus.keys[words], corpus.looks[words], tags, _main_classes(inventory)[tags])
+    keys = contexts(corpus.keys[words], corpus.form_classes[words], tags, _main_classes(inventory)[tags])
 
     tables = [majority(keys[:, number], rules) for number in range(WORD_CONTEXTS)]
     # New words behave like rare ones, so each word votes once on endings, and only if it cuts no more than those.

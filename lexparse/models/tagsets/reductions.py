@@ -15,7 +15,7 @@ from lexparse.io.formats.tagsets import read_tagset
 from lexparse.modelfile import Section, require
 from lexparse.trees.switches import TAGSETS, Switches
 from lexparse.models.tagsets.facets import tag_name
-from lexparse.trees._spelling import Look
+from lexparse.trees._spelling import FormClass
 from lexparse.trees.batch import EMPTY
 from lexparse.trees.style import Style
 from lexparse.trees.transforms import main_class
@@ -26,7 +26,7 @@ MAX_TAGS = 400  # rarer ones share a class, which bounds every table that tags i
 _MOST_AUTOMATIC_TAGS = 150
 _RARE = "<rare>"
 _PRAGUE_ONLY = ("detailed", "main-case", "two-letter")
-_MARK_NAMES = dict(zip(range(Look.COMMA, len(Look)), ',;."()-', strict=True))
+_MARK_NAMES = dict(zip(range(FormClass.COMMA, len(FormClass)), ',;."()-', strict=True))
 _POSITIONS = re.compile(r"positions:[1-9]\d?(,[1-9]\d?)*")
 _TABLE = "classes:"
 
@@ -107,8 +107,8 @@ def _is_verb(tag: Tag, style: Style) -> bool:
     )
 
 
-def _class_name(reduced: str, look: int, switches: Switches) -> str:
-    return f"{reduced} {_MARK_NAMES[look]}" if switches.punctuation_tags and look in _MARK_NAMES else reduced
+def _class_name(reduced: str, form_class: int, switches: Switches) -> str:
+    return f"{reduced} {_MARK_NAMES[form_class]}" if switches.punctuation_tags and form_class in _MARK_NAMES else reduced
 
 
 def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section:
@@ -116,11 +116,11 @@ def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section
     counts: Counter[str] = Counter()
     verb_counts: Counter[str] = Counter()
     main_classes: dict[str, str] = {}
-    for (tag, look), count in Counter(zip(corpus.words.tags, corpus.words.looks, strict=True)).most_common():
-        name = _class_name(reduce(tag), look, switches)
+    for (tag, form_class), count in Counter(zip(corpus.words.tags, corpus.words.form_classes, strict=True)).most_common():
+        name = _class_name(reduce(tag), form_class, switches)
         counts[name] += count
         verb_counts[name] += count * _is_verb(tag, style)
-        main_classes.setdefault(name, name if look >= Look.SYMBOL else main_class(tag, style, switches))
+        main_classes.setdefault(name, name if form_class >= FormClass.SYMBOL else main_class(tag, style, switches))
     names = [name for name, _ in counts.most_common(MAX_TAGS - 2)]
     if len(counts) > len(names):
         names.append(_RARE)
@@ -153,17 +153,17 @@ class Tagset:
         return len(self.names)
 
     def table(self, tags: Sequence[Tag]) -> np.ndarray:
-        """[full tag, Look] -> the grammar's tag, or -1 if training saw none like it."""
-        return np.array([self._row(tag) for tag in tags], np.int32).reshape(len(tags), len(Look))
+        """[full tag, FormClass] -> the grammar's tag, or -1 if training saw none like it."""
+        return np.array([self._row(tag) for tag in tags], np.int32).reshape(len(tags), len(FormClass))
 
     def of_corpus(self, corpus: Corpus) -> np.ndarray:
-        words = zip(corpus.words.tags, corpus.words.looks, strict=True)
-        return np.array([self._row(tag)[look] for tag, look in words], np.int32)
+        words = zip(corpus.words.tags, corpus.words.form_classes, strict=True)
+        return np.array([self._row(tag)[form_class] for tag, form_class in words], np.int32)
 
     def _row(self, tag: Tag) -> list[int]:
         if (row := self._rows.get(tag)) is None:
             reduced = self._reduce(tag)
-            names = [_class_name(reduced, look, self._switches) for look in range(len(Look))]
+            names = [_class_name(reduced, form_class, self._switches) for form_class in range(len(FormClass))]
             seen = [self._ids[name] for name in names if name in self._ids]
             row = [self._ids.get(name, seen[0] if seen else self._ids.get(_RARE, -1)) for name in names]
             if len(self._rows) < 100_000:

@@ -9,7 +9,7 @@ cdef enum:
     NO_SPACE, SPACE, PARAGRAPH
 
 
-cdef struct Piece:
+cdef struct Pretoken:
     uint64_t key  # of its lower-cased letters; all digits are alike, and so are the forms of a quotation mark
     int32_t start, end  # in bytes
     int32_t first, size  # in characters
@@ -36,4 +36,4 @@ cdef inline bint is_closer(uint32_t mark) noexcept nogil:
     return mark in (c')', c']', c'}', c'"', c"'", 0x300D, 0x300F, 0xFF09)
 
 
-cdef void split_pieces(const uint8_t* text, int size, int margin, bint by_lines, vector[Piece]& pieces) noexcept nogil
+cdef void split_pretokens(const uint8_t* text, int size, int margin, bint by_lines, vector[Pretoken]& pretokens) noexcept nogil

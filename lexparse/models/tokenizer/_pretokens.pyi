@@ -1,1 +1,1 @@
-# Only other kernels use this one, through _pieces.pxd.
+# Only other kernels use this one, through _pretokens.pxd.

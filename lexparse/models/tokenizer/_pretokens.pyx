@@ -1,4 +1,4 @@
-"""Cutting UTF-8 into pieces, between which alone a token can end. Each character but white space is in one."""
+"""Cutting UTF-8 into pretokens, between which alone a token can end. Each character but white space is in one."""
 
 from lexparse.trees._spelling cimport Py_UNICODE_ISDIGIT, lower, read_letter
 
@@ -52,8 +52,8 @@ cdef inline uint32_t plain(uint32_t letter, uint8_t kind) noexcept nogil:
     return c'0' if kind == DIGITS else lower(letter) if kind == CAPITALIZED else letter
 
 
-cdef void mark_address(Piece* run, int count) noexcept nogil:
-    """Find a URL or an e-mail address among pieces that touch."""
+cdef void mark_address(Pretoken* run, int count) noexcept nogil:
+    """Find a URL or an e-mail address among pretokens that touch."""
     cdef int start = 0, end = count, i, depth = 0
     cdef bint is_foreign
     cdef uint64_t www = mix(mix(mix(0, c'w'), c'w'), c'w')
@@ -79,17 +79,17 @@ cdef void mark_address(Piece* run, int count) noexcept nogil:
         run[i].in_address = True
 
 
-cdef void split_pieces(const uint8_t* text, int size, int margin, bint by_lines, vector[Piece]& pieces) noexcept nogil:
-    """`margin` blank pieces stand around each paragraph. With `by_lines`, every line is one."""
-    cdef Piece blank = Piece(0, 0, 0, 0, 0, 0, 0, BLANK, PARAGRAPH, False, True)
-    cdef Piece* piece
+cdef void split_pretokens(const uint8_t* text, int size, int margin, bint by_lines, vector[Pretoken]& pretokens) noexcept nogil:
+    """`margin` blank pretokens stand around each paragraph. With `by_lines`, every line is one."""
+    cdef Pretoken blank = Pretoken(0, 0, 0, 0, 0, 0, 0, BLANK, PARAGRAPH, False, True)
+    cdef Pretoken* pretoken
     cdef int32_t at = 0, start, character = 0, line = 0, breaks = 0, run = margin, i
     cdef uint32_t letter, previous = 0
     cdef uint8_t kind, space = SPACE
     cdef bint goes_on
-    pieces.reserve(size // 4 + 2 * margin)
-    pieces.assign(margin, blank)
-    piece = &pieces.back()
+    pretokens.reserve(size // 4 + 2 * margin)
+    pretokens.assign(margin, blank)
+    pretoken = &pretokens.back()
     while at < size:
         start = at
         letter = read_letter(text, size, &at)
@@ -102,25 +102,25 @@ cdef void split_pieces(const uint8_t* text, int size, int margin, bint by_lines,
             space = PARAGRAPH if breaks > (not by_lines) else SPACE
         else:
             goes_on = not space and (
-                (kind <= CAPITALIZED and piece.kind <= UPPERCASE) or kind == DIGITS == piece.kind
+                (kind <= CAPITALIZED and pretoken.kind <= UPPERCASE) or kind == DIGITS == pretoken.kind
                 or kind == COMBINING or previous == JOINER
             )
             if not goes_on:
                 kind = <uint8_t>MARK if kind == COMBINING else kind
-                if space == PARAGRAPH and <int>pieces.size() > margin:
-                    pieces.resize(pieces.size() + margin, blank)
-                pieces.push_back(Piece(0, start, at, character, 0, line, 0, kind, space, False, False))
-                piece, space, breaks = &pieces.back(), NO_SPACE, 0
-            elif kind == CAPITALIZED == piece.kind and piece.size == 1:
-                piece.kind = UPPERCASE
-            piece.end, piece.last = at, plain(letter, kind)
-            piece.key = mix(piece.key, piece.last)
-            piece.size += 1
+                if space == PARAGRAPH and <int>pretokens.size() > margin:
+                    pretokens.resize(pretokens.size() + margin, blank)
+                pretokens.push_back(Pretoken(0, start, at, character, 0, line, 0, kind, space, False, False))
+                pretoken, space, breaks = &pretokens.back(), NO_SPACE, 0
+            elif kind == CAPITALIZED == pretoken.kind and pretoken.size == 1:
+                pretoken.kind = UPPERCASE
+            pretoken.end, pretoken.last = at, plain(letter, kind)
+            pretoken.key = mix(pretoken.key, pretoken.last)
+            pretoken.size += 1
         previous = letter
         character += 1
-    pieces.resize(pieces.size() + margin, blank)
-    for i in range(margin + 1, <int>pieces.size() - margin + 1):
-        if pieces[i].space:
+    pretokens.resize(pretokens.size() + margin, blank)
+    for i in range(margin + 1, <int>pretokens.size() - margin + 1):
+        if pretokens[i].space:
             if i - run > 3:
-                mark_address(&pieces[run], i - run)
+                mark_address(&pretokens[run], i - run)
             run = i

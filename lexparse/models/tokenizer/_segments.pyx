@@ -1,8 +1,8 @@
 """Where tokens and sentences end.
 
-Text is first cut into *pieces*: runs of letters, runs of digits, and single other characters, each with the marks
-that combine with it. In a script without spaces every letter is a piece. Then two yes-or-no questions are asked
-from left to right: does a token end between two pieces that touch, and does a sentence end after a token?
+Text is first cut into *pretokens*: runs of letters, runs of digits, and single other characters, each with the marks
+that combine with it. In a script without spaces every letter is a pretoken. Then two yes-or-no questions are asked
+from left to right: does a token end between two pretokens that touch, and does a sentence end after a token?
 
     score = the prior of the default rule that applies + sum of weights[hash of each feature]
 
@@ -16,8 +16,8 @@ from libcpp.vector cimport vector
 from lexparse.util._keymap cimport scramble
 from lexparse.models._linear cimport Linear
 from lexparse.models.tokenizer._pretokens cimport (
-    BLANK, CAPITALIZED, DIGITS, LOWERCASE, MARK, NO_SPACE, PARAGRAPH, UPPERCASE, Piece, is_closer, is_final,
-    is_opener, mix, split_pieces,
+    BLANK, CAPITALIZED, DIGITS, LOWERCASE, MARK, NO_SPACE, PARAGRAPH, UPPERCASE, Pretoken, is_closer, is_final,
+    is_opener, mix, split_pretokens,
 )
 
 import numpy as np
@@ -38,7 +38,7 @@ cdef enum Rule:
 
 cdef enum:
     FEATURES = 20
-    MARGIN = 3  # blank pieces around a paragraph, so that it splits alike wherever a file is cut
+    MARGIN = 3  # blank pretokens around a paragraph, so that it splits alike wherever a file is cut
 
 
 cdef struct Example:
@@ -47,27 +47,27 @@ cdef struct Example:
     bint answer
 
 
-cdef bint is_title(const Piece* piece) noexcept nogil:
+cdef bint is_title(const Pretoken* pretoken) noexcept nogil:
     cdef const char* titles = b"mr mrs ms dr prof st vs jr sr mt ing mgr "
     cdef uint64_t key = 0
     while titles[0]:
-        if titles[0] == c' ' and key == piece.key:
+        if titles[0] == c' ' and key == pretoken.key:
             return True
         key = 0 if titles[0] == c' ' else mix(key, titles[0])
         titles += 1
     return False
 
 
-cdef inline bint is_word(const Piece* piece) noexcept nogil:
-    return piece.kind in (LOWERCASE, CAPITALIZED, UPPERCASE)
+cdef inline bint is_word(const Pretoken* pretoken) noexcept nogil:
+    return pretoken.kind in (LOWERCASE, CAPITALIZED, UPPERCASE)
 
 
-cdef inline bint is_solid(const Piece* piece) noexcept nogil:
-    return is_word(piece) or piece.kind == DIGITS
+cdef inline bint is_solid(const Pretoken* pretoken) noexcept nogil:
+    return is_word(pretoken) or pretoken.kind == DIGITS
 
 
-cdef Rule token_rule(const Piece* right) noexcept nogil:
-    cdef const Piece* left = right - 1
+cdef Rule token_rule(const Pretoken* right) noexcept nogil:
+    cdef const Pretoken* left = right - 1
     if right.in_address and left.in_address:
         return IN_ADDRESS
     if is_solid(left) and is_solid(right):
@@ -76,7 +76,7 @@ cdef Rule token_rule(const Piece* right) noexcept nogil:
         return REPEATED
     if is_final(left.last) and is_final(right.last):
         return REPEATED
-    cdef const Piece* mark = left if is_solid(right) else right
+    cdef const Pretoken* mark = left if is_solid(right) else right
     if is_solid(mark - 1) and is_solid(mark + 1) and mark.space == NO_SPACE == mark[1].space:
         if mark.last in (c'.', c',', c':', c'/') and (mark - 1).kind == DIGITS == mark[1].kind:
             return IN_NUMBER
@@ -94,9 +94,9 @@ cdef Rule token_rule(const Piece* right) noexcept nogil:
     return APART
 
 
-cdef Rule sentence_rule(const Piece* right) noexcept nogil:
-    """`right` is the first piece of a token."""
-    cdef const Piece* stop = right - 1
+cdef Rule sentence_rule(const Pretoken* right) noexcept nogil:
+    """`right` is the first pretoken of a token."""
+    cdef const Pretoken* stop = right - 1
     while is_closer(stop.last) and stop.space == NO_SPACE and right - stop < 4:
         stop -= 1
     if not (is_final(stop.last) and stop.begins_token) or right.kind == LOWERCASE:
@@ -113,23 +113,23 @@ cdef Rule sentence_rule(const Piece* right) noexcept nogil:
     return AFTER_STOP
 
 
-cdef inline uint64_t form(const Piece* piece) noexcept nogil:
-    return mix(piece.key, piece.space)
+cdef inline uint64_t form(const Pretoken* pretoken) noexcept nogil:
+    return mix(pretoken.key, pretoken.space)
 
 
-cdef inline uint64_t shape(const Piece* piece) noexcept nogil:
-    return mix(piece.last if piece.kind == MARK else piece.kind + 8 * min(piece.size, 5), piece.space)
+cdef inline uint64_t shape(const Pretoken* pretoken) noexcept nogil:
+    return mix(pretoken.last if pretoken.kind == MARK else pretoken.kind + 8 * min(pretoken.size, 5), pretoken.space)
 
 
-cdef inline uint64_t kind(const Piece* piece) noexcept nogil:
-    return mix(piece.last if piece.kind == MARK else piece.kind, piece.space)
+cdef inline uint64_t kind(const Pretoken* pretoken) noexcept nogil:
+    return mix(pretoken.last if pretoken.kind == MARK else pretoken.kind, pretoken.space)
 
 
 cdef class Segmenter:
     """For one text. It gathers examples if given `answers`: 1 at the first byte of a token, 2 at that of a sentence."""
 
     cdef Linear model
-    cdef vector[Piece] pieces
+    cdef vector[Pretoken] pretokens
     cdef const uint8_t[::1] answers
     cdef bint learns
     cdef vector[Example] examples
@@ -144,9 +144,9 @@ cdef class Segmenter:
         cdef const uint8_t* raw = text
         cdef int size = len(text), count
         with nogil:
-            split_pieces(raw, size, MARGIN, by_lines, self.pieces)
+            split_pretokens(raw, size, MARGIN, by_lines, self.pretokens)
             if begins_paragraph:
-                self.pieces[MARGIN].space = PARAGRAPH
+                self.pretokens[MARGIN].space = PARAGRAPH
             count = self.end_tokens()
         result = np.empty((count, FIELD_COUNT), np.int32)
         cdef int32_t[:, ::1] tokens = result
@@ -155,7 +155,7 @@ cdef class Segmenter:
                 self.end_sentences(&tokens[0, 0], by_lines)
         return result
 
-    cdef bint decide(self, const Piece* right, int level, Rule rule, const uint64_t* keys) noexcept nogil:
+    cdef bint decide(self, const Pretoken* right, int level, Rule rule, const uint64_t* keys) noexcept nogil:
         cdef Example example
         cdef int i
         example.prior = -2 if rule == IN_ADDRESS else -0.5 if rule < APART else 0.5
@@ -170,14 +170,14 @@ cdef class Segmenter:
         return example.answer
 
     cdef int end_tokens(self) noexcept nogil:
-        cdef Piece* right
-        cdef const Piece* left
+        cdef Pretoken* right
+        cdef const Pretoken* left
         cdef uint64_t[FEATURES] keys
         cdef uint64_t token = 0, outline = 0, ahead
         cdef int i, k, count = 0
         cdef Rule rule
-        for i in range(MARGIN, <int>self.pieces.size() - MARGIN):
-            right, left = &self.pieces[i], &self.pieces[i - 1]
+        for i in range(MARGIN, <int>self.pretokens.size() - MARGIN):
+            right, left = &self.pretokens[i], &self.pretokens[i - 1]
             if right.kind == BLANK:
                 continue
             right.begins_token = True
@@ -206,17 +206,17 @@ cdef class Segmenter:
         return count
 
     cdef void end_sentences(self, int32_t* row, bint by_lines) noexcept nogil:
-        cdef const Piece* right
-        cdef const Piece* left
-        cdef const Piece* start = &self.pieces[MARGIN]  # of the token before
+        cdef const Pretoken* right
+        cdef const Pretoken* left
+        cdef const Pretoken* start = &self.pretokens[MARGIN]  # of the token before
         cdef uint64_t[FEATURES] keys
         cdef uint64_t token = 0, before = 0, opening = 0, length, pair, state
         cdef int i, count = 0, quotes = 0, depth = 0, lowercase = 0
         cdef bint begins
         cdef Rule rule
         row -= FIELD_COUNT
-        for i in range(MARGIN, <int>self.pieces.size() - MARGIN):
-            right, left = &self.pieces[i], &self.pieces[i - 1]
+        for i in range(MARGIN, <int>self.pretokens.size() - MARGIN):
+            right, left = &self.pretokens[i], &self.pretokens[i - 1]
             if right.kind == BLANK:
                 token = 0
                 continue
@@ -259,13 +259,13 @@ cdef class Segmenter:
     def learn(self, const int32_t[::1] order, float dropout):
         cdef const Example* example
         cdef int i, k
-        cdef float sign, score
+        cdef float supertag, score
         with nogil:
             for i in range(order.shape[0]):
                 example = &self.examples[order[i]]
-                sign, score = 2 * example.answer - 1, example.prior
+                supertag, score = 2 * example.answer - 1, example.prior
                 for k in range(FEATURES):
                     if not self.model.chance(dropout):
                         score += self.model.weights[example.rows[k]]
-                        self.model.propose(example.rows[k], sign)
-                self.model.update(0.5 - sign * score)
+                        self.model.propose(example.rows[k], supertag)
+                self.model.update(0.5 - supertag * score)

@@ -44,7 +44,7 @@ def _laid_out(examples: Iterable[Example]) -> tuple[bytes, np.ndarray, dict[int,
 
 
 def _units(text: bytes, tokens: np.ndarray, answers: np.ndarray, multiwords: dict[int, Unit]) -> list[Unit]:
-    """A treebank's token may begin inside a piece, where the segmenter cannot cut."""
+    """A treebank's token may begin inside a pretoken, where the segmenter cannot cut."""
     starts = np.flatnonzero(answers)
     inner = np.searchsorted(starts, tokens[:, [Field.START, Field.END]] + [1, 0]).tolist()
     units = []

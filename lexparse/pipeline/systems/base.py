@@ -9,25 +9,25 @@ import numpy as np
 from lexparse.arcs._scorer import Scorer
 from lexparse.search._search import Search
 from lexparse.models.collins._rules import Rules
-from lexparse.models.collins.model import Grammar
-from lexparse.pipeline.sentence_parts import join_pieces
+from lexparse.models.collins.model import CollinsModel
+from lexparse.pipeline.sentence_parts import join_parts
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import Analysis, Batch
 
 TAG_SOURCES = ("predict", "given", "unknown")
-ALL_SIGNS = np.uint64(2**64 - 1)
+ALL_SUPERTAGS = np.uint64(2**64 - 1)
 
 
-class Request(NamedTuple):
+class ParseOptions(NamedTuple):
     """How a caller wants a batch parsed."""
 
     tags: str = "predict"  # one of TAG_SOURCES
     dictionary: Mapping[str, Sequence[str]] = {}
     exhaustive: bool = False
-    search: Callable[[Rules, "Settings"], Search] = Search
+    search: Callable[[Rules, "SearchSettings"], Search] = Search
 
 
-class Settings(NamedTuple):
+class SearchSettings(NamedTuple):
     """Of the search, in nats."""
 
     threshold: float  # how far behind the best first-order tree a cell's best tree may be
@@ -37,16 +37,16 @@ class Settings(NamedTuple):
     arc_weight: float = 0.0
     repair_margin: float = math.inf
     single_root: bool = False
-    needs_signs: bool = True  # so the chart runs even where one dependency tree is left
+    needs_supertags: bool = True  # so the chart runs even where one dependency tree is left
     tag_beam: float = math.inf  # how far behind a word's best tag another may be
-    sign_beam: float = math.inf
-    sign_weight: float = 0.0  # of the guide's own scores for signs
+    supertag_beam: float = math.inf
+    supertag_weight: float = 0.0  # of the guide's own scores for supertags
 
-    def for_request(self, request: Request) -> "Settings":
-        if request.exhaustive:
+    def for_options(self, options: ParseOptions) -> "SearchSettings":
+        if options.exhaustive:
             unlimited = math.inf
             return self._replace(
-                threshold=unlimited, floor=unlimited, beam=unlimited, tag_beam=unlimited, sign_beam=unlimited
+                threshold=unlimited, floor=unlimited, beam=unlimited, tag_beam=unlimited, supertag_beam=unlimited
             )
         return self
 
@@ -55,9 +55,9 @@ class Candidates(NamedTuple):
     """What the chart may make of each word."""
 
     words: np.ndarray  # [word] -> the grammar's word
-    looks: np.ndarray
+    form_classes: np.ndarray
     tags: np.ndarray  # [word, candidate]; -1 is none
-    signs: np.ndarray  # [word, candidate] -> a bit for each allowed sign of that tag
+    supertags: np.ndarray  # [word, candidate] -> a bit for each allowed supertag of that tag
     scores: np.ndarray  # [word, candidate]
 
 
@@ -67,32 +67,32 @@ class System(Protocol):
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         """0 for a word that training saw fewer than KNOWN_COUNT times."""
 
-    def analyse(self, batch: Batch, request: Request) -> Analysis: ...
+    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis: ...
 
 
 class ChartSystem(System, Protocol):
-    grammar: Grammar
-    settings: Settings
+    grammar: CollinsModel
+    settings: SearchSettings
 
-    def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
-        """The label of each arc that an ExpectingSearch found, numbered as in the analysis."""
+    def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
+        """The label of each arc that a MarginalSearch found, numbered as in the analysis."""
 
 
 def best_trees(
     system: ChartSystem,
     batch: Batch,
-    request: Request,
+    options: ParseOptions,
     scorer: Scorer,
-    pieces: np.ndarray,
+    sentence_parts: np.ndarray,
     candidates: Candidates,
     likeliest_tags: np.ndarray,
 ) -> Analysis:
-    """`likeliest_tags` is read after the search, for the words to which the chart gave no sign."""
-    search = request.search(system.grammar.rules, system.settings.for_request(request))
-    heads, signs, levels = search.run(scorer, pieces, candidates, longest_first(pieces))
-    tags = np.where(signs >= 0, system.grammar.signs.tags[signs], likeliest_tags)
-    analysis = Analysis(heads, signs, levels, tags, search, pieces)
-    analysis.joints = join_pieces(analysis, pieces, batch.offsets, system.settings.single_root)
+    """`likeliest_tags` is read after the search, for the words to which the chart gave no supertag."""
+    search = options.search(system.grammar.rules, system.settings.for_options(options))
+    heads, supertags, levels = search.run(scorer, sentence_parts, candidates, longest_first(sentence_parts))
+    tags = np.where(supertags >= 0, system.grammar.supertags.tags[supertags], likeliest_tags)
+    analysis = Analysis(heads, supertags, levels, tags, search, sentence_parts)
+    analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, system.settings.single_root)
     return analysis
 
 

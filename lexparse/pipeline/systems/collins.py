@@ -9,32 +9,32 @@ from lexparse.models.collins._tagging import tag_posteriors
 from lexparse.models.collins.events import UNKNOWN_WORD
 from lexparse.models.collins.labels import Labeller, estimate_labels
 from lexparse.models.collins.lexicon import WIDTH, Lexicon, estimate_lexicon, spelling_contexts
-from lexparse.models.collins.model import Grammar, estimate_grammar
+from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.modelfile import Section, require
 from lexparse.trees.switches import Switches
-from lexparse.pipeline.systems.base import ALL_SIGNS, Candidates, Request, Settings, best_trees
+from lexparse.pipeline.systems.base import ALL_SUPERTAGS, Candidates, ParseOptions, SearchSettings, best_trees
 from lexparse.pipeline.systems.constraints import Constraints
-from lexparse.pipeline.sentence_parts import piece_offsets
+from lexparse.pipeline.sentence_parts import part_offsets
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Analysis, Batch, Column
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus
 
-_SETTINGS = Settings(threshold=3.0, floor=8.0, beam=6.0, tag_beam=4.0)
+_SETTINGS = SearchSettings(threshold=3.0, floor=8.0, beam=6.0, tag_beam=4.0)
 _COARSE_PASSES = 3
 _COARSE_RATE = 0.1
 
 
 def train_collins(corpus: Corpus, style: Style, switches: Switches) -> Section:
     parts = {"grammar": estimate_grammar(corpus, style, switches), "inventory": estimate_inventory(corpus.words.tags)}
-    grammar = Grammar(parts["grammar"])
+    grammar = CollinsModel(parts["grammar"])
     words, tags = grammar.word_ids(corpus.word_keys), grammar.tagset.of_corpus(corpus)
     parts["lexicon"] = estimate_lexicon(corpus, grammar, Inventory(parts["inventory"]).ids(corpus.words.tags))
     parts["labels"] = estimate_labels(corpus, words, tags)
 
     weights = np.zeros(1 << min(19, (8 * len(words)).bit_length()), np.float32)
-    scorer = CoarseScorer(weights, grammar.tagset, words, tags, corpus.looks)
+    scorer = CoarseScorer(weights, grammar.tagset, words, tags, corpus.form_classes)
     squares = np.full_like(weights, 0.1)
     for _ in range(_COARSE_PASSES):
         scorer.learn(corpus.offsets, corpus.heads, squares, _COARSE_RATE)
@@ -43,7 +43,7 @@ def train_collins(corpus: Corpus, style: Style, switches: Switches) -> Section:
 
 class CollinsSystem:
     def __init__(self, section: Section) -> None:
-        self.grammar = Grammar(section.parts["grammar"])
+        self.grammar = CollinsModel(section.parts["grammar"])
         self.inventory = Inventory(section.parts["inventory"])
         self.settings = _SETTINGS._replace(single_root=self.grammar.style.single_root)
         self._lexicon = Lexicon(section.parts["lexicon"], len(self.grammar.tagset), len(self.inventory))
@@ -54,19 +54,19 @@ class CollinsSystem:
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         return self.grammar.word_ids(keys)
 
-    def analyse(self, batch: Batch, request: Request) -> Analysis:
-        forms, known = batch.forms, Constraints(batch, request, self.grammar, self.inventory, WIDTH)
-        words, looks = known.words, known.looks
-        contexts = spelling_contexts(forms.keys, forms.looks)
+    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+        forms, known = batch.forms, Constraints(batch, options, self.grammar, self.inventory, WIDTH)
+        words, form_classes = known.words, known.form_classes
+        contexts = spelling_contexts(forms.keys, forms.form_classes)
         tags, shares = (table[forms.ids] for table in self._lexicon.candidates(contexts))
         fixed = known.tags[:, 0] >= 0
         tags[fixed], shares[fixed] = known.tags[fixed], self._lexicon.rare_priors[known.tags[fixed]]
 
-        settings = self.settings.for_request(request)
-        pieces = piece_offsets(batch, looks)
-        chosen, candidates = self._candidates(words, looks, tags, shares, pieces, settings.tag_beam)
-        scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, words, chosen, looks)
-        analysis = best_trees(self, batch, request, scorer, pieces, candidates, chosen)
+        settings = self.settings.for_options(options)
+        sentence_parts = part_offsets(batch, form_classes)
+        chosen, candidates = self._candidates(words, form_classes, tags, shares, sentence_parts, settings.tag_beam)
+        scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, words, chosen, form_classes)
+        analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, chosen)
         chosen = analysis.tags
 
         if not known.keeps_tag.all():
@@ -74,7 +74,7 @@ class CollinsSystem:
         analysis.columns[Column.DEPREL] = self._labeller.label(words, chosen, analysis.heads, batch.offsets)
         return analysis
 
-    def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
+    def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
         words = self.grammar.word_ids(batch.forms.keys[:, Part.WORD])[batch.forms.ids]
         arcs = (rows["word"], rows["governor"])
         return self._labeller.label(words, analysis.tags, analysis.heads, batch.offsets, arcs).ids
@@ -82,7 +82,7 @@ class CollinsSystem:
     def _candidates(
         self,
         words: np.ndarray,
-        looks: np.ndarray,
+        form_classes: np.ndarray,
         tags: np.ndarray,
         shares: np.ndarray,
         offsets: np.ndarray,
@@ -97,4 +97,4 @@ class CollinsSystem:
         tags[posteriors < math.exp(-tag_beam) * posteriors.max(axis=1, keepdims=True)] = -1
         # The grammar has p(unknown word | tag). By Bayes's rule, this is p(spelling | unknown word, tag).
         scores = np.log(np.maximum(shares, 1e-9) / lexicon.rare_priors[tags]) * (words == UNKNOWN_WORD)[:, None]
-        return likeliest, Candidates(words, looks, tags, np.full(tags.shape, ALL_SIGNS), scores)
+        return likeliest, Candidates(words, form_classes, tags, np.full(tags.shape, ALL_SUPERTAGS), scores)

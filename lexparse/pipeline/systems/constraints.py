@@ -6,8 +6,8 @@ import numpy as np
 
 from lexparse.models.collins.events import UNKNOWN_WORD
 from lexparse.models.collins.lexicon import WIDTH
-from lexparse.models.collins.model import Grammar
-from lexparse.pipeline.systems.base import Request
+from lexparse.models.collins.model import CollinsModel
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import EMPTY, Batch, Column, Filling
@@ -21,27 +21,27 @@ def warn_if_untagged(batch: Batch, tags: np.ndarray) -> None:
 
 
 class Constraints:
-    def __init__(self, batch: Batch, request: Request, grammar: Grammar, inventory: Inventory, width: int) -> None:
+    def __init__(self, batch: Batch, options: ParseOptions, grammar: CollinsModel, inventory: Inventory, width: int) -> None:
         self._batch, self._grammar, self._inventory = batch, grammar, inventory
         form_words = grammar.word_ids(batch.forms.keys[:, Part.WORD])
-        self.words, self.looks = form_words[batch.forms.ids], batch.forms.looks[batch.forms.ids]
+        self.words, self.form_classes = form_words[batch.forms.ids], batch.forms.form_classes[batch.forms.ids]
         # The grammar's tags that a word may have, -1 after the last. A word with none is free.
-        self.tags = np.full((batch.word_count, WIDTH if request.dictionary else width), -1, np.int32)
+        self.tags = np.full((batch.word_count, WIDTH if options.dictionary else width), -1, np.int32)
         self.keeps_tag = np.zeros(batch.word_count, bool)
         self.given_tags = np.full(batch.word_count, -1, np.int32)  # the nearest in the inventory
         self._entries: dict[tuple[int, int], Tag] = {}  # the full tag of a form and a grammar's tag
-        if request.dictionary:
-            self._look_up(request, np.flatnonzero(form_words == UNKNOWN_WORD))
-        if request.tags != "predict":
-            self._read_tags(only_unknown=request.tags == "unknown")
+        if options.dictionary:
+            self._look_up(options, np.flatnonzero(form_words == UNKNOWN_WORD))
+        if options.tags != "predict":
+            self._read_tags(only_unknown=options.tags == "unknown")
 
-    def _look_up(self, request: Request, unknown: np.ndarray) -> None:
+    def _look_up(self, options: ParseOptions, unknown: np.ndarray) -> None:
         forms = self._batch.forms
         allowed = np.full((len(forms.spans), WIDTH), -1, np.int32)
         for form in unknown.tolist():
-            names = request.dictionary.get(forms.text[slice(*forms.spans[form])].decode().lower(), ())
+            names = options.dictionary.get(forms.text[slice(*forms.spans[form])].decode().lower(), ())
             full_tags = [self._inventory.named(name) for name in names]
-            reduced = self._reduced(full_tags)[:, forms.looks[form]].tolist()
+            reduced = self._reduced(full_tags)[:, forms.form_classes[form]].tolist()
             for tag, full_tag in zip(reduced, full_tags, strict=True):
                 self._entries.setdefault((form, tag), full_tag)
             kept = sorted(set(reduced) - {-1})[:WIDTH]
@@ -58,7 +58,7 @@ class Constraints:
     def _read_tags(self, only_unknown: bool) -> None:
         ids, tags = tags_of(self._batch)
         is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in tags], bool)[ids]
-        reduced = np.where(is_tagged, self._reduced(tags)[ids, self.looks], -1)
+        reduced = np.where(is_tagged, self._reduced(tags)[ids, self.form_classes], -1)
         warn_if_untagged(self._batch, reduced)
         self.keeps_tag = is_tagged & (self.words == UNKNOWN_WORD) if only_unknown else is_tagged
         self.given_tags = np.where(self.keeps_tag, self._inventory.ids(tags)[ids], -1)

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from lexparse.search._marginals import ExpectingSearch
+from lexparse.search._marginals import MarginalSearch
 from lexparse.search.confidence import features, fit_calibration
 from lexparse.modelfile import Section
-from lexparse.pipeline.systems.base import ChartSystem, Request, Settings, System
+from lexparse.pipeline.systems.base import ChartSystem, ParseOptions, SearchSettings, System
 from lexparse.pipeline.governors import expectations
 from lexparse.pipeline.systems.guided import NEVER, GuidedSystem
 from lexparse.trees.batch import Batch
@@ -26,9 +26,9 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
     """The grammar's weight, the threshold of pruning, and the margin by which a crossing arc must win."""
     gold = heads_of(held_out)
 
-    def right_heads(settings: Settings) -> int:
+    def right_heads(settings: SearchSettings) -> int:
         system.settings = settings
-        return int((system.analyse(held_out, Request()).heads == gold).sum())
+        return int((system.analyse(held_out, ParseOptions()).heads == gold).sum())
 
     start = system.settings._replace(repair_margin=NEVER)
     wide = start._replace(threshold=max(start.threshold, 3), floor=max(start.floor, 6))
@@ -51,7 +51,7 @@ def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:
     above = head_indices(gold, held_out.offsets)
 
     def surprise(temperature: float) -> float:
-        rows = expectations(system, held_out, Request(), temperature)[1]
+        rows = expectations(system, held_out, ParseOptions(), temperature)[1]
         expected = np.bincount(rows["word"], rows["value"] * (rows["governor"] == above[rows["word"]]))
         return (
             -np.log(expected + _PRUNED_AWAY).sum() + 3 * np.log(temperature / 2) ** 2
@@ -63,6 +63,6 @@ def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:
 
 
 def calibrate(system: System, held_out: Batch, temperature: float) -> Section:
-    analysis = system.analyse(held_out, Request(search=partial(ExpectingSearch, temperature=temperature)))
+    analysis = system.analyse(held_out, ParseOptions(search=partial(MarginalSearch, temperature=temperature)))
     rows = features(analysis.search.evidence, analysis.heads, held_out.offsets)
     return fit_calibration(rows, analysis.heads == heads_of(held_out), temperature)

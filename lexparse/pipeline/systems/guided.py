@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from lexparse.models.collins.model import Grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide._decisions import GuideScorer, Table
 from lexparse.models.guide._encoder import Encoder, Network
 from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.modelfile import Section
-from lexparse.pipeline.systems.base import Candidates, Request, Settings, best_trees
+from lexparse.pipeline.systems.base import Candidates, ParseOptions, SearchSettings, best_trees
 from lexparse.pipeline.systems.constraints import Constraints
-from lexparse.pipeline.sentence_parts import piece_offsets
+from lexparse.pipeline.sentence_parts import part_offsets
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 
@@ -22,21 +22,21 @@ _WIDTH = 3  # the most candidate tags of a word
 class GuidedSystem:
     def __init__(self, section: Section) -> None:
         guide = section.parts["guide"]
-        self.grammar = Grammar(section.parts["grammar"])
+        self.grammar = CollinsModel(section.parts["grammar"])
         self.inventory = Inventory(section.parts["inventory"])
         self.network = Network(guide.parts["network"])
         labels = guide.strings("labels")
-        self._table = Table(guide, self.grammar.signs, len(self.grammar.tagset), len(self.inventory), len(labels))
-        # The pieces of an overlong sentence hang together by a label that claims nothing.
-        self._labels, self._joint_label = Strings.pack([*labels, "dep"]), len(labels)
+        self._table = Table(guide, self.grammar.supertags, len(self.grammar.tagset), len(self.inventory), len(labels))
+        # The parts of an overlong sentence hang together by a label that claims nothing.
+        self._labels, self._reattached_label = Strings.pack([*labels, "dep"]), len(labels)
         lemmas = section.parts.get("lemmas")
         self._lemmatizer = lemmas and Lemmatizer(lemmas, self.inventory)
         margin = section.number("repair_margin", 0, NEVER)
         threshold = section.number("threshold", 0, 100)
         has_phrases = self.grammar.style.has_phrases
-        # The more say the grammar has, the further behind a tag or a sign can be and still win.
+        # The more say the grammar has, the further behind a tag or a supertag can be and still win.
         weight = section.number("grammar_weight", 0, 10)
-        self.settings = Settings(
+        self.settings = SearchSettings(
             threshold=threshold,
             floor=threshold + 2.5,
             beam=9.0 if has_phrases else max(6.0, 10 * weight),
@@ -44,41 +44,41 @@ class GuidedSystem:
             arc_weight=1.0,
             repair_margin=margin if margin < NEVER else math.inf,
             single_root=self.grammar.style.single_root,
-            needs_signs=has_phrases,
+            needs_supertags=has_phrases,
             tag_beam=1.0 if has_phrases else max(1.0, 2.5 * weight),
-            sign_beam=3.0 if has_phrases else max(2.0, 4 * weight),
-            sign_weight=0.5 if has_phrases else 0.0,
+            supertag_beam=3.0 if has_phrases else max(2.0, 4 * weight),
+            supertag_weight=0.5 if has_phrases else 0.0,
         )
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         return self.grammar.word_ids(keys)
 
-    def analyse(self, batch: Batch, request: Request) -> Analysis:
-        known = Constraints(batch, request, self.grammar, self.inventory, _WIDTH)
-        settings = self.settings.for_request(request)
-        pieces = piece_offsets(batch, known.looks)
+    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+        known = Constraints(batch, options, self.grammar, self.inventory, _WIDTH)
+        settings = self.settings.for_options(options)
+        sentence_parts = part_offsets(batch, known.form_classes)
         shape = known.tags.shape
         candidates = Candidates(
-            known.words, known.looks, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
+            known.words, known.form_classes, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
         )
-        encoder = Encoder(self.network, batch.forms, pieces)
+        encoder = Encoder(self.network, batch.forms, sentence_parts)
         scorer = GuideScorer(
-            encoder, self._table, candidates, settings.tag_beam, settings.sign_beam, settings.sign_weight
+            encoder, self._table, candidates, settings.tag_beam, settings.supertag_beam, settings.supertag_weight
         )
         labels, tags, full_tags = scorer.decisions
-        analysis = best_trees(self, batch, request, scorer, pieces, candidates, tags)
+        analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, tags)
 
-        if not settings.needs_signs:
-            analysis.signs[:] = -1  # the chart skipped some, so phrases come from the dependency tree
-        labels[analysis.joints] = self._joint_label
+        if not settings.needs_supertags:
+            analysis.supertags[:] = -1  # the chart skipped some, so phrases come from the dependency tree
+        labels[analysis.reattached_roots] = self._reattached_label
         analysis.columns = known.columns(tags, full_tags)
         analysis.columns[Column.DEPREL] = Filling(self._labels, labels)
         if self._lemmatizer:
-            if request.tags != "predict":
+            if options.tags != "predict":
                 full_tags = np.where(known.given_tags >= 0, known.given_tags, full_tags)
                 full_tags[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
             analysis.columns[Column.LEMMA] = self._lemmatizer.lemmas(batch.forms, full_tags)
         return analysis
 
-    def rival_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
-        return np.where(np.isin(rows["word"], analysis.joints) & (rows["step"] < 0), self._joint_label, rows["label"])
+    def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
+        return np.where(np.isin(rows["word"], analysis.reattached_roots) & (rows["step"] < 0), self._reattached_label, rows["label"])

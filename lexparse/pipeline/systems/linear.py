@@ -17,9 +17,9 @@ from lexparse.models.baselines import tagger
 from lexparse.models.baselines.attributes import Attributes, Words
 from lexparse.models.baselines.parsers import SCHEDULES, Design, LinearParser, Trainer
 from lexparse.trees.switches import Switches
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.pipeline.systems.constraints import warn_if_untagged
-from lexparse.pipeline.sentence_parts import join_pieces, piece_offsets
+from lexparse.pipeline.sentence_parts import join_parts, part_offsets
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.models.tagsets.reductions import Tagset, estimate_tagset
 from lexparse.trees._spelling import Part, spell
@@ -33,7 +33,7 @@ _TAGGER_SHARE = 0.3  # of the training time
 class Findings(NamedTuple):
     """In place of a finished Search."""
 
-    evidence: np.ndarray  # as an ExpectingSearch's
+    evidence: np.ndarray  # as a MarginalSearch's
     transitions: bytes
     splits: int = 0
     items: int = 0
@@ -82,7 +82,7 @@ def estimate_tagging(
     values = {"style": style._asdict(), "switches": asdict(switches)}
     model = Section(values, {"vocabulary": keys[counts >= KNOWN_COUNT]}, parts)
     tagging = TaggedWords(model)
-    words = Words(corpus.offsets, corpus.keys, corpus.looks, tagging.inventory.ids(corpus.words.tags), {})
+    words = Words(corpus.offsets, corpus.keys, corpus.form_classes, tagging.inventory.ids(corpus.words.tags), {})
     schedule = tagger.SCHEDULE._replace(seed=seed, report=report)
     parts["tagger"], tags = tagger.jackknife(words, templates, tagging.attributes, schedule)
     return model, tagging, tagging.with_tags(words, corpus.forms, tags)[0]
@@ -120,20 +120,20 @@ class LinearSystem:
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         return self._vocabulary.find(keys) + 1
 
-    def analyse(self, batch: Batch, request: Request) -> Analysis:
+    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
         forms = batch.forms
-        looks = forms.looks[forms.ids]
-        pieces = piece_offsets(batch, looks)
-        words = Words(pieces, forms.keys[forms.ids], looks, np.empty(0), {})
-        keeps_tag, allowed = self._constraints(batch, request)
+        form_classes = forms.form_classes[forms.ids]
+        sentence_parts = part_offsets(batch, form_classes)
+        words = Words(sentence_parts, forms.keys[forms.ids], form_classes, np.empty(0), {})
+        keeps_tag, allowed = self._constraints(batch, options)
         tags, leads = self._tagger.classifier(words, allowed).run()
         words, lemmas = self._tagging.with_tags(words, forms, tags)
         heads, shares, labels, transitions = self._parser.parse(words)
 
-        findings, no_signs = Findings(np.column_stack([shares, leads]), transitions), np.full_like(heads, -1)
-        analysis = Analysis(heads, no_signs, np.zeros_like(heads), tags, findings, pieces)
-        analysis.joints = join_pieces(analysis, pieces, batch.offsets, self.style.single_root)
-        labels[analysis.joints] = self._parser.labeller.joint
+        findings, no_supertags = Findings(np.column_stack([shares, leads]), transitions), np.full_like(heads, -1)
+        analysis = Analysis(heads, no_supertags, np.zeros_like(heads), tags, findings, sentence_parts)
+        analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, self.style.single_root)
+        labels[analysis.reattached_roots] = self._parser.labeller.reattached_label
         analysis.columns = self.inventory.fillings(np.where(keeps_tag, -1, tags))
         analysis.columns[Column.DEPREL] = Filling(self._parser.labeller.names, labels)
         if lemmas:
@@ -141,20 +141,20 @@ class LinearSystem:
             analysis.columns[Column.LEMMA] = lemmas
         return analysis
 
-    def _constraints(self, batch: Batch, request: Request) -> tuple[np.ndarray, list[tuple[np.ndarray, list[int]]]]:
+    def _constraints(self, batch: Batch, options: ParseOptions) -> tuple[np.ndarray, list[tuple[np.ndarray, list[int]]]]:
         """Which words keep the input's tag, and groups of words with the tags that they may have."""
         forms, allowed, keeps_tag = batch.forms, [], np.zeros(batch.word_count, bool)
         is_unknown = self.word_ids(forms.keys[:, Part.WORD]) == 0
-        for form in np.flatnonzero(is_unknown).tolist() if request.dictionary else ():
-            names = request.dictionary.get(forms.text[slice(*forms.spans[form])].decode().lower(), ())
+        for form in np.flatnonzero(is_unknown).tolist() if options.dictionary else ():
+            names = options.dictionary.get(forms.text[slice(*forms.spans[form])].decode().lower(), ())
             if tags := [tag for tag in self.inventory.ids(list(map(self.inventory.named, names))).tolist() if tag >= 0]:
                 allowed.append((np.flatnonzero(forms.ids == form), tags))
-        if request.tags != "predict":
+        if options.tags != "predict":
             ids, distinct = tags_of(batch)
             is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in distinct], bool)[ids]
             given = np.where(is_tagged, self.inventory.ids(distinct)[ids], -1)
             warn_if_untagged(batch, given)
-            keeps_tag = is_tagged & is_unknown[forms.ids] if request.tags == "unknown" else is_tagged
+            keeps_tag = is_tagged & is_unknown[forms.ids] if options.tags == "unknown" else is_tagged
             fixed = np.where(keeps_tag, given, -1)
             allowed += [(np.flatnonzero(fixed == tag), [tag]) for tag in np.unique(fixed).tolist() if tag >= 0]
         return keeps_tag, allowed

@@ -37,7 +37,7 @@ def _retagged(corpus: Corpus, tags: np.ndarray, inventory: Sequence[Tag]) -> lis
 def _machine_tags(train: Corpus, dev: Corpus, style: Style, switches: Switches) -> tuple[list[Tree], list[Tree]]:
     model, tagging, words = estimate_tagging(train, style, switches, read_templates(None)["tagger"], 0, lambda _: None)
     tagger = Tagger.load(model.parts["tagger"], tagging.attributes)
-    dev_tags = tagger.classifier(Words(dev.offsets, dev.keys, dev.looks, np.empty(0), {})).run()[0]
+    dev_tags = tagger.classifier(Words(dev.offsets, dev.keys, dev.form_classes, np.empty(0), {})).run()[0]
     return _retagged(train, words.tags, tagging.inventory.tags), _retagged(dev, dev_tags, tagging.inventory.tags)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lexparse.cli.tasks.experiments.plan import Trial
 from lexparse.io.formats.conll import batch_of_trees
-from lexparse.pipeline.systems.base import Request
+from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.pipeline.systems.collins import CollinsSystem, train_collins
 from lexparse.models.tagsets.clustering import cluster_tags
 from lexparse.models.tagsets.reductions import table_tagset
@@ -43,9 +43,9 @@ def run_trial(material: Material, trial: Trial) -> Outcome:
     dev = material.dev["gold" if use == "given" else "machine"]
     batch = batch_of_trees(dev, "<dev>")
     requests = {
-        "believe": Request("unknown"),
-        "allow": Request("predict", material.dictionary),
-        "given": Request("given"),
+        "believe": ParseOptions("unknown"),
+        "allow": ParseOptions("predict", material.dictionary),
+        "given": ParseOptions("given"),
     }
     is_right = system.analyse(batch, requests[use]).heads == np.concatenate([tree.heads for tree in dev])
     counts = np.column_stack([np.add.reduceat(is_right.astype(int), batch.offsets[:-1]), np.diff(batch.offsets)])
