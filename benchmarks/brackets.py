@@ -9,9 +9,9 @@ import nltk
 import lexparse
 from benchmarks.common import BUILD, Treebank, arguments, bare_conllu, model_of, print_table, treebanks
 from lexparse.cli.tasks.conversion import convert
-from lexparse.io.formats.sources import head_choice, read_annotated, read_word_lists
-from lexparse.evaluation.comparison import compare
 from lexparse.cli.tasks.timing import least_seconds
+from lexparse.evaluation.comparison import compare
+from lexparse.io.formats.sources import head_choice, read_annotated, read_word_lists
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """How good the confidences and governors are, what they cost, and how far pruning moves them."""
 
-from copy import copy
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ from benchmarks.common import (
     treebanks,
 )
 from lexparse.io.formats.sources import read_annotated
+from lexparse.parser import pipeline_of
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import heads_of
 
@@ -43,11 +43,11 @@ def measure(treebank: Treebank, model: Path) -> dict[str, object]:
     governors = [row for words in sentences for row in parser.governors(words)]
     among = [head in {one.position for one in row} for head, row in zip(gold.tolist(), governors, strict=True)]
 
-    unpruned = copy(parser)
-    unpruned._system = copy(parser._system)
-    unpruned._system.settings = parser._system.settings._replace(
+    pipeline = pipeline_of(parser)
+    pipeline.system.settings = pipeline.system.settings._replace(
         threshold=np.inf, floor=np.inf, beam=20, tag_beam=8, supertag_beam=12
     )
+    unpruned = lexparse.Parser(pipeline)
     short = [words for words in sentences if 5 <= len(words) <= 15][:200]
     moved = np.concatenate(
         [np.abs(head_masses(parser, words) - head_masses(unpruned, words)).sum(axis=1) / 2 for words in short]

@@ -6,10 +6,10 @@ from unittest.mock import patch
 import lexparse
 from benchmarks.common import BUILD, arguments, print_table, treebanks
 from lexparse.io.formats.conll import batch_of_trees
-from lexparse.trees.switches import Switches
 from lexparse.training import read_trees
 from lexparse.trees.phrases import Phrases
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Tree
 

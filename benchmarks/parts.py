@@ -6,6 +6,7 @@ from pathlib import Path
 import lexparse
 from benchmarks.common import BUILD, Treebank, arguments, model_of, print_table, treebanks
 from lexparse.io.formats.conll import batch_of_trees
+from lexparse.pipeline.engine import load_pipeline
 from lexparse.training import read_trees
 
 
@@ -17,9 +18,9 @@ def scored(
     tags: str = "predict",
     exhaustive: bool = False,
 ) -> dict[str, object]:
-    parser, output = lexparse.load(model), BUILD / "parts.conllu"
-    parser._system.settings = parser._system.settings._replace(**settings)
-    parser.parse_files(treebank.gold, output, tags=tags, exhaustive=exhaustive)
+    pipeline, output = load_pipeline(model), BUILD / "parts.conllu"
+    pipeline.system.settings = pipeline.system.settings._replace(**settings)
+    lexparse.Parser(pipeline).parse_files(treebank.gold, output, tags=tags, exhaustive=exhaustive)
     scores = lexparse.evaluate(treebank.gold, output)
     return {"parser": name, "tags": tags, "UAS": scores["uas"], "LAS": scores["las"]}
 

@@ -23,10 +23,10 @@ from benchmarks.common import (
     treebanks,
 )
 from benchmarks.plot import draw
+from lexparse.cli.tasks.timing import processor, seconds, stage_microseconds
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide._encoder import simd_paths
-from lexparse.pipeline.systems.base import ParseOptions
-from lexparse.cli.tasks.timing import processor, seconds, stage_microseconds
+from lexparse.pipeline.options import ParseOptions
 
 OUTPUT = BUILD / "parsed.conllu"
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from benchmarks.common import arguments, print_table, treebanks
-from lexparse.util._keymap import KeyMap
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.guide import shapes
 from lexparse.models.guide._encoder import Encoder, Network
@@ -11,13 +10,14 @@ from lexparse.models.guide.choices import list_choices
 from lexparse.models.guide.estimate import guide_section
 from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.network import Shard, encode, no_dropout
-from lexparse.trees.switches import Switches
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.models.tagsets.reductions import with_chosen_tagset
 from lexparse.training import read_trees
 from lexparse.trees.batch import Forms
 from lexparse.trees.style import detect_style
+from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import Corpus
+from lexparse.util._keymap import KeyMap
 
 
 def best_arcs(projections: np.ndarray, table: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
@@ -28,10 +28,13 @@ def best_arcs(projections: np.ndarray, table: dict[str, np.ndarray]) -> tuple[np
     buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
     scores = projection(shapes.DEPENDENT) @ projection(shapes.HEAD).T - 1e9 * np.eye(len(words))
     scores += (
-        projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + projections[words, shapes.HEAD_DISTANCES + buckets]
+        projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets]
+        + projections[words, shapes.HEAD_DISTANCES + buckets]
     )
     heads = np.column_stack([projections[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE], scores]).argmax(axis=1)
-    pairs = np.maximum(projection(shapes.LABEL_DEPENDENT) + np.vstack([table["root"], projection(shapes.LABEL_HEAD)])[heads], 0)
+    pairs = np.maximum(
+        projection(shapes.LABEL_DEPENDENT) + np.vstack([table["root"], projection(shapes.LABEL_HEAD)])[heads], 0
+    )
     return heads, (pairs @ table["vectors"][: table["groups"][1]].T).argmax(axis=1)
 
 

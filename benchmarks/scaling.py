@@ -16,10 +16,11 @@ from benchmarks.common import (
     sentences_of,
     treebanks,
 )
+from lexparse.cli.tasks.timing import least_seconds, stage_microseconds
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide._encoder import Encoder, simd_paths
-from lexparse.pipeline.systems.base import ParseOptions
-from lexparse.cli.tasks.timing import least_seconds, stage_microseconds
+from lexparse.parser import pipeline_of
+from lexparse.pipeline.options import ParseOptions
 
 
 def parse_all(parser: lexparse.Parser, sentences: list[list[str]]) -> None:
@@ -57,7 +58,9 @@ def main() -> None:
             parser = lexparse.load(model)
             stages = stage_microseconds(parser, treebank.gold, None, ParseOptions())
             batch = next(read_annotated(treebank.gold))
-            work = Encoder(parser._system.network, batch.forms, batch.offsets).multiply_adds / batch.word_count
+            work = (
+                Encoder(pipeline_of(parser).system.network, batch.forms, batch.offsets).multiply_adds / batch.word_count
+            )
             rows.append(
                 {"path": simd, "words/s": 1e6 / sum(stages.values())}
                 | {"multiply-adds a word": work, "G a second": work / stages["network"] / 1000}

@@ -6,6 +6,8 @@ The names in `__all__` are the public interface. All submodules are private and 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from lexparse._moved import answer_old_names
+
 if TYPE_CHECKING:
     from lexparse.cfg.grammar import Grammar, load_grammar
     from lexparse.cfg.parses import ScoredTree
@@ -35,6 +37,8 @@ __all__ = [
     "train",
 ]
 __version__ = "0.1.0"
+
+answer_old_names()
 
 # Each is imported at its first use, so that a program starts with no more than it needs.
 _MODULES = {

@@ -16,7 +16,8 @@ from numpy.typing import DTypeLike
 from lexparse.errors import LexparseError, OptionError
 from lexparse.util.files import FilePath, replacing
 
-VERSION = 1
+# Format 2 adds optional parts, which a release that knows only format 1 would pass over in silence.
+VERSION = 2
 MAGIC = b"LEXPARSE"
 HEADER = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of what follows the header, bytes of JSON
 ALIGNMENT = 64
@@ -107,9 +108,9 @@ def read_model_stream(stream: IO[bytes], name: str, build: Callable[[Section], L
     if len(header) < HEADER.size or not header.startswith(MAGIC):
         raise LexparseError(f"{name}: not a lexparse model; make one with `lexparse train`")
     _, version, checksum, metadata_size = HEADER.unpack(header)
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise LexparseError(
-            f"{name}: model format {version}, but this release reads format {VERSION}; upgrade lexparse"
+            f"{name}: model format {version}, but this release reads formats up to {VERSION}; upgrade lexparse"
         )
     body = memoryview(stream.read())
     with naming_damage(name):

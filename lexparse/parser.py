@@ -1,99 +1,82 @@
-"""A trained model, ready to parse. What plain parsing does not need is imported late, for a quick start."""
+"""The public door to a trained model. The work is done by `Pipeline`."""
 
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial
-from itertools import chain, pairwise
-from typing import TYPE_CHECKING, cast
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
-import numpy as np
-
-from lexparse.io.streams.chunks import Chunk
-from lexparse.io.streams.paths import Paths, path_list, source_of, sources_of
-from lexparse.errors import LexparseError, check_choice
-from lexparse.util.files import FilePath, open_output
-from lexparse.search._marginals import MarginalSearch
-from lexparse.search.confidence import Calibration
-from lexparse.io.formats.dictionary import read_dictionary
-from lexparse.io.formats.outputs import sentence_writer
-from lexparse.io.formats.skipping import Skipped, sifted
-from lexparse.io.formats.sources import Job, batch_jobs
+from lexparse.errors import check_choice
+from lexparse.io.formats.sources import Job
 from lexparse.io.formats.word_lists import Words, text_jobs, word_jobs
-from lexparse.models.collins.model import CollinsModel
-from lexparse.modelfile import Section, naming_damage, read_model, write_model
-from lexparse.util.parallel import ordered_map
+from lexparse.io.streams.paths import Paths, sources_of
+from lexparse.modelfile import Section, write_model
+from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.file_options import DECODERS, FileOptions, check_tree_count
-from lexparse.pipeline.results import ParsedBatch, Sentence, render_nbest
-from lexparse.pipeline.systems.base import ChartSystem, ParseOptions, System
-from lexparse.pipeline.systems.collins import CollinsSystem
-from lexparse.pipeline.systems.guided import GuidedSystem
-from lexparse.trees._spelling import Part
-from lexparse.trees.batch import Batch, Column, Forms
-from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
-from lexparse.trees.style import Style
-
-if TYPE_CHECKING:
-    from lexparse.models.tokenizer.tokenizer import Tokenizer
-
-_CHART_SYSTEMS: dict[str, Callable[[Section], ChartSystem]] = {
-    "guided": GuidedSystem,
-    "collins": CollinsSystem,
-    "collins-baseline": CollinsSystem,
-}
-LINEAR_SYSTEMS = ("mst", "malt")
-SYSTEMS = (*_CHART_SYSTEMS, *LINEAR_SYSTEMS)
+from lexparse.pipeline.files import parse_files
+from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.results import Sentence
+from lexparse.trees.batch import Batch
+from lexparse.trees.governor import CUTOFF, Governor
+from lexparse.util.files import FilePath
+from lexparse.util.parallel import ordered_map
 
 
 class Parser:
-    """Made by `lexparse.train` or `lexparse.load`. Threads may share one.
+    """A trained model, made by `lexparse.train` or `lexparse.load`. Threads may share one, and it can be pickled."""
 
-    A sentence is a list of words. `tags`, an XPOS or UPOS for each word, are trusted.
-    """
-
-    def __init__(self, model: Section) -> None:
-        self._model = model
-        self._system: System
-        self._phrasing: CollinsModel | Style
-        if self.system in LINEAR_SYSTEMS:
-            from lexparse.pipeline.systems.linear import LinearSystem
-
-            self._system = linear = LinearSystem(model)
-            self._phrasing = linear.style
-        else:
-            self._system = _CHART_SYSTEMS[self.system](model)
-            self._phrasing = self._system.grammar
-        self._calibration = Calibration(model.parts["calibration"])
+    def __init__(self, model: Section | Pipeline) -> None:
+        self._pipeline = model if isinstance(model, Pipeline) else Pipeline(model)
 
     @property
     def system(self) -> str:
-        return self._model.values["system"]
+        """The name of the system that was trained, such as `guided`."""
+        return self._pipeline.system_name
 
     def __reduce__(self) -> tuple[type["Parser"], tuple[Section]]:
-        return Parser, (self._model,)
+        return Parser, (self._pipeline.model,)
 
     def save(self, path: FilePath) -> None:
-        write_model(self._model, path)
+        """Write the model to the file `path`, which appears whole or not at all."""
+        write_model(self._pipeline.model, path)
 
     def __call__(
         self, text: str, *, confidence: bool = False, decode: str = "best", threads: int | None = None
     ) -> list[Sentence]:
-        """Split raw text into sentences and words, and parse those. A blank line ends a paragraph."""
+        """Split raw text into sentences and words, and parse those.
+
+        Args:
+            text: Any amount of text. A blank line ends a paragraph.
+            confidence: Also work out how likely each head is to be right.
+            decode: `"best"` for the best tree, `"expected"` for the one with the most expected correct heads.
+            threads: How many to use for a long text; all cores by default.
+
+        Returns:
+            The sentences, in order.
+        """
         check_choice("decoder", decode, DECODERS)
 
         def sentences(job: Job) -> list[Sentence]:
             batch = job()
-            parsed = self._parsed(batch, ParseOptions(), confidence, decode) if batch.word_count else None
+            parsed = self._pipeline.analyse(batch, ParseOptions(), confidence, decode) if batch.word_count else None
             return [Sentence(parsed, index) for index in range(batch.sentence_count)] if parsed else []
 
-        jobs = text_jobs(text, self._tokenize)
+        jobs = text_jobs(text, self._pipeline.tokenize)
         return list(chain.from_iterable(ordered_map(sentences, jobs, threads if len(jobs) > 1 else 1)))
 
     def parse(
         self, words: Words, *, tags: Words | None = None, confidence: bool = False, decode: str = "best"
     ) -> Sentence:
-        """The best tree, or with `decode="expected"` the one with the most expected correct heads."""
+        """Parse one sentence that is split into words already.
+
+        Args:
+            words: The word forms.
+            tags: An XPOS or UPOS for each word, which is trusted. By default tags are predicted.
+            confidence: Also work out how likely each head is to be right.
+            decode: `"best"` for the best tree, `"expected"` for the one with the most expected correct heads.
+
+        Returns:
+            The parsed sentence.
+        """
         check_choice("decoder", decode, DECODERS)
-        return Sentence(self._parsed(*self._single(words, tags), confidence, decode), 0)
+        return Sentence(self._pipeline.analyse(*self._single(words, tags), confidence, decode), 0)
 
     def pipe(
         self,
@@ -104,26 +87,53 @@ class Parser:
         decode: str = "best",
         threads: int | None = None,
     ) -> Iterator[Sentence]:
-        """`parse` for a stream of sentences: in order, in batches, by default on all cores."""
+        """Parse a stream of sentences in batches, which is much faster than a loop over `parse`.
+
+        Args:
+            sentences: Each is a list of word forms. They are read as they are needed.
+            tags: A list of tags for each sentence, as in `parse`.
+            confidence: Also work out how likely each head is to be right.
+            decode: `"best"` or `"expected"`, as in `parse`.
+            threads: How many to use; all cores by default.
+
+        Returns:
+            An iterator over the parsed sentences, in order.
+        """
         check_choice("decoder", decode, DECODERS)
         options = ParseOptions(tags="predict" if tags is None else "given")
-        jobs = word_jobs(sentences, tags, self._system.inventory.named)
-        batches = ordered_map(lambda job: self._parsed(job(), options, confidence, decode), jobs, threads)
+        jobs = word_jobs(sentences, tags, self._pipeline.system.inventory.named)
+        batches = ordered_map(lambda job: self._pipeline.analyse(job(), options, confidence, decode), jobs, threads)
         return (Sentence(parsed, index) for parsed in batches for index in range(parsed.batch.sentence_count))
 
     def nbest(self, words: Words, count: int, *, tags: Words | None = None) -> list[Sentence]:
-        """Up to `count` trees with different heads. The first is that of `parse`."""
+        """Find the best few trees of one sentence.
+
+        Args:
+            words: The word forms.
+            count: The most trees wanted, from 1 to 1000.
+            tags: A trusted tag for each word, as in `parse`.
+
+        Returns:
+            Trees with different heads, each with its `log_probability`. The first is that of `parse`.
+        """
         check_tree_count(count)
-        return self._nbest(*self._single(words, tags), count)[0]
+        return self._pipeline.nbest(*self._single(words, tags), count)[0]
 
     def governors(
         self, words: Words, *, tags: Words | None = None, cutoff: float = CUTOFF, relations: FilePath | None = None
     ) -> list[list[Governor]]:
-        """For each word, its governors whose expectation reaches `cutoff`, the likeliest first.
+        """Find each word's expected governors over all trees of its sentence.
 
-        `relations` pools them: by a table's file, or with `"labels"` into the model's dependency labels.
+        Args:
+            words: The word forms.
+            tags: A trusted tag for each word, as in `parse`.
+            cutoff: The least expectation that is listed.
+            relations: Pools the governors: by a table's file, or with `"labels"` into the model's dependency labels.
+
+        Returns:
+            For each word, its governors, the likeliest first.
         """
-        return self._governor_finder(cutoff, relations)(*self._single(words, tags))
+        return self._pipeline.governor_finder(cutoff, relations)(*self._single(words, tags))
 
     def parse_files(
         self,
@@ -142,137 +152,48 @@ class Parser:
         encoding: str | None = None,
         on_error: str = "stop",
     ) -> int:
-        """What `lexparse parse` does. The path `-` is standard input or output.
+        """Parse files into a file, as `lexparse parse` does, in memory that does not grow with them.
 
-        Returns how many bad sentences were skipped; each is also a warning.
+        Args:
+            paths: A file or folder, or several. `-` is standard input.
+            output: The file to write. `-` is standard output.
+            input_format: A name that `--from` takes; detected by default.
+            output_format: A name that `--to` takes.
+            tags: `"predict"` all tags, trust those `"given"`, or trust them for `"unknown"` words only.
+            dictionary: A file of the tags that unknown words may have.
+            confidence: Write each head's probability into MISC, as HeadProb.
+            nbest: Write this many trees for each sentence.
+            decode: `"best"` or `"expected"`, as in `parse`.
+            exhaustive: Search without pruning, which is very slow.
+            threads: How many to use; all cores by default.
+            encoding: Of the input; detected by default.
+            on_error: At a bad sentence, `"stop"` with an error, or `"skip"` it with a warning.
+
+        Returns:
+            How many bad sentences were skipped.
         """
-        options = ParseOptions(tags, self._dictionary(dictionary, encoding), exhaustive)
+        options = ParseOptions(tags, self._pipeline.dictionary(dictionary, encoding), exhaustive)
         file_options = FileOptions(output_format, options, confidence, nbest, decode, on_error)
-        file_options.check()
-        jobs, skipped = self._jobs(sources_of(paths, encoding), input_format, nbest or 1), 0
-        with open_output(output) as stream, sentence_writer(stream, output_format) as write:
-            for text, errors in ordered_map(partial(self._rendered, file_options), jobs, threads):
-                write(text)
-                skipped += len(errors)
-                for error in errors:
-                    warnings.warn(f"{error} (skipped)", stacklevel=1)
-        return skipped
-
-    def _dictionary(self, path: FilePath | None, encoding: str | None = None) -> dict[str, list[str]]:
-        entries = read_dictionary(source_of(path, encoding, vocabulary=self._knows)) if path else {}
-        if entries and not any(map(self._system.inventory.knows, chain.from_iterable(entries.values()))):
-            raise LexparseError(f"{path}: the model has none of its tags; a line is a word form and then its tags")
-        return entries
-
-    def _jobs(self, paths: Paths, input_format: str | None, copies: int = 1) -> Iterator[Job]:
-        sources = [source_of(path, None, vocabulary=self._knows) for path in path_list(paths)]
-        return batch_jobs(sources, input_format, None, copies, self._tokenize)
-
-    def _knows(self, words: Sequence[str]) -> list[bool]:
-        return (self._system.word_ids(Forms.of_strings(np.empty(0), words).keys[:, Part.WORD]) > 0).tolist()
-
-    @cached_property
-    def _tokenizer(self) -> "Tokenizer":
-        from lexparse.models.tokenizer.tokenizer import Tokenizer
-
-        with naming_damage("its tokenizer"):
-            return Tokenizer(self._model.parts.get("tokenizer"))
-
-    def _tokenize(self, chunk: Chunk, by_lines: bool) -> Batch:
-        return self._tokenizer.read(chunk, by_lines)
-
-    def _rendered(self, file_options: FileOptions, job: Job) -> tuple[bytes, list[str]]:
-        """The output for a chunk, and the errors of the sentences that were skipped."""
-        texts, errors = [], []
-        for part in sifted(job) if file_options.on_error == "skip" else [job()]:
-            if isinstance(part, Skipped):
-                texts.append(part.render(file_options.output_format))
-                errors.append(str(part.error))
-            elif not part.word_count:
-                texts.append(part.text if file_options.output_format == "conllu" else b"")
-            elif file_options.nbest:
-                texts += [
-                    render_nbest(trees, file_options.output_format)
-                    for trees in self._nbest(part, file_options.parse_options, file_options.nbest)
-                ]
-            else:
-                texts.append(
-                    self._parsed(part, file_options.parse_options, file_options.confidence, file_options.decode).render(file_options.output_format)
-                )
-        return b"".join(texts), errors
-
-    def _with_forest(self, purpose: str) -> ChartSystem:
-        if self.system in LINEAR_SYSTEMS:
-            raise LexparseError(
-                f"{purpose} come from a parse forest, and {self.system} has none; use guided or collins"
-            )
-        return cast(ChartSystem, self._system)
+        return parse_files(self._pipeline, sources_of(paths, encoding), output, input_format, file_options, threads)
 
     def _single(self, words: Words, tags: Words | None) -> tuple[Batch, ParseOptions]:
-        job = next(word_jobs([words], None if tags is None else [tags], self._system.inventory.named))
+        job = next(word_jobs([words], None if tags is None else [tags], self._pipeline.system.inventory.named))
         return job(), ParseOptions(tags="predict" if tags is None else "given")
-
-    def _parsed(self, batch: Batch, options: ParseOptions, confidence: bool = False, decode: str = "best") -> ParsedBatch:
-        if decode == "expected":
-            self._with_forest("expected heads")
-        if confidence or decode == "expected":
-            temperature = self._calibration.temperature
-            search = partial(MarginalSearch, temperature=temperature, wants_expected_heads=decode == "expected")
-            options = options._replace(search=search)
-        analysis, probabilities = self._system.analyse(batch, options), None
-        if confidence:
-            probabilities = self._calibration.probabilities(analysis.search.evidence, analysis.heads, batch.offsets)
-            probabilities[analysis.reattached_roots] = 0
-        return ParsedBatch(batch, analysis, self._phrasing, probabilities)
-
-    def _nbest(self, batch: Batch, options: ParseOptions, count: int) -> list[list[Sentence]]:
-        from lexparse.pipeline.nbest import rank_trees
-
-        ranking = rank_trees(self._with_forest("n-best lists"), batch, options, self._calibration.temperature, count)
-        best = ParsedBatch(batch, ranking.best, self._phrasing)
-        alternatives = ParsedBatch(*ranking.alternatives, self._phrasing) if ranking.alternatives else best
-        return [
-            [
-                Sentence(alternatives, place, score) if place >= 0 else Sentence(best, sentence, score)
-                for place, score in trees
-            ]
-            for sentence, trees in enumerate(ranking.trees)
-        ]
-
-    def _governor_finder(
-        self, cutoff: float, relations: FilePath | None
-    ) -> Callable[[Batch, ParseOptions], list[list[Governor]]]:
-        from lexparse.search.relations import Relations
-        from lexparse.pipeline.governors import LABELS, batch_governors
-
-        check_cutoff(cutoff)
-        system = self._with_forest("governors")
-        pooling = (
-            LABELS if relations == LABELS else Relations(relations, system.grammar.symbol_names) if relations else None
-        )
-        return partial(
-            batch_governors, system, temperature=self._calibration.temperature, cutoff=cutoff, relations=pooling
-        )
-
-    def _file_governors(
-        self,
-        paths: Paths,
-        input_format: str | None,
-        tags: str,
-        cutoff: float,
-        relations: FilePath | None,
-        threads: int | None,
-    ) -> Iterator[tuple[list[str], list[list[Governor]]]]:
-        find = self._governor_finder(cutoff, relations)
-
-        def sentences(job: Job) -> list[tuple[list[str], list[list[Governor]]]]:
-            batch = job()
-            words, governors = (batch.column(Column.FORM), find(batch, ParseOptions(tags)) if batch.word_count else [])
-            return [(words[start:end], governors[start:end]) for start, end in pairwise(batch.offsets.tolist())]
-
-        return chain.from_iterable(ordered_map(sentences, self._jobs(paths, input_format), threads))
 
 
 def load(path: FilePath) -> Parser:
-    """Open a model file."""
-    return read_model(path, Parser)
+    """Open a model.
+
+    Args:
+        path: A file made by `lexparse train` or `Parser.save`, of this release or an earlier one.
+
+    Returns:
+        Its parser.
+    """
+    return Parser(load_pipeline(path))
+
+
+def pipeline_of(parser: Parser) -> Pipeline:
+    """Private: a new engine for a parser's model, which is what a parser hands to pickle."""
+    _, (model,) = parser.__reduce__()
+    return Pipeline(model)

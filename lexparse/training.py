@@ -6,35 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.io.streams.paths import Paths, path_list, source_name, sources_of
 from lexparse.errors import LexparseError, OptionError, check_choice
-from lexparse.util.files import FilePath
-from lexparse.search.confidence import default_calibration
+from lexparse.evaluation.dependencies import Scoring
 from lexparse.io.formats.conll import batch_of_trees
 from lexparse.io.formats.sources import head_choice, read_annotated
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
-from lexparse.models.guide.shapes import SIZES, Size
-from lexparse.models.lemmas.lemmatizer import estimate_lemmas
-from lexparse.modelfile import Section
-from lexparse.parser import LINEAR_SYSTEMS, SYSTEMS, Parser
-from lexparse.util.progress import progress_bar
-from lexparse.evaluation.dependencies import Scoring
-from lexparse.trees.switches import BASELINE, Switches
-from lexparse.pipeline.systems.base import ParseOptions
-from lexparse.pipeline.systems.collins import train_collins
-from lexparse.pipeline.systems.fitting import calibrate, fit_confidence, fit_product
-from lexparse.pipeline.systems.guided import NEVER, GuidedSystem
-from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.io.streams.paths import Paths, path_list, source_name, sources_of
+from lexparse.models.guide.shapes import SIZES
 from lexparse.models.tagsets.reductions import with_chosen_tagset
 from lexparse.models.tokenizer.tokenizer import train_tokenizer
+from lexparse.parser import Parser
+from lexparse.pipeline.engine import Pipeline
+from lexparse.pipeline.fitting import USUAL_TEMPERATURE
+from lexparse.pipeline.options import ParseOptions, TrainingOptions
+from lexparse.pipeline.systems.table import LINEAR_SYSTEMS, SYSTEMS, TABLE
+from lexparse.search.confidence import default_calibration
 from lexparse.trees.batch import Batch, Column
-from lexparse.trees.style import STYLES, Style, detect_style
+from lexparse.trees.style import STYLES, detect_style
 from lexparse.trees.treebank import Corpus, Tree, trees_of
+from lexparse.util.files import FilePath
 
 FEWEST_SENTENCES = 20  # for a guided model
 _FEWEST_TO_SPARE = 500
-_USUAL_TEMPERATURE = 2.5
-_LEAST_CONTEXT_COUNT = 20  # beside the guide, rarer contexts add nothing but cache misses
 _HELD_OUT_WORDS = 5000
 _HELD_OUT_SHARE = 0.07  # at most
 _HELD_OUT_RUNS = 25
@@ -94,9 +86,28 @@ def train(
     progress: bool = False,
     **switches: bool | str,
 ) -> Parser:
-    """Train on treebank files. The arguments are the options of `lexparse train`, `switches` included.
+    """Train a model on treebanks, as `lexparse train` does.
 
-    With `progress`, a progress bar and held-out scores go to standard error.
+    Args:
+        paths: A treebank's file or folder, or several. `ud:en_ewt` downloads that treebank.
+        dev: Held-out trees to calibrate on. By default a few of the training sentences are held out.
+        system: `guided`, `collins`, `collins-baseline`, `mst` or `malt`.
+        size: Of a guided model: `small`, `default` or `large`.
+        epochs: Passes over the trees; by default as many as suit their number.
+        seed: Of training's random choices.
+        style: The annotation style: `prague`, `ud`, `penn` or `other`; detected by default.
+        heads: For bracketed trees: the name of a head table, its file, or `structural`.
+        templates: A file of features for mst or malt.
+        stack: `mst` or `malt`, whose trees become features of the other.
+        projective: mst or malt makes no crossing arcs.
+        beam: The width of malt's beam.
+        oracle: The oracle that malt learns from.
+        encoding: Of the files; detected by default.
+        progress: Show a progress bar and the held-out scores on standard error.
+        switches: The grammar's switches, such as `bigram=False`.
+
+    Returns:
+        The trained parser.
     """
     check_choice("system", system, SYSTEMS)
     check_choice("size", size, tuple(SIZES))
@@ -104,7 +115,7 @@ def train(
         check_choice("style", style, STYLES)
     if seed < 0 or (epochs is not None and epochs < 1):
         raise LexparseError("epochs must be 1 or more, and the seed 0 or more")
-    chosen = (BASELINE if system == "collins-baseline" else Switches()).changed(switches)
+    chosen = TABLE[system].switches.changed(switches)
     designed = _linear_options(
         system, templates=templates, stack=stack, projective=projective, beam=beam, oracle=oracle
     )
@@ -117,29 +128,22 @@ def train(
         )
     detected = detect_style(trees, style)
     held_trees = [] if dev is None else read_trees(sources_of(dev, encoding), heads)
+    system_class = TABLE[system].load()
     # A tiny treebank has too few sentences to spare for calibration alone.
-    if dev is None and (system == "guided" or len(trees) >= _FEWEST_TO_SPARE):
+    if dev is None and (system_class.needs_held_out or len(trees) >= _FEWEST_TO_SPARE):
         trees, held_trees = hold_out(trees)
     corpus, held_out = (Corpus(trees), batch_of_trees(held_trees, "<held-out sentences>") if held_trees else None)
     chosen = with_chosen_tagset(chosen, detected, corpus)
 
-    if system == "guided" and held_out:
-        model = _train_guided(corpus, detected, chosen, SIZES[size], epochs, seed, progress)
-        model.values |= fit_product(GuidedSystem(model), held_out)
-    elif system in LINEAR_SYSTEMS:
-        model = _train_linear(system, trees, detected.for_dependencies(), chosen, designed, epochs, seed, progress)
-    else:
-        model = train_collins(corpus, detected, chosen)
+    options = TrainingOptions(system, detected, chosen, size, epochs, seed, designed, progress)
+    model = system_class.train(corpus, [tree.forms for tree in held_trees], options)
     model.parts["tokenizer"] = train_tokenizer(batches)
-    model.values["system"], model.parts["calibration"] = system, default_calibration(_USUAL_TEMPERATURE)
-    if held_out and system in LINEAR_SYSTEMS:
-        model.parts["calibration"] = calibrate(Parser(model)._system, held_out, _USUAL_TEMPERATURE)
-    elif held_out:
-        model.parts["calibration"] = fit_confidence(Parser(model)._with_forest("confidences"), held_out)
-    parser = Parser(model)
+    model.values["system"], model.parts["calibration"] = system, default_calibration(USUAL_TEMPERATURE)
+    if held_out:
+        system_class.calibrate(model, held_out)
     if progress and held_out:
-        _report(parser, held_out)
-    return parser
+        _report(Pipeline(model), held_out)
+    return Parser(model)
 
 
 def _linear_options(system: str, **options: Any) -> dict[str, Any]:
@@ -151,53 +155,8 @@ def _linear_options(system: str, **options: Any) -> dict[str, Any]:
     return given
 
 
-def _train_linear(
-    system: str,
-    trees: list[Tree],
-    style: Style,
-    switches: Switches,
-    options: dict[str, Any],
-    epochs: int | None,
-    seed: int,
-    progress: bool,
-) -> Section:
-    from lexparse.models.baselines.parsers import Design
-    from lexparse.models.baselines.templates import read_templates
-    from lexparse.pipeline.systems.linear import train_linear, without_overlong
-
-    templates, design = read_templates(options.pop("templates", None)), Design(system, style.single_root, **options)
-    design.check()
-    with progress_bar("Training", progress) as bar:
-        return train_linear(
-            Corpus(without_overlong(trees)), style, switches, design, templates, epochs, seed, bar.update
-        )
-
-
-def _train_guided(
-    corpus: Corpus, style: Style, switches: Switches, size: Size, epochs: int | None, seed: int, progress: bool
-) -> Section:
-    from lexparse.models.guide.estimate import estimate_guide
-
-    with progress_bar("Training", progress) as bar:
-
-        def report(done: float, loss: float) -> None:
-            bar.set_postfix_str(f"loss {loss:.2f}", refresh=False)
-            bar.update(done - bar.n)
-
-        parts = {
-            "grammar": estimate_grammar(corpus, style, switches, _LEAST_CONTEXT_COUNT),
-            "inventory": estimate_inventory(corpus.words.tags),
-        }
-        inventory = Inventory(parts["inventory"])
-        if lemmas := estimate_lemmas(corpus, inventory):
-            parts["lemmas"] = lemmas
-        size = size._replace(epochs=epochs) if epochs else size.suited_to(len(corpus.heads))
-        parts["guide"] = estimate_guide(corpus, CollinsModel(parts["grammar"]), inventory, size, seed, report)
-    return Section({"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold}, {}, parts)
-
-
-def _report(parser: Parser, held_out: Batch) -> None:
-    parsed = parser._parsed(held_out, ParseOptions())
+def _report(pipeline: Pipeline, held_out: Batch) -> None:
+    parsed = pipeline.analyse(held_out, ParseOptions())
     scores = Scoring([held_out], [parsed.filled], (held_out.source, "<parsed>")).scores()
     predicted = [
         column for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA) if column in parsed.analysis.columns

@@ -7,6 +7,7 @@ import pytest
 from treebanks import random_treebank
 
 import lexparse
+from lexparse.parser import pipeline_of
 from lexparse.sample import SAMPLE_FILES
 
 
@@ -30,7 +31,7 @@ def prague_file(tmp_path_factory):
 @pytest.fixture(scope="session")
 def crossing(prague_file):
     """A guided model in Prague style that is unsure of everything, and ready to cross arcs."""
-    model = lexparse.train(prague_file, size="small", epochs=4)._model
+    model = pipeline_of(lexparse.train(prague_file, size="small", epochs=4)).model
     model.values.update(repair_margin=0.1, grammar_weight=0.3)
     return lexparse.Parser(model)
 

@@ -11,6 +11,12 @@ import lexparse
 from fuzz.targets import FIXTURES
 
 PACKAGE = Path(lexparse.__file__).parent
+ROOT = Path(__file__).parents[1]
+# From the top down, as in docs/architecture.md.
+LAYERS = [
+    *("cli", "integrations", "sample", "training", "parser", "pipeline", "evaluation", "cfg", "search", "_chart"),
+    *("models", "arcs", "io", "trees", "modelfile", "util", "errors"),
+]
 HEAVY = {"numba", "scipy", "spacy", "nltk", "dask", "distributed", "fsspec", "pandas", "pyarrow", "matplotlib"}
 
 
@@ -42,13 +48,47 @@ def test_the_version(run):
     assert run("--version").stdout == f"lexparse, version {lexparse.__version__}\n"
 
 
-def test_imports_point_one_way():
+def sources():
+    return [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyi", ".pyx", ".pxd")]
+
+
+def part_of(path, depth):
+    return ".".join(path.relative_to(PACKAGE).parts[:depth]).removesuffix(path.suffix)
+
+
+def imported(path):
+    return re.findall(r"^\s*(?:from|c?import) lexparse\.([\w.]+)", path.read_text("utf-8"), re.MULTILINE)
+
+
+def test_imports_point_down_the_layers():
+    upward = [
+        (str(path.relative_to(PACKAGE)), module)
+        for path in sources()
+        if not part_of(path, 1).startswith("__")
+        for module in imported(path)
+        if LAYERS.index(module.partition(".")[0]) < LAYERS.index(part_of(path, 1))
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize("layer", ["models", "io"])
+def test_the_folders_of_a_layer_import_in_no_cycle(layer):
     imports = defaultdict(set)
-    for path in (path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd")):
-        part = path.relative_to(PACKAGE).parts[0].partition(".")[0]
-        imports[part] |= set(re.findall(r"(?:from|import) lexparse\.(\w+)", path.read_text("utf-8"))) - {part}
-    order = list(TopologicalSorter(imports).static_order())  # raises at a cycle
-    assert order.index("trees") < order.index("parser") < order.index("cli")
+    for path in (path for path in sources() if part_of(path, 1) == layer):
+        imports[part_of(path, 2)] |= {".".join(module.split(".")[:2]) for module in imported(path)} - {part_of(path, 2)}
+    assert len(list(TopologicalSorter(imports).static_order())) > 3  # a cycle raises
+
+
+def test_few_modules_lie_loose():
+    loose = {path.stem for path in sources() if path.parent == PACKAGE and not path.stem.startswith("__")}
+    assert len(loose) <= 6
+
+
+def test_only_the_parser_uses_its_private_members(collins):
+    private = {name for name in [*vars(collins), *vars(lexparse.Parser)] if re.match("_[a-z]", name)}
+    use = re.compile(rf"(?<!self)\.(?:{'|'.join(private)})\b")
+    files = [*sources(), *(path for name in ("tests", "benchmarks") for path in (ROOT / name).rglob("*.py"))]
+    assert private and [path for path in files if use.search(path.read_text("utf-8"))] == []
 
 
 def test_each_kernel_has_a_stub():

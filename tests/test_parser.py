@@ -5,7 +5,6 @@ import pickle
 import random
 import subprocess
 import sys
-from copy import copy
 from itertools import product
 
 import numpy as np
@@ -14,8 +13,9 @@ from treebanks import PRAGUE_WORDS, is_tree, random_treebank
 
 import lexparse
 from lexparse.io.formats.conll import batch_of_words
+from lexparse.parser import pipeline_of
+from lexparse.pipeline.options import ParseOptions
 from lexparse.sample import SAMPLE_FILES
-from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.training import read_trees
 from lexparse.trees.projectivity import crossing_words
 
@@ -28,7 +28,7 @@ def random_sentences(count, longest=12):
 
 
 def check_tree(parser, sentence):
-    is_ud = parser._system.grammar.style.single_root
+    is_ud = pipeline_of(parser).system.grammar.style.single_root
     assert is_tree(sentence.heads, single_root=is_ud)
     assert [label == ("root" if is_ud else "Pred") for label in sentence.labels] == [
         head == 0 for head in sentence.heads
@@ -69,7 +69,7 @@ def test_results_do_not_depend_on_threads_batches_or_confidence(parser):
 
 
 def test_given_tags_are_kept_and_used(parser):
-    is_ud = parser._system.grammar.style.single_root
+    is_ud = pipeline_of(parser).system.grammar.style.single_root
     noun, verb = ("NOUN", "VERB") if is_ud else ("NNMS1----------", "VB-S-----------")
     for tags in ([noun, verb], [verb, noun]):
         sentence = parser.parse(["xq", "xq"], tags=tags)
@@ -125,9 +125,9 @@ def test_pooling_keeps_each_heads_mass(parser, write):
 
 
 def test_expected_decoding_gathers_more_expectation(parser):
-    parser = copy(parser)
-    parser._system = copy(parser._system)
-    parser._system.settings = parser._system.settings._replace(threshold=3.5, repair_margin=math.inf)
+    pipeline = pipeline_of(parser)
+    pipeline.system.settings = pipeline.system.settings._replace(threshold=3.5, repair_margin=math.inf)
+    parser = lexparse.Parser(pipeline)
     totals = {"best": 0, "expected": 0}
     for words, decode in product(random_sentences(150), totals):
         pairs = zip(parser.governors(words, cutoff=0), parser.parse(words, decode=decode).heads, strict=True)
@@ -136,7 +136,9 @@ def test_expected_decoding_gathers_more_expectation(parser):
 
 
 def test_the_forest_behind_confidence_has_a_share_for_every_head(parser):
-    parsed = parser._parsed(batch_of_words(random_sentences(100), "test", range(100)), ParseOptions(), confidence=True)
+    parsed = pipeline_of(parser).analyse(
+        batch_of_words(random_sentences(100), "test", range(100)), ParseOptions(), confidence=True
+    )
     shares = parsed.analysis.search.evidence[:, 0]
     assert ((shares >= 0) & (shares <= 1.0001)).all() and (shares > 0).mean() > 0.7 and (shares < 0.9).any()
 
@@ -182,7 +184,7 @@ def test_tens_of_thousands_of_tags(write):
     )
     parser = lexparse.train(write("tags", "".join(rows)), size="small", epochs=2)
     assert parser.parse(["w0", "w1", "w2", "w3", "w4"]).heads == [0, 1, 2, 3, 4]
-    assert len(parser._model.parts["guide"].arrays["vectors"]) < 2000
+    assert len(pipeline_of(parser).model.parts["guide"].arrays["vectors"]) < 2000
 
 
 def test_parsing_imports_nothing_for_training(guided, tmp_path):

@@ -3,8 +3,8 @@
 import random
 from itertools import product
 
-from lexparse.io.streams.chunks import Chunk
 from lexparse.io.formats.conll import read_conll
+from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.projectivity import crossing_words, word_in_cycle
 from lexparse.trees.treebank import trees_of
 

@@ -12,13 +12,14 @@ import pytest
 import lexparse
 from lexparse.arcs._prune import Pruner
 from lexparse.cfg.parses import Parses
-from lexparse.io.streams.chunks import Chunk
-from lexparse.search._marginals import MarginalSearch
-from lexparse.search._kbest import BestTrees
 from lexparse.io.formats.conll import batch_of_words, read_conll, write_conllu
+from lexparse.io.streams.chunks import Chunk
 from lexparse.models.guide._encoder import Encoder, simd_paths
+from lexparse.parser import pipeline_of
+from lexparse.pipeline.options import ParseOptions
 from lexparse.sample import SAMPLE_FILES
-from lexparse.pipeline.systems.base import ParseOptions
+from lexparse.search._kbest import BestTrees
+from lexparse.search._marginals import MarginalSearch
 from lexparse.training import read_trees
 from lexparse.trees.batch import Column
 
@@ -67,12 +68,12 @@ def test_reading(hold, batch):
 
 
 def test_writing(hold, batch, guided):
-    hold(times(20, partial(write_conllu, batch, guided._system.analyse(batch, ParseOptions()))))
+    hold(times(20, partial(write_conllu, batch, pipeline_of(guided).system.analyse(batch, ParseOptions()))))
 
 
 def test_network(hold, batch, guided):
     def run():
-        encoder = Encoder(guided._system.network, batch.forms, batch.offsets)
+        encoder = Encoder(pipeline_of(guided).system.network, batch.forms, batch.offsets)
         encoder.run_projections()
         return {"multiply-adds": encoder.multiply_adds}
 
@@ -85,23 +86,26 @@ def test_pruning(hold):
 
 
 def test_lemmas(hold, batch, guided):
-    tags = guided._system.analyse(batch, ParseOptions()).columns[Column.UPOS].ids
-    hold(times(100, partial(guided._system._lemmatizer.lemmas, batch.forms, tags)))
+    tags = pipeline_of(guided).system.analyse(batch, ParseOptions()).columns[Column.UPOS].ids
+    hold(times(100, partial(pipeline_of(guided).system._lemmatizer.lemmas, batch.forms, tags)))
 
 
 def test_collins_chart(hold, batch):
-    hold(partial(work_of, lexparse.load(FIXTURES / "collins-1.model")._system, batch, ParseOptions()))
+    hold(partial(work_of, pipeline_of(lexparse.load(FIXTURES / "collins-1.model")).system, batch, ParseOptions()))
 
 
 def test_guided_chart(hold, batch, guided):
-    guided._system.settings = guided._system.settings._replace(threshold=3.5, floor=6)
-    hold(partial(work_of, guided._system, batch, ParseOptions()))
+    pipeline_of(guided).system.settings = pipeline_of(guided).system.settings._replace(threshold=3.5, floor=6)
+    hold(partial(work_of, pipeline_of(guided).system, batch, ParseOptions()))
 
 
 def test_chart_forest(hold, batch, guided):
     hold(
         partial(
-            work_of, guided._system, batch, ParseOptions(search=partial(MarginalSearch, temperature=1, wants_rows=True))
+            work_of,
+            pipeline_of(guided).system,
+            batch,
+            ParseOptions(search=partial(MarginalSearch, temperature=1, wants_rows=True)),
         )
     )
 
@@ -126,9 +130,9 @@ def test_whole_pipeline(hold, batch, guided, tmp_path):
 
 @pytest.mark.parametrize("system", ["mst", "malt"])
 def test_baselines(hold, batch, system):
-    hold(partial(lexparse.load(FIXTURES / f"{system}-1.model")._system.analyse, batch, ParseOptions()))
+    hold(partial(pipeline_of(lexparse.load(FIXTURES / f"{system}-1.model")).system.analyse, batch, ParseOptions()))
 
 
 def test_tokenizer(hold, batch, guided):
     chunk = Chunk(" ".join(batch.column(Column.FORM)).encode(), "generated", 1)
-    hold(times(5, partial(guided._tokenize, chunk, False)))
+    hold(times(5, partial(pipeline_of(guided).tokenize, chunk, False)))

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from lexparse.cfg.parses import EMPTY_LEMMA, Engine, Parses
 from lexparse.cfg.weights import Counts
-from lexparse.io.streams.chunks import read_chunks
-from lexparse.io.streams.paths import Paths, files_in
 from lexparse.errors import LexparseError, error_at
 from lexparse.io.formats.brackets import after_last_tree, read_free_trees
+from lexparse.io.streams.chunks import read_chunks
+from lexparse.io.streams.paths import Paths, files_in
 from lexparse.trees.phrases import Node
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA, Rule, Statement, Symbol
 

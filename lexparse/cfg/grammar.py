@@ -10,15 +10,15 @@ from lexparse.cfg.estimation import count_trees, expected_counts
 from lexparse.cfg.loading import load_rules
 from lexparse.cfg.parses import Engine, Parses, ScoredTree
 from lexparse.cfg.weights import WEIGHTINGS, Counts, Weighting, read_counts
-from lexparse.io.streams.paths import Paths, source_of
 from lexparse.errors import LexparseError, check_choice
-from lexparse.util.files import FilePath
-from lexparse.search.relations import Relations
 from lexparse.io.formats.grammars import Notation, read_notation
 from lexparse.io.formats.nltk_grammars import NltkGrammar, notation_of
 from lexparse.io.formats.word_lists import Words
+from lexparse.io.streams.paths import Paths, source_of
+from lexparse.search.relations import Relations
 from lexparse.trees.governor import CUTOFF, Governor, check_cutoff
 from lexparse.trees.rules import Symbol
+from lexparse.util.files import FilePath
 
 
 class Grammar:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from lexparse.cfg.features import Features
 from lexparse.errors import error_at
-from lexparse.util.files import FilePath
 from lexparse.io.formats.grammars import Notation, read_lexicon
 from lexparse.io.heads.tables import head_finder
 from lexparse.trees.rules import Rule, Statement, plain_category
+from lexparse.util.files import FilePath
 
 _LONGEST_RULE = 1000
 

@@ -14,10 +14,10 @@ from lexparse.cfg._lexicalize import EMPTY_HEAD, START_HEAD, lexicalize
 from lexparse.cfg.binarize import Binarized, Step
 from lexparse.cfg.weights import Counts, Event, Weighting, stated_weights
 from lexparse.errors import LexparseError
+from lexparse.io.formats.brackets import format_tree
 from lexparse.search._forest import Forest
 from lexparse.search._kbest import BestTrees
 from lexparse.search.relations import Relations
-from lexparse.io.formats.brackets import format_tree
 from lexparse.trees.governor import Governor, ranked
 from lexparse.trees.phrases import Node
 from lexparse.trees.rules import START_LEMMA, Statement

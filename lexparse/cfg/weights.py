@@ -13,10 +13,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from lexparse.io.streams.chunks import read_text
 from lexparse.errors import LexparseError
-from lexparse.util.files import FilePath, replacing
+from lexparse.io.streams.chunks import read_text
 from lexparse.trees.rules import Statement
+from lexparse.util.files import FilePath, replacing
 
 WEIGHTINGS = ("pcfg", "lexicalized")
 _FORMAT, _VERSION = "lexparse-weights", 1

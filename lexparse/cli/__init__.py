@@ -15,10 +15,14 @@ from lexparse.errors import LexparseError
 # lexparse has its own threads. Those of BLAS would only spin while NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-_COMMANDS = (
-    *("train", "parse", "show", "batch", "evaluate", "governors", "forest", "estimate", "convert", "compare"),
-    *("stats", "experiment", "cluster", "vote", "trace", "templates", "bench"),
-)
+_GROUPS = {
+    "Everyday": ("parse", "show", "train", "evaluate"),
+    "Large corpora": ("batch", "governors", "bench"),
+    "Treebanks": ("convert", "stats", "compare"),
+    "Your own grammar": ("forest", "estimate"),
+    "The papers and the baselines": ("experiment", "cluster", "vote", "trace", "templates"),
+}
+_COMMANDS = tuple(name for names in _GROUPS.values() for name in names)
 
 
 class _Commands(click.Group):
@@ -34,6 +38,16 @@ class _Commands(click.Group):
         gc.freeze()
         gc.enable()
         return module.command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _COMMANDS))
+        for title, names in _GROUPS.items():
+            commands = {name: command for name in names if (command := self.get_command(ctx, name))}
+            limit = formatter.width - width - 6
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(name.ljust(width), one.get_short_help_str(limit)) for name, one in commands.items()]
+                )
 
     def invoke(self, ctx: click.Context) -> None:
         stop_promptly()

@@ -3,9 +3,9 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.util.extras import import_extra
 from lexparse.pipeline.file_options import FileOptions
-from lexparse.pipeline.systems.base import ParseOptions
+from lexparse.pipeline.options import ParseOptions
+from lexparse.util.extras import import_extra
 
 
 @click.command("batch")
@@ -35,12 +35,14 @@ def command(
         import_extra(module, "dask")
     from lexparse.integrations.dask.running import run_batch
 
-    parser = options.parser_of(model)
-    parse_options = ParseOptions(choices.pop("tags"), parser._dictionary(choices.pop("dictionary")), choices.pop("exhaustive"))
+    pipeline = options.pipeline_of(model)
+    parse_options = ParseOptions(
+        choices.pop("tags"), pipeline.dictionary(choices.pop("dictionary")), choices.pop("exhaustive")
+    )
     file_options = FileOptions(parse_options=parse_options, **choices)
     file_options.check()
     outcome = run_batch(
-        parser, files, output, file_options, input_format=input_format, shard_bytes=int(shard_size * 1e6), **cluster
+        pipeline, files, output, file_options, input_format=input_format, shard_bytes=int(shard_size * 1e6), **cluster
     )
     summary = f"Shards written: {outcome.written}, already there: {outcome.kept}, outdated: {outcome.outdated}"
     click.echo(summary + f"\nBad sentences skipped: {outcome.skipped}" * bool(outcome.skipped), err=True)

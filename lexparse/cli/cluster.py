@@ -1,12 +1,12 @@
 import click
 
 from lexparse.cli import options
-from lexparse.util.files import open_output
 from lexparse.io.formats.tagsets import format_tagset
 from lexparse.models.tagsets.clustering import METHODS, cluster_tags
 from lexparse.training import read_trees
 from lexparse.trees.style import detect_style
 from lexparse.trees.treebank import Corpus
+from lexparse.util.files import open_output
 
 
 @click.command("cluster")

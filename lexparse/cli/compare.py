@@ -3,9 +3,9 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.io.streams.paths import source_name
-from lexparse.io.formats.sources import head_choice, read_annotated
 from lexparse.evaluation.comparison import compare, comparison_report
+from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.io.streams.paths import source_name
 
 
 @click.command("compare")

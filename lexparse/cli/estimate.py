@@ -5,8 +5,8 @@ import click
 from lexparse.cfg.weights import WEIGHTINGS
 from lexparse.cli import options
 from lexparse.cli.sentences import grammar_of
-from lexparse.util.files import check_writable
 from lexparse.io.formats.sources import read_word_lists
+from lexparse.util.files import check_writable
 
 
 @click.command("estimate")

@@ -4,8 +4,8 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.evaluation.evaluate import evaluate, score_table
 from lexparse.evaluation.breakdowns import BREAKDOWNS, GENRE_PATTERN
+from lexparse.evaluation.evaluate import evaluate, score_table
 
 TOO_LOW = 3  # the exit code; 1 and 2 are errors
 

@@ -5,9 +5,10 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.sentences import answers, grammar_of
-from lexparse.util.files import open_output
 from lexparse.io.formats.governors import GOVERNOR_FORMATS, TSV_HEADER, Governors, format_governors
+from lexparse.pipeline.files import file_governors
 from lexparse.trees.governor import CUTOFF
+from lexparse.util.files import open_output
 
 
 @click.command("governors")
@@ -44,7 +45,7 @@ def command(
     if grammar_files["grammar"] is None:
         if options.given(grammar_files):
             raise click.UsageError("--heads, --lexicon and --weights belong to --grammar")
-        sentences = options.parser_of(model)._file_governors(files, input_format, tags, cutoff, relations, threads)
+        sentences = file_governors(options.pipeline_of(model), files, input_format, tags, cutoff, relations, threads)
     elif model is not None:
         raise click.UsageError("give a model or a grammar, not both")
     else:

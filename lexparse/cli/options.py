@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from lexparse.io.streams.paths import source_of, sources_of
-from lexparse.util.files import STANDARD_STREAM
 from lexparse.io.formats.outputs import OUTPUT_FORMATS
 from lexparse.io.formats.skipping import ERROR_POLICIES
 from lexparse.io.formats.sources import INPUT_FORMATS
-from lexparse.parser import Parser, load
+from lexparse.io.streams.paths import source_of, sources_of
+from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.file_options import DECODERS, MOST_TREES
-from lexparse.trees.switches import Switches
-from lexparse.pipeline.systems.base import TAG_SOURCES
+from lexparse.pipeline.options import TAG_SOURCES
 from lexparse.trees.style import STYLES
+from lexparse.trees.switches import Switches
+from lexparse.util.files import STANDARD_STREAM
 
 _PATHS = (
     *("file", "train", "dev", "gold", "system_file", "against", "grammar", "lexicon", "heads", "relations"),
@@ -117,14 +117,14 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def parser_of(path: str | None) -> Parser:
+def pipeline_of(path: str | None) -> Pipeline:
     if path is not None:
-        return load(path)
-    from lexparse.sample import sample_parser
+        return load_pipeline(path)
+    from lexparse.sample import sample_pipeline
 
     click.echo(
         "No model given (-m): using a toy model of the bundled English and Czech sample. "
         "For real work, run `lexparse train` on a treebank.",
         err=True,
     )
-    return sample_parser()
+    return sample_pipeline()

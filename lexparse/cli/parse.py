@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from lexparse.cli import options
+from lexparse.parser import Parser
 
 
 @click.command("parse")
@@ -14,5 +15,5 @@ from lexparse.cli import options
 @options.encoding
 def command(files: tuple[str, ...], model: str | None, output: str, **choices: Any) -> None:
     """Tag and parse the text or the sentences of FILES, or of standard input."""
-    if skipped := options.parser_of(model).parse_files(files, output, **choices):
+    if skipped := Parser(options.pipeline_of(model)).parse_files(files, output, **choices):
         click.echo(f"Bad sentences skipped: {skipped}", err=True)

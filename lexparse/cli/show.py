@@ -33,8 +33,8 @@ def command(
 ) -> None:
     """Draw the trees of FILES, or with a model its parses, doubts and alternative governors."""
     if model:
-        scenes = parsed_scenes(options.parser_of(model), files, input_format, tags, bool(phrases))
+        scenes = parsed_scenes(options.pipeline_of(model), files, input_format, tags, bool(phrases))
     else:
-        scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: options.parser_of(None)))
+        scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: options.pipeline_of(None)))
     named = _SUFFIXES.get(output.lower().removesuffix(".gz").rpartition(".")[2], "text")
     write_pictures(islice(scenes, first), output, output_format or named)

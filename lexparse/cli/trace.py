@@ -1,10 +1,10 @@
 import click
 
 from lexparse.cli import options
-from lexparse.util.files import open_output
-from lexparse.parser import load
-from lexparse.models.baselines.transitions import ORACLES
 from lexparse.cli.tasks.tracing import traces
+from lexparse.models.baselines.transitions import ORACLES
+from lexparse.pipeline.engine import load_pipeline
+from lexparse.util.files import open_output
 
 
 @click.command("trace")
@@ -17,5 +17,5 @@ from lexparse.cli.tasks.tracing import traces
 def command(files: tuple[str, ...], model: str | None, oracle: str, output: str, input_format: str | None) -> None:
     """Show each step that Malt takes on the sentences of FILES."""
     with open_output(output) as stream:
-        for lines in traces(files, input_format, load(model) if model else oracle):
+        for lines in traces(files, input_format, load_pipeline(model) if model else oracle):
             stream.writelines(f"{line}\n".encode() for line in (*lines, ""))

@@ -3,11 +3,11 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.util.files import check_writable
-from lexparse.models.guide.shapes import SIZES
-from lexparse.parser import LINEAR_SYSTEMS, SYSTEMS
 from lexparse.models.baselines.transitions import ORACLES
+from lexparse.models.guide.shapes import SIZES
+from lexparse.pipeline.systems.table import LINEAR_SYSTEMS, SYSTEMS
 from lexparse.training import train
+from lexparse.util.files import check_writable
 
 
 @click.command("train")

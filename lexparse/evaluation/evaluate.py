@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
-from lexparse.io.streams.paths import source_name, source_of
 from lexparse.errors import OptionError
-from lexparse.util.files import FilePath
-from lexparse.io.formats.penn import HeadChoice, read_bracketing
-from lexparse.io.formats.sources import Job, batch_jobs, head_choice, read_annotated
 from lexparse.evaluation.alignment import aligned
 from lexparse.evaluation.brackets import bracketed_sentences, score_brackets
 from lexparse.evaluation.breakdowns import GENRE_PATTERN, Breakdown
 from lexparse.evaluation.dependencies import Scoring
 from lexparse.evaluation.significance import paired_bootstrap
+from lexparse.io.formats.penn import HeadChoice, read_bracketing
+from lexparse.io.formats.sources import Job, batch_jobs, head_choice, read_annotated
+from lexparse.io.streams.paths import source_name, source_of
+from lexparse.util.files import FilePath
 from lexparse.util.tabulation import table
 
 

@@ -3,10 +3,10 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from lexparse.util.extras import import_extra
 from lexparse.io.formats.brackets import tree_of_brackets
 from lexparse.pipeline.results import Sentence
 from lexparse.trees.treebank import main_root
+from lexparse.util.extras import import_extra
 
 if TYPE_CHECKING:
     from lexparse.cfg.grammar import Grammar

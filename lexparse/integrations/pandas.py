@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.util.extras import import_extra
 from lexparse.io.formats.conll import batch_of_conll
 from lexparse.io.formats.word_table import word_table
 from lexparse.pipeline.results import Sentence
+from lexparse.util.extras import import_extra
 
 _GROUP_SENTENCES = 10_000
 

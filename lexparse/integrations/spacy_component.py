@@ -11,11 +11,12 @@ from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
 from lexparse.errors import LexparseError
-from lexparse.util.files import FilePath
 from lexparse.integrations.spacy_docs import annotate, word_of
-from lexparse.modelfile import model_bytes, read_model_stream
-from lexparse.parser import Parser, load
+from lexparse.modelfile import model_bytes, read_model_stream, write_model
+from lexparse.parser import Parser, pipeline_of
+from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.trees.governor import Governor
+from lexparse.util.files import FilePath
 
 _FILE = "lexparse.model"
 _BATCH_TOKENS = 12_000
@@ -40,18 +41,20 @@ class Component:
         self.vocab.cfg["lexparse"] = self
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_parser" in state:  # as version 0.1.0 pickled it
+            state["_pipeline"] = pipeline_of(state.pop("_parser"))
         vars(self).update(state)
         self._register()
 
     @cached_property
-    def _parser(self) -> Parser:
+    def _pipeline(self) -> Pipeline:
         """Late, since a saved pipeline has its own copy and its config's path may be gone."""
         if not self._path:
             raise LexparseError('no model; use nlp.add_pipe("lexparse", config={"model": PATH})')
-        return load(self._path)
+        return load_pipeline(self._path)
 
     def __call__(self, doc: Doc) -> Doc:
-        annotate([doc], self._parser)
+        annotate([doc], self._pipeline)
         return doc
 
     def pipe(self, docs: Iterable[Doc], batch_size: int = 1000) -> Iterator[Doc]:
@@ -60,9 +63,9 @@ class Component:
             group.append(doc)
             size += len(doc)
             if size >= _BATCH_TOKENS or len(group) >= batch_size:
-                yield from annotate(group, self._parser)
+                yield from annotate(group, self._pipeline)
                 group, size = [], 0
-        yield from annotate(group, self._parser)
+        yield from annotate(group, self._pipeline)
 
     def governors(self, token: Token) -> list[Governor]:
         """Their positions count the Doc's tokens from 1."""
@@ -71,23 +74,23 @@ class Component:
         places = [other.i for other in token.sent if word_of(other.text)]
         words, latest = [word_of(token.doc[place].text) for place in places], self._latest
         if words != latest[0]:
-            latest = self._latest = words, self._parser.governors(words)
+            latest = self._latest = words, Parser(self._pipeline).governors(words)
         return [
             governor._replace(position=governor.position and places[governor.position - 1] + 1)
             for governor in latest[1][places.index(token.i)]
         ]
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
-        return model_bytes(self._parser._model)
+        return model_bytes(self._pipeline.model)
 
     def from_bytes(self, content: bytes, *, exclude: Iterable[str] = ()) -> "Component":
-        self._parser, self._latest = read_model_stream(io.BytesIO(content), "<pipeline>", Parser), ([], [])
+        self._pipeline, self._latest = read_model_stream(io.BytesIO(content), "<pipeline>", Pipeline), ([], [])
         return self
 
     def to_disk(self, path: FilePath, *, exclude: Iterable[str] = ()) -> None:
         Path(path).mkdir(parents=True, exist_ok=True)
-        self._parser.save(Path(path, _FILE))
+        write_model(self._pipeline.model, Path(path, _FILE))
 
     def from_disk(self, path: FilePath, *, exclude: Iterable[str] = ()) -> "Component":
-        self._parser, self._latest = load(Path(path, _FILE)), ([], [])
+        self._pipeline, self._latest = load_pipeline(Path(path, _FILE)), ([], [])
         return self

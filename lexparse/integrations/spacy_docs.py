@@ -10,9 +10,9 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from lexparse.io.formats.conll import batch_of_words
-from lexparse.parser import Parser
+from lexparse.pipeline.engine import Pipeline
+from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.results import ParsedBatch
-from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.trees.batch import EMPTY, Column, offsets_of
 from lexparse.trees.treebank import head_indices, main_root
 
@@ -36,14 +36,14 @@ class _Tokens:
         self.forms = np.array([word_of(text) for text in self.texts], object)[self.ids]
         self.is_word = self.forms.astype(bool)
 
-    def sentence_starts(self, parser: Parser) -> np.ndarray:
+    def sentence_starts(self, pipeline: Pipeline) -> np.ndarray:
         """Marks that are set stay. Elsewhere the model's tokenizer decides."""
         is_start = self.marks > 0
         if not self.marks.all():
             gaps = self.spaces.astype(np.int64)
             gaps[self.offsets[1:] - 1] = 2
             pieces = self.texts[self.ids] + np.array(["", " ", "\n\n"], object)[gaps]
-            found = parser._tokenizer.sentence_starts("".join(pieces.tolist()))
+            found = pipeline.tokenizer.sentence_starts("".join(pieces.tolist()))
             is_start |= (self.marks == 0) & np.isin(offsets_of(self.lengths + gaps)[:-1], found)
         is_start[self.offsets[:-1]] = True
         # White space at a Doc's start is no sentence, unless it is marked as one.
@@ -86,23 +86,25 @@ def _encoders(vocab: Vocab) -> dict[Column, tuple[int, Callable[[str], int], str
     }
 
 
-def annotate(docs: Sequence[Doc], parser: Parser) -> Sequence[Doc]:
+def annotate(docs: Sequence[Doc], pipeline: Pipeline) -> Sequence[Doc]:
     if not (filled := [doc for doc in docs if len(doc)]):
         return docs
     tokens, vocab, parsed = _Tokens(filled), filled[0].vocab, None
-    is_start, words = tokens.sentence_starts(parser), np.flatnonzero(tokens.is_word)
+    is_start, words = tokens.sentence_starts(pipeline), np.flatnonzero(tokens.is_word)
     probabilities = np.full(len(is_start), None, object)
     if len(words):
         forms, cuts = tokens.forms[words].tolist(), np.searchsorted(words, [*np.flatnonzero(is_start), len(is_start)])
         sentences = [forms[start:end] for start, end in pairwise(cuts.tolist()) if start < end]
         batch = batch_of_words(sentences, "<sentences>", range(1, len(sentences) + 1))
-        parsed = parser._parsed(batch, ParseOptions(), confidence=True)
+        parsed = pipeline.analyse(batch, ParseOptions(), confidence=True)
         probabilities[words] = parsed.head_probabilities
 
     steps = _token_heads(tokens, is_start, parsed) - np.arange(len(is_start))
     columns = {attrs.HEAD: steps.astype(np.uint64)}
     # White space gets the attributes that the model predicts, whether or not its batch has a word.
-    predicted = (parsed or parser._parsed(batch_of_words([["."]], "<sentences>", [1]), ParseOptions())).analysis.columns
+    predicted = (
+        parsed or pipeline.analyse(batch_of_words([["."]], "<sentences>", [1]), ParseOptions())
+    ).analysis.columns
     for column, (attribute, encode, for_space) in _encoders(vocab).items():
         filling = predicted.get(column)
         if filling or column == Column.DEPREL:

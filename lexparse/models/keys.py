@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
 from lexparse.modelfile import Section
+from lexparse.util._keymap import KeyMap
 
 _MULTIPLIER = np.uint64(0xD6E8FEB86659FD93)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lexparse.models._linear import Linear
 from lexparse.modelfile import Section
+from lexparse.models._linear import Linear
 
 _LARGEST = np.iinfo(np.int16).max
 

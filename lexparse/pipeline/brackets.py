@@ -7,10 +7,10 @@ import numpy as np
 from lexparse.io.formats._brackets import Writer
 from lexparse.io.formats.brackets import escaped, format_tree
 from lexparse.models.collins.model import CollinsModel
-from lexparse.trees.switches import Switches
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 from lexparse.trees.phrases import BASE_NP, SPLICED
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import to_nested
 from lexparse.trees.treebank import Tree, head_indices, tags_of, trees_of
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from lexparse.errors import OptionError, check_choice
 from lexparse.io.formats.outputs import OUTPUT_FORMATS
 from lexparse.io.formats.skipping import ERROR_POLICIES
-from lexparse.pipeline.systems.base import TAG_SOURCES, ParseOptions
+from lexparse.pipeline.options import TAG_SOURCES, ParseOptions
 
 DECODERS = ("best", "expected")
 MOST_TREES = 1000  # in an n-best list

@@ -2,15 +2,16 @@
 
 from functools import partial
 from itertools import pairwise
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from lexparse.errors import LexparseError
+from lexparse.models.collins.model import CollinsModel
+from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.systems.base import ChartSystem
 from lexparse.search._marginals import MarginalSearch
 from lexparse.search.relations import Relations
-from lexparse.models.collins.model import CollinsModel
-from lexparse.pipeline.systems.base import ChartSystem, ParseOptions
 from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.governor import Governor
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA
@@ -19,10 +20,14 @@ from lexparse.trees.treebank import head_indices
 LABELS = "labels"  # in place of a table of relations: the model's dependency labels
 
 
+class Expectations(NamedTuple):
+    analysis: Analysis  # the best trees
+    rows: np.ndarray  # of a MarginalSearch: the arcs of the forest with their expectations
+
+
 def expectations(
     system: ChartSystem, batch: Batch, options: ParseOptions, temperature: float, with_labels: bool = False
-) -> tuple[Analysis, np.ndarray]:
-    """The parse, and the rows of a MarginalSearch."""
+) -> Expectations:
     search = partial(MarginalSearch, temperature=temperature, wants_rows=True, wants_labels=with_labels)
     analysis = system.analyse(batch, options._replace(search=search))
     rows = cast(MarginalSearch, analysis.search).rows()
@@ -35,7 +40,7 @@ def expectations(
             & (rows["word"] < analysis.sentence_parts[part])
         )
         rows["governor"][is_root], rows["step"][is_root] = (head_indices(analysis.heads, batch.offsets)[root], -1)
-    return analysis, rows
+    return Expectations(analysis, rows)
 
 
 def _categories(grammar: CollinsModel, analysis: Analysis, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

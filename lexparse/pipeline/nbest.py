@@ -7,9 +7,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lexparse.search._nbest import GivenTrees, NBestSearch
 from lexparse.io.formats.conll import selected
-from lexparse.pipeline.systems.base import ChartSystem, ParseOptions
+from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.systems.base import ChartSystem
+from lexparse.search._nbest import GivenTrees, NBestSearch
 from lexparse.trees.batch import Analysis, Batch, offsets_of, ranges
 
 

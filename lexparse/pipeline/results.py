@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lexparse.search.confidence import with_head_probabilities
 from lexparse.io.formats.brackets import tree_of_brackets
 from lexparse.io.formats.conll import fillings_of, refilled, selected, to_conllx, write_conllu
 from lexparse.models.collins.model import CollinsModel
-from lexparse.trees.switches import Switches
 from lexparse.pipeline.brackets import BatchBrackets, ConvertedBrackets
+from lexparse.search.confidence import with_head_probabilities
 from lexparse.trees.batch import Analysis, Batch, Column
 from lexparse.trees.phrases import Node
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 
 if TYPE_CHECKING:
     from lexparse.io.pictures.scene import Scene
@@ -26,7 +26,11 @@ _OLD_RANKS = re.compile(r"^# nbest_.*\n", re.MULTILINE)
 
 class ParsedBatch:
     def __init__(
-        self, batch: Batch, analysis: Analysis, phrasing: CollinsModel | Style, head_probabilities: np.ndarray | None = None
+        self,
+        batch: Batch,
+        analysis: Analysis,
+        phrasing: CollinsModel | Style,
+        head_probabilities: np.ndarray | None = None,
     ) -> None:
         self.head_probabilities = head_probabilities
         if head_probabilities is not None:

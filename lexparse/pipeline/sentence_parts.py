@@ -18,7 +18,9 @@ def part_offsets(batch: Batch, form_classes: np.ndarray) -> np.ndarray:
         warnings.warn(str(batch.error(start, cause)), stacklevel=1)
         while end - start > MAX_LENGTH:
             latest_first = form_classes[start + MAX_LENGTH // 2 : start + MAX_LENGTH][::-1]
-            start += MAX_LENGTH - int(np.argmax((latest_first >= FormClass.SYMBOL) * (1 + (latest_first == FormClass.FINAL))))
+            start += MAX_LENGTH - int(
+                np.argmax((latest_first >= FormClass.SYMBOL) * (1 + (latest_first == FormClass.FINAL)))
+            )
             cuts.append(start)
     return np.union1d(offsets, cuts).astype(np.int32) if cuts else offsets
 

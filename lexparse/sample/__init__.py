@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from lexparse.parser import Parser
+from lexparse.parser import pipeline_of
+from lexparse.pipeline.engine import Pipeline
 from lexparse.training import train
 
 SAMPLE_FILES = [Path(__file__).with_name(name) for name in ("english.conllu", "czech.conllu")]
 
 
-def sample_parser() -> Parser:
+def sample_pipeline() -> Pipeline:
     # Counting takes a moment, so no model needs to be shipped.
-    return train(SAMPLE_FILES, system="collins")
+    return pipeline_of(train(SAMPLE_FILES, system="collins"))

@@ -1,7 +1,7 @@
-from lexparse.search._search import Search
-from lexparse.search._forest import Forest
 from lexparse.models.collins._rules import Rules
-from lexparse.pipeline.systems.base import SearchSettings
+from lexparse.search._forest import Forest
+from lexparse.search._search import Search
+from lexparse.search.settings import SearchSettings
 
 class ForestSearch(Search):
     forest: Forest

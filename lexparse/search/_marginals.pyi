@@ -1,8 +1,8 @@
 import numpy as np
 
-from lexparse.search._chart_forest import ForestSearch
 from lexparse.models.collins._rules import Rules
-from lexparse.pipeline.systems.base import SearchSettings
+from lexparse.search._chart_forest import ForestSearch
+from lexparse.search.settings import SearchSettings
 
 class MarginalSearch(ForestSearch):
     evidence: np.ndarray

@@ -1,9 +1,9 @@
 import numpy as np
 
-from lexparse.search._search import Search
-from lexparse.search._chart_forest import ForestSearch
 from lexparse.models.collins._rules import Rules
-from lexparse.pipeline.systems.base import SearchSettings
+from lexparse.search._chart_forest import ForestSearch
+from lexparse.search._search import Search
+from lexparse.search.settings import SearchSettings
 
 class NBestSearch(ForestSearch):
     def __init__(self, rules: Rules, settings: SearchSettings, temperature: float, count: int) -> None: ...

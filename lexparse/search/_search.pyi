@@ -1,8 +1,9 @@
 import numpy as np
 
 from lexparse.arcs._scorer import Scorer
+from lexparse.arcs.candidates import Candidates
 from lexparse.models.collins._rules import Rules
-from lexparse.pipeline.systems.base import Candidates, SearchSettings
+from lexparse.search.settings import ChartTrees, SearchSettings
 
 MAX_LENGTH: int
 MAX_EXHAUSTIVE_LENGTH: int
@@ -12,6 +13,4 @@ class Search:
     items: int
     failures: int
     def __init__(self, rules: Rules, settings: SearchSettings) -> None: ...
-    def run(
-        self, scorer: Scorer, offsets: np.ndarray, candidates: Candidates, order: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+    def run(self, scorer: Scorer, offsets: np.ndarray, candidates: Candidates, order: np.ndarray) -> ChartTrees: ...

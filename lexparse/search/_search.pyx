@@ -9,6 +9,8 @@ from lexparse.arcs._scorer cimport highest
 
 import numpy as np
 
+from lexparse.search.settings import ChartTrees
+
 cpdef enum:
     MAX_LENGTH = 512
     MAX_EXHAUSTIVE_LENGTH = 100
@@ -53,7 +55,7 @@ cdef class Search:
                 )
                 self.parse(Tree(&heads[first], &supertags[first], &levels[first]))
         self.scorer = None
-        return result
+        return ChartTrees(*result)
 
     cdef check(self, offsets, candidates, order):
         lengths, count, tags = np.diff(offsets), self.scorer.word_count, candidates.tags
@@ -147,5 +149,6 @@ cdef class Search:
         cdef bint moved = self.cross_arcs(tree.heads)
         cdef int word
         self.scorer.finish(self.first, self.sentence.length, tree.heads, tree.supertags)
-        for word in range(self.sentence.length if moved else 0):
-            tree.supertags[word] = -1
+        if moved:
+            for word in range(self.sentence.length):
+                tree.supertags[word] = -1

@@ -4,12 +4,12 @@ import re
 import warnings
 from collections.abc import Collection
 
+from lexparse.errors import error_at
+from lexparse.io.formats.grammars import read_rules
 from lexparse.io.streams.paths import source_name
 from lexparse.io.streams.tables import read_table
-from lexparse.errors import error_at
-from lexparse.util.files import FilePath
-from lexparse.io.formats.grammars import read_rules
 from lexparse.trees.rules import START_CATEGORY, Rule, Symbol, plain_category
+from lexparse.util.files import FilePath
 
 _ANY = "*"
 

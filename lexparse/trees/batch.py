@@ -158,3 +158,8 @@ class Analysis:
     # The roots of an overlong sentence's later parts, which now hang on the root of its first part.
     reattached_roots: list[int] = field(default_factory=list)
     columns: dict[Column, Filling] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Version 0.1.0 pickled three of the fields under other names."""
+        renamed = {"signs": "supertags", "pieces": "sentence_parts", "joints": "reattached_roots"}
+        vars(self).update({renamed.get(name, name): value for name, value in state.items()})

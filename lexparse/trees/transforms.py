@@ -6,12 +6,12 @@ or splits it, moving the outermost dependents into a new phrase above, so no dep
 
 from dataclasses import dataclass
 
-from lexparse.trees.switches import Switches
 from lexparse.trees._spelling import FormClass
 from lexparse.trees.batch import EMPTY
 from lexparse.trees.phrases import BASE_NP, MAX_SPINE, Node, Phrases, Spine, nest
 from lexparse.trees.projectivity import children_of, top_down
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import Tag, Tree, uncrossed
 
 _RELATIVE_PRONOUNS = tuple("P" + kind for kind in "149EJKQY")

@@ -265,7 +265,9 @@ def test_expected_counts_raise_the_likelihood(peter):
 
 def test_released_weights_still_load(write):
     grammar = load_grammar(
-        write("g", PETER), lexicon=write("l", LEXICON), weights=Path(__file__).parents[1] / "fixtures" / "weights-1.json"
+        write("g", PETER),
+        lexicon=write("l", LEXICON),
+        weights=Path(__file__).parents[1] / "fixtures" / "weights-1.json",
     )
     assert grammar.governors(SENTENCE)[4][0][3:5] == ("paper", 4)
 

@@ -8,8 +8,8 @@ from treebanks import random_heads
 from udtools import udeval
 
 import lexparse
-from lexparse.sample import SAMPLE_FILES
 from lexparse.evaluation.significance import paired_bootstrap
+from lexparse.sample import SAMPLE_FILES
 
 
 def sentence(name, heads, labels="abcdefghijkl"):

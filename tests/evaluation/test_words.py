@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from treebanks import batch_of
 
-from lexparse.util._keymap import KeyMap
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.trees._spelling import FormClass, Part
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import Corpus, Tag, trees_of
+from lexparse.util._keymap import KeyMap
 
 
 def random_words(rng, count):

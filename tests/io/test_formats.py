@@ -9,9 +9,9 @@ import pytest
 from treebanks import batch_of, random_treebank
 
 from lexparse import LexparseError
-from lexparse.io.streams.chunks import after_last_blank_line, read_chunks
 from lexparse.io.formats.conll import refilled
 from lexparse.io.formats.sources import read_annotated
+from lexparse.io.streams.chunks import after_last_blank_line, read_chunks
 from lexparse.training import read_trees
 from lexparse.trees.batch import Column, Filling, Strings
 

@@ -12,11 +12,11 @@ import pytest
 import lexparse
 from lexparse.io.formats.sources import head_choice, read_annotated
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
-from lexparse.trees.switches import Switches
 from lexparse.pipeline.brackets import BatchBrackets
 from lexparse.training import read_trees
 from lexparse.trees.batch import Analysis, Column
 from lexparse.trees.style import detect_style
+from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Corpus, heads_of, trees_of
 
@@ -183,7 +183,8 @@ def test_spines_are_written_back_as_the_trees_they_came_from(write, base_nps):
     grammar = CollinsModel(estimate_grammar(corpus, detect_style(corpus.trees), switches))
     phrases = [to_phrases(tree, grammar.style, switches) for tree in corpus.trees]
     nodes = {
-        supertag: node for node, supertag in enumerate(zip(grammar.supertags.tags.tolist(), grammar.supertags.spines, strict=True))
+        supertag: node
+        for node, supertag in enumerate(zip(grammar.supertags.tags.tolist(), grammar.supertags.spines, strict=True))
     }
     tags, spines = grammar.tagset.of_corpus(corpus), [spine for tree in phrases for spine in tree.spines]
     supertags = np.array([nodes[supertag] for supertag in zip(tags.tolist(), spines, strict=True)])

@@ -124,5 +124,7 @@ def test_the_page_in_a_browser(browser, run, write, crossing, tmp_path):
         assert visible.count() == 0
         point()
         found = [re.match(r"\S+ \S+", line)[0] for line in visible.all_text_contents()]
-        assert len(found) > 1 and found == [f"{alternative.expectation:.2f} {alternative.relation}" for alternative in alternatives[place]]
+        assert len(found) > 1 and found == [
+            f"{alternative.expectation:.2f} {alternative.relation}" for alternative in alternatives[place]
+        ]
         page.mouse.move(0, 0)

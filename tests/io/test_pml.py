@@ -6,6 +6,7 @@ import pytest
 
 import lexparse
 from fuzz.targets import FIXTURES
+from lexparse.parser import pipeline_of
 from lexparse.training import read_trees
 
 
@@ -38,7 +39,7 @@ def test_converting(run):
 def test_training_and_parsing(changed, tmp_path, tag_end):
     path = changed("m", "--<", tag_end)
     parser = lexparse.train([path] * 6, system="collins")
-    assert parser._system.grammar.style.prague_tags
+    assert pipeline_of(parser).system.grammar.style.prague_tags
     parser.parse_files(path.with_suffix(".m"), tmp_path / "out", tags="given")
     assert lexparse.evaluate(path, tmp_path / "out")["uas"] == 100
 

@@ -14,13 +14,13 @@ from treebanks import conll
 
 import lexparse
 from fuzz.targets import FIXTURES
-from lexparse.io.streams.chunks import MAX_SENTENCE_BYTES, read_text
-from lexparse.io.streams.paths import source_of
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.grammars import read_lexicon, read_notation
 from lexparse.io.formats.sources import batch_jobs, head_choice
 from lexparse.io.formats.tagsets import read_tagset
 from lexparse.io.heads.tables import read_head_table
+from lexparse.io.streams.chunks import MAX_SENTENCE_BYTES, read_text
+from lexparse.io.streams.paths import source_of
 from lexparse.models.baselines.templates import read_templates
 from lexparse.models.tokenizer.tokenizer import Tokenizer
 from lexparse.trees.batch import Column

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from treebanks import is_tree, projective_trees, random_heads
 
+from lexparse.arcs._spanning import Decoder
 from lexparse.models._linear import MAX_WIDTH, Linear
 from lexparse.models.baselines._classifier import Classifier
 from lexparse.models.baselines._features import IS_COMMA, IS_VERB, Features
 from lexparse.models.baselines._malt import TransitionParser
 from lexparse.models.baselines._mst import GraphParser
-from lexparse.arcs._spanning import Decoder
 from lexparse.models.baselines.classes import classes_of
 from lexparse.models.baselines.templates import compile_templates
 from lexparse.models.baselines.transitions import LARC, ORACLES, RARC, SHIFT, SWAP, Configuration, oracle, trace

@@ -13,6 +13,7 @@ from treebanks import random_treebank
 import lexparse
 from lexparse.models.tagsets.merging import merges
 from lexparse.models.tagsets.splitting import splits
+from lexparse.parser import pipeline_of
 from lexparse.trees.treebank import Tag
 
 
@@ -81,7 +82,7 @@ def test_train_takes_a_clustered_tagset(run, prague_file, tmp_path, method):
     )
     classes = dict(line.split("\t") for line in (tmp_path / "tags").read_text().splitlines())
     (tmp_path / "tags").unlink()
-    tagset = lexparse.load(tmp_path / "m")._system.grammar.tagset
+    tagset = pipeline_of(lexparse.load(tmp_path / "m")).system.grammar.tagset
     assert sorted(tagset.names[1:]) == sorted(set(classes.values()))
     unlisted = tagset.table([Tag("_", "NNMS4-----A----", "_")])[0, 0]
     assert tagset.names[unlisted] == classes["NNMS4----------"]

@@ -5,8 +5,7 @@ import pytest
 from treebanks import batch_of, random_treebank
 
 import lexparse
-from lexparse.util._keymap import KeyMap
-from lexparse.search._search import Search
+from lexparse.arcs.candidates import Candidates
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide import shapes
 from lexparse.models.guide._decisions import GuideScorer
@@ -16,18 +15,24 @@ from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.loops import adam_step, embedding_step, spread_rows
 from lexparse.models.guide.network import Weights, backpropagate, encode, no_dropout
 from lexparse.models.guide.quantize import quantize
-from lexparse.sample import SAMPLE_FILES
+from lexparse.parser import pipeline_of
+from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.systems import fitting
-from lexparse.pipeline.systems.base import Candidates, ParseOptions, longest_first
+from lexparse.pipeline.systems.base import longest_first
 from lexparse.pipeline.systems.constraints import Constraints
 from lexparse.pipeline.systems.guided import GuidedSystem
+from lexparse.sample import SAMPLE_FILES
+from lexparse.search._search import Search
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import Corpus, trees_of
+from lexparse.util._keymap import KeyMap
 
 
 def learner_of(parser, text, size):
     corpus = Corpus(trees_of(batch_of(text)))
-    return Learner(corpus, list_choices(corpus, parser._system.grammar, parser._system.inventory), size, 0)
+    return Learner(
+        corpus, list_choices(corpus, pipeline_of(parser).system.grammar, pipeline_of(parser).system.inventory), size, 0
+    )
 
 
 def test_gradients_equal_finite_differences(crossing):
@@ -97,7 +102,7 @@ def reference_projections(network, keys):
 @pytest.mark.parametrize("path", simd_paths())
 @pytest.mark.parametrize("name", ["guided", "crossing"])
 def test_each_simd_path_gives_the_bits_of_the_reference(request, monkeypatch, name, path):
-    section = request.getfixturevalue(name)._model.parts["guide"].parts["network"]
+    section = pipeline_of(request.getfixturevalue(name)).model.parts["guide"].parts["network"]
     monkeypatch.setenv("LEXPARSE_SIMD", path)
     network, batch = Network(section), batch_of(random_treebank(2, 70, 30))
     encoder = Encoder(network, batch.forms, batch.offsets)
@@ -111,7 +116,7 @@ def test_every_path_gives_the_same_parse(crossing, monkeypatch):
     parses = set()
     for path in simd_paths():
         monkeypatch.setenv("LEXPARSE_SIMD", path)
-        parsed = lexparse.Parser(crossing._model)._parsed(
+        parsed = pipeline_of(lexparse.Parser(crossing._model)).analyse(
             batch_of(random_treebank(2, 40, 20)), ParseOptions(), confidence=True
         )
         parses.add(parsed.render("conllu") + parsed.head_probabilities.tobytes())
@@ -130,7 +135,9 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
     text = random_treebank(4, 20, 12)
     learner, batch = learner_of(crossing, text, shapes.Size(2, 32, 1, 0)), batch_of(text)
     learner.embeddings *= 5
-    learner.weights.projections[:] = learner.weights.projections * (0.01 if bias else 1) + bias  # all of one sign is the worst case
+    learner.weights.projections[:] = (
+        learner.weights.projections * (0.01 if bias else 1) + bias
+    )  # all of one sign is the worst case
     last, layers = encode(learner.weights, learner.embeddings, learner.shard(np.arange(20)), no_dropout)
     section = quantize(
         learner.weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last])
@@ -145,12 +152,15 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
 
 
 def test_scores_and_choices_equal_numpy(crossing):
-    system, table = crossing._system, crossing._model.parts["guide"].arrays
+    system, table = pipeline_of(crossing).system, pipeline_of(crossing).model.parts["guide"].arrays
     batch = batch_of(random_treebank(5, 12, 40))
     shape, groups = (batch.word_count, 3), table["groups"]
     candidates = Candidates(None, None, np.full(shape, -1, np.int32), np.zeros(shape, np.uint64), np.zeros(shape, "f"))
     encoder = Encoder(system.network, batch.forms, batch.offsets)
-    scorer, analysis = (GuideScorer(encoder, system._table, candidates, 1.0, 1.0), system.analyse(batch, ParseOptions()))
+    scorer, analysis = (
+        GuideScorer(encoder, system._table, candidates, 1.0, 1.0),
+        system.analyse(batch, ParseOptions()),
+    )
 
     def projection(projections, start):
         return projections[..., start : start + shapes.PROJECTION_WIDTH]
@@ -164,7 +174,8 @@ def test_scores_and_choices_equal_numpy(crossing):
         buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
         expected = projection(projections, shapes.DEPENDENT) @ projection(projections, shapes.HEAD).T
         expected += (
-            projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets] + projections[words, shapes.HEAD_DISTANCES + buckets]
+            projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets]
+            + projections[words, shapes.HEAD_DISTANCES + buckets]
         )
         assert matrix[1:, 1:] == pytest.approx(expected, abs=0.01)
         assert matrix[1:, 0] == pytest.approx(projections[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE])
@@ -187,10 +198,12 @@ def test_scores_and_choices_equal_numpy(crossing):
 
 
 def test_the_ranking_of_supertags_equals_numpy(crossing):
-    system, table = crossing._system, crossing._model.parts["guide"].arrays
+    system, table = pipeline_of(crossing).system, pipeline_of(crossing).model.parts["guide"].arrays
     batch = batch_of(random_treebank(6, 8, 12))
     known, shape = Constraints(batch, ParseOptions(), system.grammar, system.inventory, 1), (batch.word_count, 1)
-    candidates = Candidates(known.words, known.form_classes, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, "f"))
+    candidates = Candidates(
+        known.words, known.form_classes, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, "f")
+    )
     encoder = Encoder(system.network, batch.forms, batch.offsets)
     search = Search(system.grammar.rules, system.settings._replace(needs_supertags=True))
     search.run(
@@ -224,6 +237,6 @@ def test_the_optimizers_equal_numpy():
 @pytest.mark.parametrize(("weight", "threshold"), [(0.2, 2.0), (0.4, 3.0), (0.8, 3.5)])
 def test_a_grammar_with_little_say_gets_a_narrow_chart(guided, monkeypatch, weight, threshold):
     monkeypatch.setattr(fitting, "_GRAMMAR_WEIGHTS", np.linspace(weight, weight + 0.001, 5))
-    system = GuidedSystem(guided._model)
+    system = GuidedSystem(pipeline_of(guided).model)
     system.settings = system.settings._replace(threshold=3.5)
     assert fitting.fit_product(system, next(read_annotated(SAMPLE_FILES[0])))["threshold"] == threshold

@@ -9,11 +9,11 @@ from treebanks import batch_of
 
 import lexparse
 from fuzz.targets import FIXTURES
-from lexparse.models._linear import Linear
-from lexparse.io.streams.chunks import Chunk
 from lexparse.io.formats import text as cutting
 from lexparse.io.formats.sources import file_chunks
+from lexparse.io.streams.chunks import Chunk
 from lexparse.modelfile import read_model
+from lexparse.models._linear import Linear
 from lexparse.models.tokenizer._segments import Field, Segmenter
 from lexparse.models.tokenizer.tokenizer import Tokenizer, train_tokenizer
 from lexparse.trees.batch import Column

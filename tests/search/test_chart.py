@@ -11,18 +11,19 @@ import pytest
 from treebanks import PRAGUE_WORDS, batch_of, conll, projective_trees, random_treebank
 
 from lexparse.arcs._scorer import GivenScores
-from lexparse.search._chart_forest import ForestSearch
-from lexparse.search._kbest import BestTrees
+from lexparse.arcs.candidates import ALL_SUPERTAGS, Candidates
 from lexparse.models.collins._backoff import Backoff
 from lexparse.models.collins._rules import BARS, NEEDS
 from lexparse.models.collins.events import Events
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.collins.smoothing import estimate_distribution
-from lexparse.trees.switches import BASELINE, Switches
-from lexparse.pipeline.systems.base import ALL_SUPERTAGS, Candidates, SearchSettings
+from lexparse.search._chart_forest import ForestSearch
+from lexparse.search._kbest import BestTrees
+from lexparse.search.settings import SearchSettings
 from lexparse.trees._spelling import FormClass
 from lexparse.trees.phrases import Phrases
 from lexparse.trees.style import Style
+from lexparse.trees.switches import BASELINE, Switches
 from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Corpus, trees_of
 

@@ -11,12 +11,15 @@ from treebanks import is_tree, projective_trees
 
 from lexparse.arcs._prune import Pruner
 from lexparse.arcs._scorer import GivenScores
-from lexparse.search._search import Search
+from lexparse.arcs.candidates import ALL_SUPERTAGS, Candidates
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.models.collins._coarse import CoarseScorer
 from lexparse.models.collins._tagging import tag_posteriors
+from lexparse.parser import pipeline_of
+from lexparse.pipeline.options import ParseOptions
 from lexparse.sample import SAMPLE_FILES
-from lexparse.pipeline.systems.base import ALL_SUPERTAGS, Candidates, ParseOptions, SearchSettings
+from lexparse.search._search import Search
+from lexparse.search.settings import SearchSettings
 from lexparse.training import read_trees
 from lexparse.trees._spelling import FormClass
 
@@ -61,8 +64,12 @@ def test_repair_moves_the_words_that_plain_python_moves(collins, single_root):
             crosses = any(low < start < high < end or start < low < end < high for low, high in spans)
             if scores[word, best] - scores[word, expected[word - 1]] > 0.5 and crosses and is_tree(trial, single_root):
                 expected, moved = trial, moved + 1
-        search = Search(collins._system.grammar.rules, SearchSettings(0, math.inf, 0, 0, 1, 0.5, single_root))
-        candidates = Candidates(ones[:, 0], np.zeros(8, np.uint8), ones, np.full((8, 1), ALL_SUPERTAGS), ones.astype("f"))
+        search = Search(
+            pipeline_of(collins).system.grammar.rules, SearchSettings(0, math.inf, 0, 0, 1, 0.5, single_root)
+        )
+        candidates = Candidates(
+            ones[:, 0], np.zeros(8, np.uint8), ones, np.full((8, 1), ALL_SUPERTAGS), ones.astype("f")
+        )
         heads = search.run(GivenScores(scores[1:]), np.array([0, 8], np.int32), candidates, np.zeros(1, np.int32))[0]
         assert heads.tolist() == expected
     assert moved > 20
@@ -92,7 +99,10 @@ def coarse_features(tagset, words, tags, form_classes, head, word):
     between, gap, side = range(min(head, word) + 1, max(head, word)), abs(head - word), int(word > head)
     passed = {mains[other] for other in between}
     distance = 2 * (min(gap, 6) + (gap >= 8) + (gap >= 12) + (gap >= 20)) + side
-    verbs, commas = (sum(int(tagset.is_verb[tags[i]]) for i in between), sum(form_classes[i] == FormClass.COMMA for i in between))
+    verbs, commas = (
+        sum(int(tagset.is_verb[tags[i]]) for i in between),
+        sum(form_classes[i] == FormClass.COMMA for i in between),
+    )
     barriers, likes = (
         packed(min(verbs, 2), 2, min(commas, 2)),
         packed(mains[head] in passed, 1, mains[word] in passed),
@@ -115,7 +125,7 @@ def coarse_features(tagset, words, tags, form_classes, head, word):
 
 
 def test_coarse_scores_equal_plain_python_and_learning_finds_the_heads(collins):
-    rng, tagset = np.random.default_rng(0), collins._system.grammar.tagset
+    rng, tagset = np.random.default_rng(0), pipeline_of(collins).system.grammar.tagset
     columns = (
         rng.integers(0, 9, 23, np.int32),
         rng.integers(1, len(tagset), 23, np.int32),
@@ -142,7 +152,7 @@ def test_the_shortcut_for_obvious_sentences_agrees_with_the_pruner(collins, sing
     for seed, favourites in enumerate(product(range(5), repeat=4)):
         scores = random_scores(seed, 4)
         scores[range(1, 5), favourites] += 30
-        search = Search(collins._system.grammar.rules, settings)
+        search = Search(pipeline_of(collins).system.grammar.rules, settings)
         heads = search.run(GivenScores(scores[1:]), np.array([0, 4], np.int32), candidates, np.zeros(1, np.int32))[0]
         assert heads.tolist() == Pruner().surviving_arcs(scores, -1, math.inf, single_root)[0].tolist()
         obvious += tuple(heads) == favourites
@@ -152,7 +162,7 @@ def test_the_shortcut_for_obvious_sentences_agrees_with_the_pruner(collins, sing
 def test_skipping_what_is_not_in_doubt_changes_few_heads(guided):
     rng, trees = random.Random(0), read_trees(SAMPLE_FILES)
     sentences = [rng.choice(trees).forms[:-1] + rng.choice(trees).forms[1:] for _ in range(300)]
-    batch, system = batch_of_words(sentences, "test", range(300)), copy(guided._system)
+    batch, system = batch_of_words(sentences, "test", range(300)), copy(pipeline_of(guided).system)
     analyses = []
     for weight, needs_supertags in ((0.5, True), (0.5, False), (0, False)):
         system.settings = system.settings._replace(grammar_weight=weight, needs_supertags=needs_supertags)

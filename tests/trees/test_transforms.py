@@ -4,16 +4,16 @@ from dataclasses import fields
 import pytest
 from treebanks import batch_of, is_tree, random_heads, random_treebank, tree_of
 
-from lexparse.io.streams.chunks import Chunk
 from lexparse.errors import LexparseError
 from lexparse.io.formats.brackets import format_tree
 from lexparse.io.formats.penn import HeadChoice, read_penn
-from lexparse.trees.switches import BASELINE, Switches
+from lexparse.io.streams.chunks import Chunk
 from lexparse.models.tagsets.reductions import reduction
 from lexparse.trees.batch import Column
 from lexparse.trees.phrases import nest
 from lexparse.trees.projectivity import crossing_words, lifted
 from lexparse.trees.style import Style, detect_style
+from lexparse.trees.switches import BASELINE, Switches
 from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Tag, heads_of, trees_of, uncrossed
 

@@ -1,17 +1,17 @@
 """Converting files between dependency trees and phrase trees."""
 
-from lexparse.io.streams.paths import Paths
-from lexparse.util.files import FilePath, open_output
 from lexparse.io.formats.brackets import format_tree
 from lexparse.io.formats.conll import to_conllx
 from lexparse.io.formats.outputs import sentence_writer
 from lexparse.io.formats.sources import head_choice, read_annotated
-from lexparse.trees.switches import Switches
+from lexparse.io.streams.paths import Paths
 from lexparse.trees.batch import Batch
 from lexparse.trees.phrases import Node
 from lexparse.trees.style import Style, detect_style
+from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import to_nested
 from lexparse.trees.treebank import trees_of
+from lexparse.util.files import FilePath, open_output
 
 
 class Phrasing:

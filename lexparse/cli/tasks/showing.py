@@ -3,47 +3,53 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from lexparse.cli.tasks.conversion import Phrasing
-from lexparse.io.streams.paths import Paths
-from lexparse.util.files import FilePath, open_output
 from lexparse.io.formats.sources import RAW_FORMATS, batch_jobs, head_choice
-from lexparse.parser import LINEAR_SYSTEMS, Parser
 from lexparse.io.pictures.page import html_page
 from lexparse.io.pictures.scene import Scene, dependency_scenes
 from lexparse.io.pictures.svg import svg_document
 from lexparse.io.pictures.terminal import terminal_picture
-from lexparse.pipeline.results import Sentence
-from lexparse.pipeline.systems.base import ParseOptions
+from lexparse.io.streams.paths import Paths
+from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.governors import LABELS
+from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.results import Sentence
 from lexparse.trees.batch import Batch, Column
 from lexparse.trees.governor import CUTOFF
+from lexparse.util.files import FilePath, open_output
 
 PICTURE_FORMATS = ("text", "svg", "html")
 
 
-def _parsed_scenes(parser: Parser, batch: Batch, tags: str, phrases: bool) -> Iterator[Scene]:
+def _parsed_scenes(pipeline: Pipeline, batch: Batch, tags: str, phrases: bool) -> Iterator[Scene]:
     if not batch.word_count:
         return
-    parsed = parser._parsed(batch, ParseOptions(tags), confidence=not phrases)
+    parsed = pipeline.analyse(batch, ParseOptions(tags), confidence=not phrases)
     if phrases:
         yield from (Sentence(parsed, index)._phrase_tree() for index in range(batch.sentence_count))
         return
-    has_forest = parser.system not in LINEAR_SYSTEMS
-    alternatives = parser._governor_finder(CUTOFF, LABELS)(batch, ParseOptions(tags)) if has_forest else []
+    has_forest = pipeline.has_forest
+    alternatives = pipeline.governor_finder(CUTOFF, LABELS)(batch, ParseOptions(tags)) if has_forest else []
     for scene, start in zip(dependency_scenes(parsed.filled), batch.offsets.tolist(), strict=False):
         yield scene._replace(alternatives=alternatives[start : start + len(scene.words)])
 
 
-def parsed_scenes(parser: Parser, paths: Paths, input_format: str | None, tags: str, phrases: bool) -> Iterator[Scene]:
-    for job in parser._jobs(paths, input_format):
-        yield from _parsed_scenes(parser, job(), tags, phrases)
+def parsed_scenes(
+    pipeline: Pipeline, paths: Paths, input_format: str | None, tags: str, phrases: bool
+) -> Iterator[Scene]:
+    for job in pipeline.jobs(paths, input_format):
+        yield from _parsed_scenes(pipeline, job(), tags, phrases)
 
 
 def given_scenes(
-    paths: Paths, input_format: str | None, heads: FilePath | None, phrases: bool | None, fallback: Callable[[], Parser]
+    paths: Paths,
+    input_format: str | None,
+    heads: FilePath | None,
+    phrases: bool | None,
+    fallback: Callable[[], Pipeline],
 ) -> Iterator[Scene]:
-    """By default a file's own kind of tree. Words without trees go to the `fallback` parser."""
+    """By default a file's own kind of tree. Words without trees go to the `fallback` pipeline."""
     phrasing = Phrasing()
-    for job in batch_jobs(paths, input_format, head_choice(heads), tokenize=lambda *text: fallback()._tokenize(*text)):
+    for job in batch_jobs(paths, input_format, head_choice(heads), tokenize=lambda *text: fallback().tokenize(*text)):
         batch = job()
         if job.format in RAW_FORMATS or batch.is_empty(Column.HEAD).all():
             yield from _parsed_scenes(fallback(), batch, "predict", bool(phrases)) if batch.word_count else ()

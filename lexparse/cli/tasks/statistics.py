@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from lexparse.pipeline.systems.base import System
-from lexparse.util.tabulation import table
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import EMPTY, Batch, Column
 from lexparse.trees.projectivity import crossing_words
 from lexparse.trees.treebank import trees_of
+from lexparse.util.tabulation import table
 
 _COUNTED = {"upos": Column.UPOS, "xpos": Column.XPOS, "labels": Column.DEPREL}
 

@@ -15,16 +15,17 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from lexparse.io.streams.chunks import read_text
 from lexparse.errors import LexparseError
-from lexparse.util.files import FilePath
 from lexparse.io.formats.conll import write_conllu
+from lexparse.io.streams.chunks import read_text
 from lexparse.models.guide._encoder import Encoder
-from lexparse.parser import Parser, load
-from lexparse.pipeline.systems.base import ParseOptions
+from lexparse.parser import Parser
+from lexparse.pipeline.engine import Pipeline, load_pipeline
+from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.systems.collins import CollinsSystem
 from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.trees.batch import Analysis, Batch
+from lexparse.util.files import FilePath
 
 _STAGE_BATCHES = 8
 
@@ -67,9 +68,11 @@ def _peak_megabytes() -> float | None:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
-def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None, options: ParseOptions) -> dict[str, float]:
+def stage_microseconds(
+    pipeline: Pipeline, path: FilePath, input_format: str | None, options: ParseOptions
+) -> dict[str, float]:
     """A word's share of each stage, over the start of a file. Fused stages are told apart by leaving one out."""
-    system, without_chart = parser._system, copy(parser._system)
+    system, without_chart = pipeline.system, copy(pipeline.system)
     if isinstance(without_chart, GuidedSystem | CollinsSystem):
         without_chart.settings = without_chart.settings._replace(grammar_weight=0)
     totals: dict[str, float] = {}
@@ -78,7 +81,7 @@ def stage_microseconds(parser: Parser, path: FilePath, input_format: str | None,
     def encode(system: GuidedSystem, batch: Batch, analysis: Analysis) -> None:
         Encoder(system.network, batch.forms, analysis.sentence_parts).run_projections()
 
-    for job in islice(parser._jobs(path, input_format), _STAGE_BATCHES):
+    for job in islice(pipeline.jobs(path, input_format), _STAGE_BATCHES):
         if not (batch := job()).word_count:
             continue
         analysis = system.analyse(batch, options)
@@ -106,12 +109,12 @@ def measure(
 ) -> dict[str, Any]:
     """The fastest of `rounds` runs from the file to nowhere, each between runs of the reference load."""
     start = time.perf_counter()
-    parser = load(model)
+    pipeline = load_pipeline(model)
     loading, options = time.perf_counter() - start, ParseOptions(tags)
     work: Counter[str] = Counter()
-    for job in parser._jobs(path, input_format):
+    for job in pipeline.jobs(path, input_format):
         if (batch := job()).word_count:
-            search = parser._system.analyse(batch, options).search
+            search = pipeline.system.analyse(batch, options).search
             work.update(
                 words=batch.word_count, sentences=batch.sentence_count, splits=search.splits, items=search.items
             )
@@ -122,12 +125,16 @@ def measure(
     for _ in range(rounds):
         references += [seconds(reference_load) for _ in range(5)]
         runs.append(
-            seconds(lambda: parser.parse_files(path, os.devnull, input_format=input_format, tags=tags, threads=threads))
+            seconds(
+                lambda: Parser(pipeline).parse_files(
+                    path, os.devnull, input_format=input_format, tags=tags, threads=threads
+                )
+            )
         )
     return {
-        "system": parser.system,
+        "system": pipeline.system_name,
         "processor": processor(),
-        "simd": parser._system.network.simd if isinstance(parser._system, GuidedSystem) else None,
+        "simd": pipeline.system.network.simd if isinstance(pipeline.system, GuidedSystem) else None,
         "threads": threads,
         "tags": tags,
         "words": work["words"],
@@ -138,7 +145,7 @@ def measure(
         "chart_items": work["items"],
         "load_seconds": loading,
         "peak_megabytes": _peak_megabytes(),
-        "microseconds_per_word": stage_microseconds(parser, path, input_format, options),
+        "microseconds_per_word": stage_microseconds(pipeline, path, input_format, options),
     }
 
 

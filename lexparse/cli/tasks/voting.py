@@ -7,16 +7,16 @@ from itertools import islice
 
 import numpy as np
 
-from lexparse.io.streams.chunks import Chunk
-from lexparse.io.streams.paths import source_name
-from lexparse.errors import OptionError, error_at
-from lexparse.util.files import FilePath, open_output
-from lexparse.io.formats.conll import filling_of, numerals, read_conll, refilled
-from lexparse.io.formats.sources import read_annotated
 from lexparse.arcs._spanning import Decoder
+from lexparse.errors import OptionError, error_at
 from lexparse.evaluation.alignment import aligned
 from lexparse.evaluation.words import Words, sentences_of
+from lexparse.io.formats.conll import filling_of, numerals, read_conll, refilled
+from lexparse.io.formats.sources import read_annotated
+from lexparse.io.streams.chunks import Chunk
+from lexparse.io.streams.paths import source_name
 from lexparse.trees.batch import Column
+from lexparse.util.files import FilePath, open_output
 
 MOST_WORDS = 5000  # of a sentence; memory grows with their square
 _TIE_BREAK = 1e-4  # of the total weight

@@ -9,8 +9,8 @@ from typing import IO, Any
 
 from fsspec.implementations.local import LocalFileSystem
 
-from lexparse.util.files import FilePath, replacing
 from lexparse.integrations.dask.inputs import filesystem_of
+from lexparse.util.files import FilePath, replacing
 
 FINISHED = ".finished.json"
 _SHARD = re.compile(r"(part-(\d{7,})-\d{6,})-[0-9a-f]{16}\.[a-z.]+")

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 import fsspec
 
-from lexparse.io.streams.paths import Source, beside, files_in, wanted_in_folder
 from lexparse.errors import LexparseError
+from lexparse.io.streams.paths import Source, beside, files_in, wanted_in_folder
 from lexparse.util.files import FilePath
 
 

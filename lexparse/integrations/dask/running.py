@@ -14,17 +14,17 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, as_completed
 from distributed.comm import CommClosedError
 
-from lexparse.io.streams.paths import Source, source_name
 from lexparse.errors import LexparseError, OptionError
-from lexparse.util.files import FilePath
 from lexparse.integrations.dask.cluster import connected
 from lexparse.integrations.dask.folder import Folder, is_shard, slot_of
 from lexparse.integrations.dask.inputs import input_files, is_url, total_bytes
 from lexparse.integrations.dask.shards import Shard, Sharding
 from lexparse.integrations.dask.worker import Equipment, parse_shard
-from lexparse.parser import Parser
-from lexparse.util.progress import progress_bar
+from lexparse.io.streams.paths import Source, source_name
+from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
+from lexparse.util.files import FilePath
+from lexparse.util.progress import progress_bar
 
 
 @dataclass
@@ -112,7 +112,7 @@ def _check_apart(paths: Sequence[FilePath], files: Sequence[Source], folder: Fol
 
 
 def run_batch(
-    parser: Parser,
+    pipeline: Pipeline,
     paths: Sequence[FilePath],
     output: FilePath,
     file_options: FileOptions,
@@ -126,7 +126,7 @@ def run_batch(
     files, folder = input_files(paths), Folder(output)
     _check_apart(paths, files, folder)
     suffix = "." + {"brackets": "ptb"}.get(file_options.output_format, file_options.output_format) + ".gz" * compressed
-    sharding = Sharding(parser, file_options, input_format, shard_bytes, suffix)
+    sharding = Sharding(pipeline, file_options, input_format, shard_bytes, suffix)
     with progress_bar("Parsing", total=total_bytes(files), unit="B", unit_scale=True) as bar:
         run = _Run(folder, bar.update)
         shards = run.missing(files, sharding)
@@ -134,7 +134,10 @@ def run_batch(
         first = [] if scheduler else list(islice(shards, 1))
         if scheduler or first:
             try:
-                with connected(scheduler, workers, Equipment(sharding.model, file_options, folder)) as (client, equipment):
+                with connected(scheduler, workers, Equipment(sharding.model, file_options, folder)) as (
+                    client,
+                    equipment,
+                ):
                     run.work(client, equipment, chain(first, shards))
             except (CancelledError, CommClosedError) as error:
                 raise LexparseError(f"lost the scheduler ({error}); run this again to go on") from None

@@ -6,11 +6,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lexparse import __version__
-from lexparse.io.streams.paths import Source, source_of
 from lexparse.errors import LexparseError
 from lexparse.io.formats.sources import CHUNK_BYTES, Job, file_jobs
+from lexparse.io.streams.paths import Source, source_of
 from lexparse.modelfile import model_bytes
-from lexparse.parser import Parser
+from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
 
 
@@ -37,17 +37,22 @@ def _portable(job: Job) -> Job:
 
 
 class Sharding:
-    def __init__(self, parser: Parser, file_options: FileOptions, input_format: str | None, size: int, suffix: str) -> None:
-        self._parser, self._file_options, self._input_format = parser, file_options, input_format
+    def __init__(
+        self, pipeline: Pipeline, file_options: FileOptions, input_format: str | None, size: int, suffix: str
+    ) -> None:
+        self._pipeline, self._file_options, self._input_format = pipeline, file_options, input_format
         self._size, self._suffix = size, suffix
-        self.model = model_bytes(parser._model)
+        self.model = model_bytes(pipeline.model)
         self._digest = hashlib.sha256(self.model + ascii((__version__, file_options)).encode())
 
     def shards(self, path: Source, number: int) -> Iterator[Shard]:
         """Where reading fails, the shard so far is lost with the rest of the file."""
-        source, size = source_of(path, None, vocabulary=self._parser._knows), CHUNK_BYTES // (self._file_options.nbest or 1)
+        source, size = (
+            source_of(path, None, vocabulary=self._pipeline.knows),
+            CHUNK_BYTES // (self._file_options.nbest or 1),
+        )
         group, filled, serial = [], 0, 1
-        for job in file_jobs(source, number, self._input_format, min(size, self._size), None, self._parser._tokenize):
+        for job in file_jobs(source, number, self._input_format, min(size, self._size), None, self._pipeline.tokenize):
             group.append(_portable(job))
             if (filled := filled + len(job.chunk.text)) >= self._size:
                 yield self._shard(group, number, serial)

@@ -10,13 +10,14 @@ from distributed import WorkerPlugin, get_worker
 
 from lexparse import __version__
 from lexparse.errors import LexparseError
-from lexparse.util.files import compressing
-from lexparse.io.formats.outputs import sentence_writer
 from lexparse.integrations.dask.folder import Folder
 from lexparse.integrations.dask.shards import Shard
+from lexparse.io.formats.outputs import sentence_writer
 from lexparse.modelfile import read_model_stream
-from lexparse.parser import Parser
+from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
+from lexparse.pipeline.files import render
+from lexparse.util.files import compressing
 
 _caught = threading.local()
 
@@ -35,7 +36,7 @@ class Equipment(WorkerPlugin):
     def setup(self, worker: Any) -> None:
         if self._version != __version__:
             raise LexparseError(f"the worker {worker.address} has lexparse {__version__}, not {self._version}")
-        self._parser = read_model_stream(io.BytesIO(self._model), "<model>", Parser)
+        self._pipeline = read_model_stream(io.BytesIO(self._model), "<model>", Pipeline)
         _collect_warnings()
 
     def work(self, shard: Shard) -> Report:
@@ -50,7 +51,7 @@ class Equipment(WorkerPlugin):
                 stream = stack.enter_context(compressing(stream))
             write = stack.enter_context(sentence_writer(stream, file_options.output_format, first_sentence))
             for job in shard.jobs:
-                text, errors = self._parser._rendered(file_options, job._replace(tokenize=self._parser._tokenize))
+                text, errors = render(self._pipeline, file_options, job._replace(tokenize=self._pipeline.tokenize))
                 write(text)
                 report.skipped.extend(errors)
         return report

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lexparse.io.streams.chunks import Chunk
 from lexparse.errors import error_at
+from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.phrases import HEAD_MARK, Node
 
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}

@@ -8,9 +8,9 @@ from itertools import chain
 
 import numpy as np
 
-from lexparse.io.streams.chunks import Chunk
 from lexparse.errors import error_at
 from lexparse.io.formats._conll import Fault, render_words, rewrite, scan
+from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.batch import TAG_COLUMNS, Analysis, Batch, Column, Filling, Strings, offsets_of
 from lexparse.trees.treebank import Corpus, Tree
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from lexparse.io.streams.chunks import MAX_DOCUMENT_BYTES, Chunk
 from lexparse.errors import LexparseError, error_at
+from lexparse.io.streams.chunks import MAX_DOCUMENT_BYTES, Chunk
 
 MAX_DEPTH = 2000
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lexparse.errors import LexparseError, error_at
 from lexparse.io.streams.paths import source_name
 from lexparse.io.streams.tables import numbered_lines, read_table
-from lexparse.errors import LexparseError, error_at
-from lexparse.util.files import FilePath
 from lexparse.trees.rules import Rule, Statement, Symbol
+from lexparse.util.files import FilePath
 
 _NAME = r"[\w/$@](?:[\w/^<>$@.:+=]|-(?!>))*"
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.io.streams.chunks import Chunk
 from lexparse.errors import error_at
 from lexparse.io.formats._brackets import MAX_DEPTH, Fault, scan
 from lexparse.io.formats._conll import render_words
@@ -14,6 +13,7 @@ from lexparse.io.formats.conll import batch_of_conll, numerals, refilled
 from lexparse.io.heads.dependencies import Dependencies
 from lexparse.io.heads.labels import split_label
 from lexparse.io.heads.productions import HeadRules
+from lexparse.io.streams.chunks import Chunk
 from lexparse.trees._spelling import intern
 from lexparse.trees.batch import EMPTY, Batch, Column, Filling, Strings
 from lexparse.trees.bracketing import Bracketing

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.io.streams.chunks import Chunk, after_last_line, read_chunks
-from lexparse.io.streams.paths import beside, is_file, source_name
-from lexparse.util.files import STANDARD_STREAM, FilePath
 from lexparse.io.formats.conll import batch_of_conll
 from lexparse.io.formats.elements import Element, read_xml
+from lexparse.io.streams.chunks import Chunk, after_last_line, read_chunks
+from lexparse.io.streams.paths import beside, is_file, source_name
 from lexparse.trees.batch import EMPTY, Batch
+from lexparse.util.files import STANDARD_STREAM, FilePath
 
 _MEMBER_SUFFIXES = {"Coord": "_Co", "Apos": "_Ap"}
 

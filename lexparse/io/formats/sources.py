@@ -6,6 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse.errors import LexparseError, check_choice
+from lexparse.io.formats.brackets import after_last_tree
+from lexparse.io.formats.conll import batch_of_words, read_conll
+from lexparse.io.formats.detection import HEAD_BYTES, detect_format
+from lexparse.io.formats.penn import HeadChoice, read_penn
+from lexparse.io.formats.text import last_text_cut
+from lexparse.io.heads.productions import HeadRules
 from lexparse.io.streams.chunks import (
     CHUNK_BYTES,
     MAX_DOCUMENT_BYTES,
@@ -15,15 +22,8 @@ from lexparse.io.streams.chunks import (
     read_chunks,
 )
 from lexparse.io.streams.paths import Paths, files_in
-from lexparse.errors import LexparseError, check_choice
-from lexparse.util.files import FilePath
-from lexparse.io.formats.brackets import after_last_tree
-from lexparse.io.formats.conll import batch_of_words, read_conll
-from lexparse.io.formats.detection import HEAD_BYTES, detect_format
-from lexparse.io.formats.penn import HeadChoice, read_penn
-from lexparse.io.formats.text import last_text_cut
-from lexparse.io.heads.productions import HeadRules
 from lexparse.trees.batch import Batch, Column
+from lexparse.util.files import FilePath
 
 INPUT_FORMATS = ("conllu", "conllx", "brackets", "pml", "text", "lines", "tokens")
 RAW_FORMATS = ("text", "lines")

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from lexparse.errors import error_at
 from lexparse.io.streams.paths import source_name
 from lexparse.io.streams.tables import read_table
-from lexparse.errors import error_at
 from lexparse.util.files import FilePath
 
 

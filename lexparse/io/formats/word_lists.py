@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
 
-from lexparse.io.streams.chunks import Chunk
 from lexparse.errors import LexparseError, error_at
 from lexparse.io.formats.conll import batch_of_words, filling_of, refilled
 from lexparse.io.formats.sources import Job, Tokenize, character_count
 from lexparse.io.formats.text import LONGEST_STRETCH, last_text_cut
+from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.batch import TAG_COLUMNS, Batch
 from lexparse.trees.treebank import Tag
 

@@ -8,9 +8,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from lexparse.util.extras import import_extra
 from lexparse.io.formats.conll import batch_of_conll, head_probabilities_of
 from lexparse.trees.batch import Batch, Column
+from lexparse.util.extras import import_extra
 
 _SENTENCE_ID = re.compile(rb"^#[ \t]*sent_id[ \t]*=[ \t]*(.*\S)", re.MULTILINE)
 _GROUP_BYTES = 1 << 23  # of CoNLL-U, for one row group

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from lexparse.util.files import FilePath
 from lexparse.io.heads.labels import PUNCTUATION, Label
 from lexparse.io.heads.structural import CONJUNCTIONS, conjuncts, structural_head
 from lexparse.io.heads.tables import head_finder
+from lexparse.util.files import FilePath
 
 STRUCTURAL, MARKED = "structural", "marked"
 ROOT_LABEL, CONJUNCT_LABEL, CONJUNCTION_LABEL = "ROOT", "COORD", "CC"

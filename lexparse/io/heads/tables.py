@@ -8,11 +8,11 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from lexparse.errors import LexparseError, error_at
+from lexparse.io.heads.labels import PUNCTUATION
 from lexparse.io.streams.paths import source_name
 from lexparse.io.streams.tables import numbered_lines
-from lexparse.errors import LexparseError, error_at
 from lexparse.util.files import FilePath
-from lexparse.io.heads.labels import PUNCTUATION
 
 BUILT_IN = ("penn2malt", "collins", "chinese")
 _SEARCH = re.compile(r"\s*([lr])(?:\s+(\S+))?\s*")

@@ -75,7 +75,11 @@ def _alternative_line(alternative: Governor, words: Sequence[str]) -> str:
 
 def _alternatives(arcs: Arcs, word: int, centres: Sequence[float], base: float) -> tuple[str, float]:
     """Curves below the words and a list below those; also how far to the right that reaches."""
-    parts, lines, x = [], [_alternative_line(alternative, arcs.words) for alternative in arcs.alternatives[word]], centres[word]
+    parts, lines, x = (
+        [],
+        [_alternative_line(alternative, arcs.words) for alternative in arcs.alternatives[word]],
+        centres[word],
+    )
     for alternative in arcs.alternatives[word]:
         if alternative.position:
             parts.append(

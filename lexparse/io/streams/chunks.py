@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.io.streams.codepages import CHINESE, CODE_PAGES, Guess, is_chinese_treebank, is_mostly_utf8
-from lexparse.io.streams.paths import beside, source_name
-from lexparse.io.streams.opening import Blocks, Unreadable
 from lexparse.errors import LexparseError, error_at
+from lexparse.io.streams.codepages import CHINESE, CODE_PAGES, Guess, is_chinese_treebank, is_mostly_utf8
+from lexparse.io.streams.opening import Blocks, Unreadable
+from lexparse.io.streams.paths import beside, source_name
 from lexparse.util.files import FilePath
 
 CHUNK_BYTES = 1 << 19

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
-from lexparse.io.streams.codepages import Vocabulary
 from lexparse.errors import LexparseError, OptionError
+from lexparse.io.streams.codepages import Vocabulary
 from lexparse.util.files import STANDARD_STREAM, FilePath
 
 Paths = FilePath | Iterable[FilePath]

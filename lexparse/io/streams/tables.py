@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from lexparse.errors import error_at
 from lexparse.io.streams.chunks import after_last_line, read_chunks
 from lexparse.io.streams.paths import source_name
-from lexparse.errors import error_at
 from lexparse.util.files import FilePath
 
 _COMMENT = re.compile(rb"^(?!#\t)[ \t]*#.*", re.MULTILINE)

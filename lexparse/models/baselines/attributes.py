@@ -63,6 +63,6 @@ class Attributes:
         """Each word's part of speech, the rare ones as one, with IS_VERB and IS_COMMA."""
         reduced = self._reduced[words.tags, words.form_classes]
         main = np.minimum(self._tagset.main_classes[reduced], IS_VERB - 2)
-        return (main + IS_VERB * self._tagset.is_verb[reduced] + IS_COMMA * (words.form_classes == FormClass.COMMA)).astype(
-            np.uint8
-        )
+        return (
+            main + IS_VERB * self._tagset.is_verb[reduced] + IS_COMMA * (words.form_classes == FormClass.COMMA)
+        ).astype(np.uint8)

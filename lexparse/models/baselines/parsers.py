@@ -7,7 +7,6 @@ import numpy as np
 
 from lexparse.errors import OptionError, check_choice
 from lexparse.modelfile import Section, require
-from lexparse.util.parallel import ordered_map
 from lexparse.models.baselines import labeller
 from lexparse.models.baselines._malt import TransitionParser
 from lexparse.models.baselines._mst import GraphParser
@@ -19,6 +18,7 @@ from lexparse.models.baselines.transitions import ORACLES, oracle
 from lexparse.trees.batch import offsets_of
 from lexparse.trees.projectivity import lifted
 from lexparse.trees.treebank import Corpus
+from lexparse.util.parallel import ordered_map
 
 SCHEDULES = {"mst": Schedule(8, 0.2, 22), "malt": Schedule(12, 0.15, 22)}
 WIDEST_BEAM = 256

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
-from lexparse.models.collins.lexicon import spelling_contexts
-from lexparse.models.keys import estimate_majorities, load_majorities
 from lexparse.modelfile import Section, require
-from lexparse.util.parallel import ordered_map
 from lexparse.models.baselines._classifier import Classifier
 from lexparse.models.baselines.attributes import Attributes, Words
 from lexparse.models.baselines.classes import classes_of
 from lexparse.models.baselines.templated import Schedule, Weights
+from lexparse.models.collins.lexicon import spelling_contexts
+from lexparse.models.keys import estimate_majorities, load_majorities
 from lexparse.models.tagsets.facets import facet, facets
 from lexparse.trees.batch import offsets_of
 from lexparse.trees.treebank import Tag
+from lexparse.util._keymap import KeyMap
+from lexparse.util.parallel import ordered_map
 
 SCHEDULE = Schedule(epochs=6, dropout=0.3, most_bits=22)
 FOLDS = 5

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from lexparse.models._linear import Linear
 from lexparse.modelfile import Section
+from lexparse.models._linear import Linear
 from lexparse.models.baselines._features import Features
 from lexparse.models.baselines.attributes import Attributes, Words
 from lexparse.models.baselines.templates import compile_templates

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse.errors import LexparseError, error_at
 from lexparse.io.streams.paths import source_name
 from lexparse.io.streams.tables import numbered_lines
-from lexparse.errors import LexparseError, error_at
-from lexparse.util.files import FilePath
 from lexparse.models.baselines._features import BASES, MOST_ATOMS, Kind, Link, Measure
 from lexparse.models.tagsets.facets import CATEGORIES
 from lexparse.trees._spelling import Part
+from lexparse.util.files import FilePath
 
 DEFAULT_FILE = Path(__file__).with_name("templates.txt")
 MOST_TEMPLATES = 1000  # of a section

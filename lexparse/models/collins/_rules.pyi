@@ -14,5 +14,11 @@ BARS: int
 class Rules:
     tag_count: int
     def __init__(
-        self, supertags: Supertags, is_verb: np.ndarray, switches: Switches, heads: Backoff, modifiers: Backoff, words: Backoff
+        self,
+        supertags: Supertags,
+        is_verb: np.ndarray,
+        switches: Switches,
+        heads: Backoff,
+        modifiers: Backoff,
+        words: Backoff,
     ) -> None: ...

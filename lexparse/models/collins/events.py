@@ -5,10 +5,10 @@ from itertools import accumulate
 
 from lexparse.models.collins._rules import LEFT, RIGHT, STOP, SYMBOL_BITS
 from lexparse.models.collins.supertags import Supertags
-from lexparse.trees.switches import Switches
 from lexparse.models.tagsets.reductions import ROOT_TAG, Tagset
 from lexparse.trees.phrases import TOP, Phrases
 from lexparse.trees.projectivity import children_of, top_down
+from lexparse.trees.switches import Switches
 
 UNKNOWN_WORD = 0  # stands for the root's word too, which its tag tells apart
 

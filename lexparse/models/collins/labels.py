@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lexparse.models.keys import combine, estimate_majorities, load_majorities
 from lexparse.modelfile import Section
+from lexparse.models.keys import combine, estimate_majorities, load_majorities
 from lexparse.trees.batch import Filling, Strings
 from lexparse.trees.treebank import Corpus, head_indices
 

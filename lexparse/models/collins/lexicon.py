@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
+from lexparse.modelfile import Section, require
 from lexparse.models.collins.model import KNOWN_COUNT, CollinsModel
 from lexparse.models.keys import combine, estimate_majorities, load_majorities
-from lexparse.modelfile import Section, require
 from lexparse.trees._spelling import Part
 from lexparse.trees.treebank import Corpus
+from lexparse.util._keymap import KeyMap
 
 WIDTH = 10  # the most candidates of one word
 _SUFFIX_LENGTHS = 4

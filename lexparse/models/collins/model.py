@@ -4,19 +4,19 @@ from dataclasses import asdict
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
+from lexparse.modelfile import Section, require
 from lexparse.models.collins._backoff import Backoff
 from lexparse.models.collins._rules import Rules
 from lexparse.models.collins.events import Events
-from lexparse.models.collins.supertags import Supertags, estimate_supertags, with_frequent_labels
 from lexparse.models.collins.smoothing import estimate_distribution
-from lexparse.modelfile import Section, require
-from lexparse.trees.switches import Switches
+from lexparse.models.collins.supertags import Supertags, estimate_supertags, with_frequent_labels
 from lexparse.models.tagsets.reductions import Tagset, estimate_tagset
 from lexparse.trees.phrases import BASE_NP, SPLICED, TOP
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Corpus, uncrossed
+from lexparse.util._keymap import KeyMap
 
 KNOWN_COUNT = 5  # a rarer word is unknown to the grammar
 

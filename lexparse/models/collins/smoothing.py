@@ -3,8 +3,8 @@
 import numpy as np
 
 from lexparse.errors import LexparseError
-from lexparse.models.collins._backoff import FEATURE_BITS
 from lexparse.modelfile import Section
+from lexparse.models.collins._backoff import FEATURE_BITS
 
 DIVERSITY = 5
 _MOST_CONTEXTS = 1 << (63 - FEATURE_BITS)

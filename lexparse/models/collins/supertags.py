@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lexparse.models.collins._rules import BARS, LEFT, NEEDS, RIGHT, SYMBOL_BITS
 from lexparse.modelfile import Section, require
+from lexparse.models.collins._rules import BARS, LEFT, NEEDS, RIGHT, SYMBOL_BITS
 from lexparse.models.tagsets.reductions import MAX_TAGS, ROOT_TAG, Tagset
 from lexparse.trees.phrases import MAX_SPINE, TOP, Phrases, Spine
 

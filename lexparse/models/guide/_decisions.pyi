@@ -1,10 +1,9 @@
-import numpy as np
-
 from lexparse.arcs._scorer import Scorer
+from lexparse.arcs.candidates import Candidates
+from lexparse.modelfile import Section
 from lexparse.models.collins.supertags import Supertags
 from lexparse.models.guide._encoder import Encoder
-from lexparse.modelfile import Section
-from lexparse.pipeline.systems.base import Candidates
+from lexparse.models.guide.shapes import Decisions
 
 class Table:
     def __init__(
@@ -12,7 +11,7 @@ class Table:
     ) -> None: ...
 
 class GuideScorer(Scorer):
-    decisions: np.ndarray
+    decisions: Decisions
     def __init__(
         self,
         encoder: Encoder,

@@ -95,14 +95,15 @@ cdef class GuideScorer(Scorer):
     cdef const int16_t* projections
     cdef vector[int16_t] head_blocks
     cdef vector[int32_t] scores, close, zeros
-    cdef readonly object decisions  # [(label, the grammar's tag, full tag), word]
+    cdef readonly object decisions  # the rows of `results`, by name
 
     def __init__(self, Encoder encoder, Table table, candidates, tag_beam, supertag_beam, float supertag_weight=0):
         self.encoder, self.table, self.kernels = encoder, table, encoder.network.kernels
         self.tags, self.supertags, self.tag_scores = candidates.tags, candidates.supertags, candidates.scores
         self.supertag_weight, self.word_count = supertag_weight, encoder.form_ids.shape[0]
         self.tag_beam, self.supertag_beam = int(min(tag_beam * table.nat, 1e10)), int(min(supertag_beam * table.nat, 1e10))
-        self.results = self.decisions = np.zeros((3, self.word_count), np.int32)
+        results = np.zeros((3, self.word_count), np.int32)
+        self.results, self.decisions = results, shapes.Decisions(*results)
         self.scores.resize(PLACES)
         self.close.resize(PLACES + self.tags.shape[1] + 1)
 

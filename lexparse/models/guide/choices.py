@@ -40,7 +40,9 @@ def _tag_parts(tag: Tag) -> list[Hashable]:
 
 def _supertag_ranks(corpus: Corpus, grammar: CollinsModel, tags: list[int]) -> list[int]:
     supertags = grammar.supertags
-    ranks = dict(zip(zip(supertags.tags.tolist(), supertags.spines, strict=True), supertags.ranks.tolist(), strict=True))
+    ranks = dict(
+        zip(zip(supertags.tags.tolist(), supertags.spines, strict=True), supertags.ranks.tolist(), strict=True)
+    )
     trees = (to_phrases(uncrossed(tree, "lift"), grammar.style, grammar.switches) for tree in corpus.trees)
     spines = [spine for tree in trees for spine in tree.spines]
     return [ranks.get(supertag, -1) for supertag in zip(tags, spines, strict=True)]
@@ -65,7 +67,9 @@ def list_choices(corpus: Corpus, grammar: CollinsModel, inventory: Inventory) ->
             groups[2 + 2 * tag].append((full_tag, _tag_parts(inventory.tags[full_tag])))
     for node in np.flatnonzero((supertags.ranks >= 0) & (supertags.tags > 0)):
         spine = supertags.spines[node]
-        groups[3 + 2 * supertags.tags[node]].append((int(supertags.ranks[node]), [("spine", spine), ("height", len(spine))]))
+        groups[3 + 2 * supertags.tags[node]].append(
+            (int(supertags.ranks[node]), [("spine", spine), ("height", len(spine))])
+        )
 
     questions = [
         ([0] * len(tags), [label_ids.get(label, -1) for label in corpus.words.labels]),

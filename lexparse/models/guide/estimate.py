@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from lexparse.modelfile import Section
 from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide import loops
 from lexparse.models.guide.choices import list_choices
@@ -11,7 +12,6 @@ from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.network import encode, no_dropout
 from lexparse.models.guide.quantize import quantize
 from lexparse.models.guide.shapes import Size
-from lexparse.modelfile import Section
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.treebank import Corpus
 

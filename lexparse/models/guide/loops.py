@@ -153,7 +153,10 @@ def arc_loss(projections: Array, offsets: Array, heads: Array, by_projections: A
     """Cross-entropy over each word's heads. Adds its gradient to `by_projections`."""
     loss = 0.0
     scores = np.zeros(offsets[1] + 1, projections.dtype)
-    dependent, by_dependent = np.zeros(PROJECTION_WIDTH, projections.dtype), np.zeros(PROJECTION_WIDTH, projections.dtype)
+    dependent, by_dependent = (
+        np.zeros(PROJECTION_WIDTH, projections.dtype),
+        np.zeros(PROJECTION_WIDTH, projections.dtype),
+    )
     for sentence in range(len(offsets) - 1):
         first, last = offsets[sentence], offsets[sentence + 1]
         for word in range(first, last):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lexparse.models.guide.network import Weights
 from lexparse.modelfile import Section
+from lexparse.models.guide.network import Weights
 
 LARGEST_CODE = 63  # on either side of zero
 _RUN = 32

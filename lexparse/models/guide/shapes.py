@@ -14,7 +14,9 @@ ROOT_DISTANCE = DISTANCE_WIDTH - 1
 GATES = 3  # keep, write and show: the input gate is one minus the forget gate
 
 # Where each projection starts.
-DEPENDENT, HEAD, LABEL_DEPENDENT, LABEL_HEAD, TAG, DEPENDENT_DISTANCES = range(0, 6 * PROJECTION_WIDTH, PROJECTION_WIDTH)
+DEPENDENT, HEAD, LABEL_DEPENDENT, LABEL_HEAD, TAG, DEPENDENT_DISTANCES = range(
+    0, 6 * PROJECTION_WIDTH, PROJECTION_WIDTH
+)
 HEAD_DISTANCES = DEPENDENT_DISTANCES + DISTANCE_WIDTH
 PROJECTIONS = HEAD_DISTANCES + DISTANCE_WIDTH
 
@@ -23,6 +25,14 @@ _NEAREST_OF_BUCKET = (1, 2, 3, 4, 6, 9, FARTHEST)
 _GAPS = np.arange(-FARTHEST, FARTHEST + 1)
 # [head - dependent + FARTHEST] -> its place among the distances
 BUCKETS = (np.digitize(abs(_GAPS), _NEAREST_OF_BUCKET) + len(_NEAREST_OF_BUCKET) * (_GAPS > 0)).astype(np.int32)
+
+
+class Decisions(NamedTuple):
+    """What the guide chose for each word. The search fills these arrays as it goes."""
+
+    labels: np.ndarray
+    tags: np.ndarray  # the grammar's
+    full_tags: np.ndarray  # the inventory's
 
 
 _USUAL_WORDS = 200_000  # the corpus that the epochs below are meant for

@@ -2,8 +2,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
 from lexparse.trees.batch import Forms, Strings
+from lexparse.util._keymap import KeyMap
 
 WORD_CONTEXTS: int
 SUFFIX_CONTEXTS: int

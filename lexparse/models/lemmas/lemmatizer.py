@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
+from lexparse.modelfile import Section, require
 from lexparse.models.keys import load_majorities, majority
 from lexparse.models.lemmas._edits import CONTEXTS, SUFFIX_CONTEXTS, WORD_CONTEXTS, Casing, contexts, lemmatize
-from lexparse.modelfile import Section, require
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import EMPTY, Filling, Forms, Strings
 from lexparse.trees.treebank import Corpus
+from lexparse.util._keymap import KeyMap
 
 
 class Rule(NamedTuple):

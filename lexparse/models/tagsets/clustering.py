@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 
 from lexparse.errors import OptionError, check_choice
-from lexparse.trees.switches import Switches
 from lexparse.models.tagsets.facets import facets, tag_name
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import main_class
 from lexparse.trees.treebank import Corpus, Tag, head_indices
 

@@ -13,11 +13,11 @@ import numpy as np
 from lexparse.errors import LexparseError
 from lexparse.io.formats.tagsets import read_tagset
 from lexparse.modelfile import Section, require
-from lexparse.trees.switches import TAGSETS, Switches
 from lexparse.models.tagsets.facets import tag_name
 from lexparse.trees._spelling import FormClass
 from lexparse.trees.batch import EMPTY
 from lexparse.trees.style import Style
+from lexparse.trees.switches import TAGSETS, Switches
 from lexparse.trees.transforms import main_class
 from lexparse.trees.treebank import Corpus, Tag
 
@@ -108,7 +108,9 @@ def _is_verb(tag: Tag, style: Style) -> bool:
 
 
 def _class_name(reduced: str, form_class: int, switches: Switches) -> str:
-    return f"{reduced} {_MARK_NAMES[form_class]}" if switches.punctuation_tags and form_class in _MARK_NAMES else reduced
+    return (
+        f"{reduced} {_MARK_NAMES[form_class]}" if switches.punctuation_tags and form_class in _MARK_NAMES else reduced
+    )
 
 
 def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section:
@@ -116,7 +118,9 @@ def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section
     counts: Counter[str] = Counter()
     verb_counts: Counter[str] = Counter()
     main_classes: dict[str, str] = {}
-    for (tag, form_class), count in Counter(zip(corpus.words.tags, corpus.words.form_classes, strict=True)).most_common():
+    for (tag, form_class), count in Counter(
+        zip(corpus.words.tags, corpus.words.form_classes, strict=True)
+    ).most_common():
         name = _class_name(reduce(tag), form_class, switches)
         counts[name] += count
         verb_counts[name] += count * _is_verb(tag, style)

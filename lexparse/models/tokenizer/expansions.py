@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
-from lexparse.models.keys import estimate_majorities, load_majorities, majority
 from lexparse.modelfile import Section, require
+from lexparse.models.keys import estimate_majorities, load_majorities, majority
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Forms, Strings, offsets_of
+from lexparse.util._keymap import KeyMap
 
 _ENDINGS = Part.PREFIX - Part.SUFFIX
 _LEAST_TYPES = 3  # that an ending's rule needs

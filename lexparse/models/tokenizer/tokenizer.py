@@ -6,18 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from lexparse.models._linear import Linear
-from lexparse.io.streams.chunks import Chunk
 from lexparse.io.formats.conll import batch_of_conll
 from lexparse.io.formats.text import begins_paragraph
+from lexparse.io.streams.chunks import Chunk
 from lexparse.modelfile import Section
+from lexparse.models._linear import Linear
 from lexparse.models.tokenizer._rendering import Renderer
 from lexparse.models.tokenizer._segments import Field, Segmenter
 from lexparse.models.tokenizer.examples import Example, examples_of
 from lexparse.models.tokenizer.expansions import Expansions, Unit, estimate_expansions
+from lexparse.models.weights import loaded_weights, stored_weights
 from lexparse.trees._spelling import intern, spell
 from lexparse.trees.batch import Batch
-from lexparse.models.weights import loaded_weights, stored_weights
 
 _MOST_BITS = 18
 _MOST_BYTES = 1 << 24  # of training text

@@ -1,76 +1,51 @@
-"""What all parsing systems share: their options, and the way from candidates to trees."""
+"""The operations that every parsing system offers, and the way from candidates to trees."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from lexparse.arcs._scorer import Scorer
-from lexparse.search._search import Search
-from lexparse.models.collins._rules import Rules
+from lexparse.arcs.candidates import Candidates
+from lexparse.modelfile import Section
 from lexparse.models.collins.model import CollinsModel
-from lexparse.pipeline.sentence_parts import join_parts
 from lexparse.models.tagsets.inventory import Inventory
+from lexparse.pipeline.options import ParseOptions, TrainingOptions
+from lexparse.pipeline.sentence_parts import join_parts
+from lexparse.search.settings import SearchSettings
 from lexparse.trees.batch import Analysis, Batch
-
-TAG_SOURCES = ("predict", "given", "unknown")
-ALL_SUPERTAGS = np.uint64(2**64 - 1)
-
-
-class ParseOptions(NamedTuple):
-    """How a caller wants a batch parsed."""
-
-    tags: str = "predict"  # one of TAG_SOURCES
-    dictionary: Mapping[str, Sequence[str]] = {}
-    exhaustive: bool = False
-    search: Callable[[Rules, "SearchSettings"], Search] = Search
-
-
-class SearchSettings(NamedTuple):
-    """Of the search, in nats."""
-
-    threshold: float  # how far behind the best first-order tree a cell's best tree may be
-    floor: float  # how far behind its modifier's best an arc may be
-    beam: float  # how far behind its cell's best an item may be
-    grammar_weight: float = 1.0
-    arc_weight: float = 0.0
-    repair_margin: float = math.inf
-    single_root: bool = False
-    needs_supertags: bool = True  # so the chart runs even where one dependency tree is left
-    tag_beam: float = math.inf  # how far behind a word's best tag another may be
-    supertag_beam: float = math.inf
-    supertag_weight: float = 0.0  # of the guide's own scores for supertags
-
-    def for_options(self, options: ParseOptions) -> "SearchSettings":
-        if options.exhaustive:
-            unlimited = math.inf
-            return self._replace(
-                threshold=unlimited, floor=unlimited, beam=unlimited, tag_beam=unlimited, supertag_beam=unlimited
-            )
-        return self
-
-
-class Candidates(NamedTuple):
-    """What the chart may make of each word."""
-
-    words: np.ndarray  # [word] -> the grammar's word
-    form_classes: np.ndarray
-    tags: np.ndarray  # [word, candidate]; -1 is none
-    supertags: np.ndarray  # [word, candidate] -> a bit for each allowed supertag of that tag
-    scores: np.ndarray  # [word, candidate]
+from lexparse.trees.style import Style
+from lexparse.trees.treebank import Corpus
 
 
 class System(Protocol):
+    needs_held_out: ClassVar[bool]  # however small the treebank is
     inventory: Inventory
+
+    def __init__(self, section: Section) -> None: ...
+
+    @staticmethod
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+        """A model of the corpus. It must not learn the `held_out` sentences from any other source."""
+
+    @classmethod
+    def calibrate(cls, model: Section, held_out: Batch) -> None:
+        """Fit the model's last few numbers on held-out trees, and store them in it."""
+
+    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+        """Heads, labels and tags for a batch that has at least one word."""
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         """0 for a word that training saw fewer than KNOWN_COUNT times."""
 
-    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis: ...
+    @property
+    def phrasing(self) -> CollinsModel | Style:
+        """What turns this system's analyses into phrase trees."""
 
 
 class ChartSystem(System, Protocol):
+    """A system that parses on the chart, and so has a forest."""
+
     grammar: CollinsModel
     settings: SearchSettings
 
@@ -88,10 +63,10 @@ def best_trees(
     likeliest_tags: np.ndarray,
 ) -> Analysis:
     """`likeliest_tags` is read after the search, for the words to which the chart gave no supertag."""
-    search = options.search(system.grammar.rules, system.settings.for_options(options))
-    heads, supertags, levels = search.run(scorer, sentence_parts, candidates, longest_first(sentence_parts))
-    tags = np.where(supertags >= 0, system.grammar.supertags.tags[supertags], likeliest_tags)
-    analysis = Analysis(heads, supertags, levels, tags, search, sentence_parts)
+    search = options.search(system.grammar.rules, options.adjust(system.settings))
+    trees = search.run(scorer, sentence_parts, candidates, longest_first(sentence_parts))
+    tags = np.where(trees.supertags >= 0, system.grammar.supertags.tags[trees.supertags], likeliest_tags)
+    analysis = Analysis(trees.heads, trees.supertags, trees.levels, tags, search, sentence_parts)
     analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, system.settings.single_root)
     return analysis
 

@@ -1,24 +1,29 @@
 """The parser of Collins et al.: the grammar alone picks the tree and the tags."""
 
 import math
+from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
+from lexparse.arcs.candidates import ALL_SUPERTAGS, Candidates
+from lexparse.modelfile import Section, require
 from lexparse.models.collins._coarse import CoarseScorer
 from lexparse.models.collins._tagging import tag_posteriors
 from lexparse.models.collins.events import UNKNOWN_WORD
 from lexparse.models.collins.labels import Labeller, estimate_labels
 from lexparse.models.collins.lexicon import WIDTH, Lexicon, estimate_lexicon, spelling_contexts
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
-from lexparse.modelfile import Section, require
-from lexparse.trees.switches import Switches
-from lexparse.pipeline.systems.base import ALL_SUPERTAGS, Candidates, ParseOptions, SearchSettings, best_trees
-from lexparse.pipeline.systems.constraints import Constraints
-from lexparse.pipeline.sentence_parts import part_offsets
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
+from lexparse.pipeline.options import ParseOptions, TrainingOptions
+from lexparse.pipeline.sentence_parts import part_offsets
+from lexparse.pipeline.systems.base import best_trees
+from lexparse.pipeline.systems.constraints import Constraints
+from lexparse.search.settings import SearchSettings
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Analysis, Batch, Column
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import Corpus
 
 _SETTINGS = SearchSettings(threshold=3.0, floor=8.0, beam=6.0, tag_beam=4.0)
@@ -42,6 +47,18 @@ def train_collins(corpus: Corpus, style: Style, switches: Switches) -> Section:
 
 
 class CollinsSystem:
+    needs_held_out: ClassVar[bool] = False
+
+    @staticmethod
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+        return train_collins(corpus, options.style, options.switches)
+
+    @classmethod
+    def calibrate(cls, model: Section, held_out: Batch) -> None:
+        from lexparse.pipeline.fitting import fit_confidence
+
+        model.parts["calibration"] = fit_confidence(cls(model), held_out)
+
     def __init__(self, section: Section) -> None:
         self.grammar = CollinsModel(section.parts["grammar"])
         self.inventory = Inventory(section.parts["inventory"])
@@ -50,6 +67,10 @@ class CollinsSystem:
         self._labeller = Labeller(section.parts["labels"])
         self._coarse_weights = section.array("coarse_weights", np.float32, (None,))
         require(1 < len(self._coarse_weights) < 1 << 31, "the arc weights have the wrong size")
+
+    @property
+    def phrasing(self) -> CollinsModel:
+        return self.grammar
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         return self.grammar.word_ids(keys)
@@ -62,7 +83,7 @@ class CollinsSystem:
         fixed = known.tags[:, 0] >= 0
         tags[fixed], shares[fixed] = known.tags[fixed], self._lexicon.rare_priors[known.tags[fixed]]
 
-        settings = self.settings.for_options(options)
+        settings = options.adjust(self.settings)
         sentence_parts = part_offsets(batch, form_classes)
         chosen, candidates = self._candidates(words, form_classes, tags, shares, sentence_parts, settings.tag_beam)
         scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, words, chosen, form_classes)

@@ -7,8 +7,8 @@ import numpy as np
 from lexparse.models.collins.events import UNKNOWN_WORD
 from lexparse.models.collins.lexicon import WIDTH
 from lexparse.models.collins.model import CollinsModel
-from lexparse.pipeline.systems.base import ParseOptions
 from lexparse.models.tagsets.inventory import Inventory
+from lexparse.pipeline.options import ParseOptions
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import EMPTY, Batch, Column, Filling
 from lexparse.trees.treebank import Tag, tags_of
@@ -21,7 +21,9 @@ def warn_if_untagged(batch: Batch, tags: np.ndarray) -> None:
 
 
 class Constraints:
-    def __init__(self, batch: Batch, options: ParseOptions, grammar: CollinsModel, inventory: Inventory, width: int) -> None:
+    def __init__(
+        self, batch: Batch, options: ParseOptions, grammar: CollinsModel, inventory: Inventory, width: int
+    ) -> None:
         self._batch, self._grammar, self._inventory = batch, grammar, inventory
         form_words = grammar.word_ids(batch.forms.keys[:, Part.WORD])
         self.words, self.form_classes = form_words[batch.forms.ids], batch.forms.form_classes[batch.forms.ids]

@@ -1,25 +1,45 @@
 """The default system: a small network tags, scores arcs and prunes, and the grammar has its say in the chart."""
 
 import math
+from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
+from lexparse.arcs.candidates import Candidates
+from lexparse.modelfile import Section
 from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide._decisions import GuideScorer, Table
 from lexparse.models.guide._encoder import Encoder, Network
 from lexparse.models.lemmas.lemmatizer import Lemmatizer
-from lexparse.modelfile import Section
-from lexparse.pipeline.systems.base import Candidates, ParseOptions, SearchSettings, best_trees
-from lexparse.pipeline.systems.constraints import Constraints
-from lexparse.pipeline.sentence_parts import part_offsets
 from lexparse.models.tagsets.inventory import Inventory
+from lexparse.pipeline.options import ParseOptions, TrainingOptions
+from lexparse.pipeline.sentence_parts import part_offsets
+from lexparse.pipeline.systems.base import best_trees
+from lexparse.pipeline.systems.constraints import Constraints
+from lexparse.search.settings import NEVER, SearchSettings
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
+from lexparse.trees.treebank import Corpus
 
-NEVER = 1e6  # as a margin for crossing arcs
 _WIDTH = 3  # the most candidate tags of a word
 
 
 class GuidedSystem:
+    needs_held_out: ClassVar[bool] = True
+
+    @staticmethod
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+        from lexparse.pipeline.systems.guided_training import train_guided
+
+        return train_guided(corpus, held_out, options)
+
+    @classmethod
+    def calibrate(cls, model: Section, held_out: Batch) -> None:
+        from lexparse.pipeline.fitting import fit_confidence, fit_product
+
+        model.values |= fit_product(cls(model), held_out)
+        model.parts["calibration"] = fit_confidence(cls(model), held_out)
+
     def __init__(self, section: Section) -> None:
         guide = section.parts["guide"]
         self.grammar = CollinsModel(section.parts["grammar"])
@@ -50,12 +70,16 @@ class GuidedSystem:
             supertag_weight=0.5 if has_phrases else 0.0,
         )
 
+    @property
+    def phrasing(self) -> CollinsModel:
+        return self.grammar
+
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         return self.grammar.word_ids(keys)
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
         known = Constraints(batch, options, self.grammar, self.inventory, _WIDTH)
-        settings = self.settings.for_options(options)
+        settings = options.adjust(self.settings)
         sentence_parts = part_offsets(batch, known.form_classes)
         shape = known.tags.shape
         candidates = Candidates(
@@ -65,15 +89,16 @@ class GuidedSystem:
         scorer = GuideScorer(
             encoder, self._table, candidates, settings.tag_beam, settings.supertag_beam, settings.supertag_weight
         )
-        labels, tags, full_tags = scorer.decisions
-        analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, tags)
+        decisions = scorer.decisions
+        analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, decisions.tags)
 
         if not settings.needs_supertags:
             analysis.supertags[:] = -1  # the chart skipped some, so phrases come from the dependency tree
-        labels[analysis.reattached_roots] = self._reattached_label
-        analysis.columns = known.columns(tags, full_tags)
-        analysis.columns[Column.DEPREL] = Filling(self._labels, labels)
+        decisions.labels[analysis.reattached_roots] = self._reattached_label
+        analysis.columns = known.columns(decisions.tags, decisions.full_tags)
+        analysis.columns[Column.DEPREL] = Filling(self._labels, decisions.labels)
         if self._lemmatizer:
+            full_tags = decisions.full_tags
             if options.tags != "predict":
                 full_tags = np.where(known.given_tags >= 0, known.given_tags, full_tags)
                 full_tags[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
@@ -81,4 +106,6 @@ class GuidedSystem:
         return analysis
 
     def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
-        return np.where(np.isin(rows["word"], analysis.reattached_roots) & (rows["step"] < 0), self._reattached_label, rows["label"])
+        return np.where(
+            np.isin(rows["word"], analysis.reattached_roots) & (rows["step"] < 0), self._reattached_label, rows["label"]
+        )

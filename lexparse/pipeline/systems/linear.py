@@ -3,29 +3,32 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from lexparse.util._keymap import KeyMap
-from lexparse.search._search import MAX_LENGTH
 from lexparse.errors import LexparseError
-from lexparse.models.collins.model import KNOWN_COUNT
-from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
 from lexparse.modelfile import Section
 from lexparse.models.baselines import tagger
 from lexparse.models.baselines.attributes import Attributes, Words
 from lexparse.models.baselines.parsers import SCHEDULES, Design, LinearParser, Trainer
-from lexparse.trees.switches import Switches
-from lexparse.pipeline.systems.base import ParseOptions
-from lexparse.pipeline.systems.constraints import warn_if_untagged
-from lexparse.pipeline.sentence_parts import join_parts, part_offsets
+from lexparse.models.baselines.templates import read_templates
+from lexparse.models.collins.model import KNOWN_COUNT
+from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.models.tagsets.reductions import Tagset, estimate_tagset
+from lexparse.pipeline.fitting import USUAL_TEMPERATURE, calibrate
+from lexparse.pipeline.options import ParseOptions, TrainingOptions
+from lexparse.pipeline.sentence_parts import join_parts, part_offsets
+from lexparse.pipeline.systems.constraints import warn_if_untagged
+from lexparse.search._search import MAX_LENGTH
 from lexparse.trees._spelling import Part, spell
 from lexparse.trees.batch import EMPTY, Analysis, Batch, Column, Filling, Forms
 from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import Corpus, Tag, Tree, tags_of
+from lexparse.util._keymap import KeyMap
+from lexparse.util.progress import progress_bar
 
 _TAGGER_SHARE = 0.3  # of the training time
 
@@ -110,12 +113,34 @@ def train_linear(
 
 
 class LinearSystem:
+    needs_held_out: ClassVar[bool] = False
+
+    @staticmethod
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+        style, choices = options.style.for_dependencies(), dict(options.design)
+        templates = read_templates(choices.pop("templates", None))
+        design = Design(options.system, style.single_root, **choices)
+        design.check()
+        corpus = Corpus(without_overlong(corpus.trees))
+        with progress_bar("Training", options.progress) as bar:
+            return train_linear(
+                corpus, style, options.switches, design, templates, options.epochs, options.seed, bar.update
+            )
+
+    @classmethod
+    def calibrate(cls, model: Section, held_out: Batch) -> None:
+        model.parts["calibration"] = calibrate(cls(model), held_out, USUAL_TEMPERATURE)
+
     def __init__(self, section: Section) -> None:
         self._tagging = TaggedWords(section)
         self.style, self.inventory = self._tagging.style, self._tagging.inventory
         self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
         self._tagger = tagger.Tagger.load(section.parts["tagger"], self._tagging.attributes)
         self._parser = LinearParser(section.parts["parser"], self._tagging.attributes)
+
+    @property
+    def phrasing(self) -> Style:
+        return self.style
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         return self._vocabulary.find(keys) + 1
@@ -128,9 +153,13 @@ class LinearSystem:
         keeps_tag, allowed = self._constraints(batch, options)
         tags, leads = self._tagger.classifier(words, allowed).run()
         words, lemmas = self._tagging.with_tags(words, forms, tags)
-        heads, shares, labels, transitions = self._parser.parse(words)
+        trees = self._parser.parse(words)
+        heads, labels = trees.heads, trees.labels
 
-        findings, no_supertags = Findings(np.column_stack([shares, leads]), transitions), np.full_like(heads, -1)
+        findings, no_supertags = (
+            Findings(np.column_stack([trees.shares, leads]), trees.transitions),
+            np.full_like(heads, -1),
+        )
         analysis = Analysis(heads, no_supertags, np.zeros_like(heads), tags, findings, sentence_parts)
         analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, self.style.single_root)
         labels[analysis.reattached_roots] = self._parser.labeller.reattached_label
@@ -141,7 +170,9 @@ class LinearSystem:
             analysis.columns[Column.LEMMA] = lemmas
         return analysis
 
-    def _constraints(self, batch: Batch, options: ParseOptions) -> tuple[np.ndarray, list[tuple[np.ndarray, list[int]]]]:
+    def _constraints(
+        self, batch: Batch, options: ParseOptions
+    ) -> tuple[np.ndarray, list[tuple[np.ndarray, list[int]]]]:
         """Which words keep the input's tag, and groups of words with the tags that they may have."""
         forms, allowed, keeps_tag = batch.forms, [], np.zeros(batch.word_count, bool)
         is_unknown = self.word_ids(forms.keys[:, Part.WORD]) == 0

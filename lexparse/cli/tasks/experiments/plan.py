@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from lexparse.trees.switches import BASELINE, Switches
 from lexparse.models.tagsets.clustering import METHODS
 from lexparse.trees.style import Style
+from lexparse.trees.switches import BASELINE, Switches
 
 # The grammar's source of tags: in training, and in parsing.
 STRATEGIES = {

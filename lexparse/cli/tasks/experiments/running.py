@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.io.streams.paths import Paths
 from lexparse.cli.tasks.experiments.plan import Row, Trial, plan
 from lexparse.cli.tasks.experiments.trials import Material, Outcome, run_trial
-from lexparse.util.files import FilePath
+from lexparse.evaluation.significance import paired_bootstrap
 from lexparse.io.formats.dictionary import read_dictionary
-from lexparse.util.parallel import core_count
-from lexparse.util.progress import progress_bar
+from lexparse.io.streams.paths import Paths
 from lexparse.models.baselines.attributes import Words
 from lexparse.models.baselines.tagger import Tagger
 from lexparse.models.baselines.templates import read_templates
-from lexparse.evaluation.significance import paired_bootstrap
-from lexparse.trees.switches import Switches
-from lexparse.pipeline.systems.linear import estimate_tagging, without_overlong
 from lexparse.models.tagsets.reductions import with_chosen_tagset
+from lexparse.pipeline.systems.linear import estimate_tagging, without_overlong
 from lexparse.training import read_trees
 from lexparse.trees.style import Style, detect_style
+from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import Corpus, Tag, Tree
+from lexparse.util.files import FilePath
+from lexparse.util.parallel import core_count
+from lexparse.util.progress import progress_bar
 
 _material: Material  # of a worker process
 

@@ -4,15 +4,17 @@ from functools import partial
 
 import numpy as np
 
+from lexparse.modelfile import Section
+from lexparse.pipeline.governors import expectations
+from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.systems.base import ChartSystem, System
 from lexparse.search._marginals import MarginalSearch
 from lexparse.search.confidence import features, fit_calibration
-from lexparse.modelfile import Section
-from lexparse.pipeline.systems.base import ChartSystem, ParseOptions, SearchSettings, System
-from lexparse.pipeline.governors import expectations
-from lexparse.pipeline.systems.guided import NEVER, GuidedSystem
+from lexparse.search.settings import NEVER, SearchSettings
 from lexparse.trees.batch import Batch
 from lexparse.trees.treebank import head_indices, heads_of
 
+USUAL_TEMPERATURE = 2.5  # where none is fitted
 _GRAMMAR_WEIGHTS = np.linspace(0.05, 0.8, 16)
 _TEMPERATURES = (0.7, 1.0, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.5)
 # Fitting looks at heads alone. The phrases of a bracketed treebank rest on the grammar, so it must keep its say.
@@ -22,7 +24,7 @@ _LEAD_OVERTURNED = 5  # nats, at weight 1; a grammar with little say seldom over
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
 
 
-def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
+def fit_product(system: ChartSystem, held_out: Batch) -> dict[str, float]:
     """The grammar's weight, the threshold of pruning, and the margin by which a crossing arc must win."""
     gold = heads_of(held_out)
 
@@ -33,7 +35,7 @@ def fit_product(system: GuidedSystem, held_out: Batch) -> dict[str, float]:
     start = system.settings._replace(repair_margin=NEVER)
     wide = start._replace(threshold=max(start.threshold, 3), floor=max(start.floor, 6))
     has_phrases = system.grammar.style.has_phrases
-    weights = _GRAMMAR_WEIGHTS[has_phrases * _LEAST_PHRASE_WEIGHT <= _GRAMMAR_WEIGHTS]
+    weights = _GRAMMAR_WEIGHTS[_GRAMMAR_WEIGHTS >= _LEAST_PHRASE_WEIGHT] if has_phrases else _GRAMMAR_WEIGHTS
     counts = [right_heads(wide._replace(grammar_weight=weight)) for weight in weights]
     # A few heads decide between neighbouring weights, so take the top of a smooth curve, which leans to the middle.
     curve = np.polynomial.Polynomial.fit(weights, counts, 3)(weights) - 5 * (weights - 0.5) ** 2
@@ -51,11 +53,10 @@ def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:
     above = head_indices(gold, held_out.offsets)
 
     def surprise(temperature: float) -> float:
-        rows = expectations(system, held_out, ParseOptions(), temperature)[1]
+        rows = expectations(system, held_out, ParseOptions(), temperature).rows
         expected = np.bincount(rows["word"], rows["value"] * (rows["governor"] == above[rows["word"]]))
-        return (
-            -np.log(expected + _PRUNED_AWAY).sum() + 3 * np.log(temperature / 2) ** 2
-        )  # for when few words are held out
+        prior = 3 * np.log(temperature / 2) ** 2  # for when few words are held out
+        return -np.log(expected + _PRUNED_AWAY).sum() + prior
 
     highest = _HIGHEST_PHRASE_TEMPERATURE if system.grammar.style.has_phrases else np.inf
     temperature = min((temperature for temperature in _TEMPERATURES if temperature <= highest), key=surprise)

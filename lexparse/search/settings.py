@@ -1,0 +1,38 @@
+"""What a search is told, and what it gives back."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+NEVER = 1e6  # a model file's repair margin where no arc may cross; JSON has no infinity
+
+
+class SearchSettings(NamedTuple):
+    """Pruning thresholds and weights of the search, in nats."""
+
+    threshold: float  # how far behind the best first-order tree a cell's best tree may be
+    floor: float  # how far behind its modifier's best an arc may be
+    beam: float  # how far behind its cell's best an item may be
+    grammar_weight: float = 1.0
+    arc_weight: float = 0.0
+    repair_margin: float = math.inf  # by which a crossing arc must beat the chart's arc
+    single_root: bool = False
+    needs_supertags: bool = True  # so the chart runs even where one dependency tree is left
+    tag_beam: float = math.inf  # how far behind a word's best tag another may be
+    supertag_beam: float = math.inf
+    supertag_weight: float = 0.0  # of the guide's own scores for supertags
+
+    def unpruned(self) -> "SearchSettings":
+        unlimited = math.inf
+        return self._replace(
+            threshold=unlimited, floor=unlimited, beam=unlimited, tag_beam=unlimited, supertag_beam=unlimited
+        )
+
+
+class ChartTrees(NamedTuple):
+    """The trees of a batch, an entry for each word. See `Analysis` for what the arrays mean."""
+
+    heads: np.ndarray
+    supertags: np.ndarray
+    levels: np.ndarray
