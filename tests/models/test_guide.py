@@ -16,8 +16,8 @@ from lexparse.models.guide.loops import adam_step, embedding_step, spread_rows
 from lexparse.models.guide.network import Weights, backpropagate, encode, no_dropout
 from lexparse.models.guide.quantize import quantize
 from lexparse.parser import pipeline_of
+from lexparse.pipeline import fitting
 from lexparse.pipeline.options import ParseOptions
-from lexparse.pipeline.systems import fitting
 from lexparse.pipeline.systems.base import longest_first
 from lexparse.pipeline.systems.constraints import Constraints
 from lexparse.pipeline.systems.guided import GuidedSystem

@@ -71,7 +71,7 @@ class CountedModel:
 
 
 def level_choices(supertags, supertag, head, heads):
-    """The ways to hang a word's dependents on its spine: outer ones never lower, and each level as the supertag asks."""
+    """The ways to hang a word's dependents on its spine: outer ones never lower, each level as the supertag asks."""
     sides = [
         [word for word in range(head - 1, 0, -1) if heads[word - 1] == head],
         [word for word in range(head + 1, len(heads) + 1) if heads[word - 1] == head],

@@ -44,9 +44,9 @@ def _arc_lines(arcs: Arcs) -> Iterator[str]:
         if probability is not None:
             cells.append(f"{probability:.2f}{' ?' * (probability < SURE)}")
         cells += [
-            f"or {shown(alternative.relation or '')} {alternative.position} ({alternative.expectation:.0%} of the forest)"
-            for alternative in (arcs.alternatives[word] if arcs.alternatives else ())
-            if alternative.position != arcs.heads[word]
+            f"or {shown(other.relation or '')} {other.position} ({other.expectation:.0%} of the forest)"
+            for other in (arcs.alternatives[word] if arcs.alternatives else ())
+            if other.position != arcs.heads[word]
         ]
         yield f"{arrow} {'  '.join(cells)}".rstrip()
 
