@@ -9,9 +9,9 @@ from lexparse.io.formats.word_lists import Words, text_jobs, word_jobs
 from lexparse.io.streams.paths import Paths, sources_of
 from lexparse.modelfile import Section, write_model
 from lexparse.pipeline.engine import Pipeline, load_pipeline
-from lexparse.pipeline.file_options import DECODERS, FileOptions, check_tree_count
+from lexparse.pipeline.file_options import DECODERS, FileOptions, check_tree_count, uses_probabilities
 from lexparse.pipeline.files import parse_files
-from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.options import ParseOptions, chosen_search
 from lexparse.pipeline.results import Sentence
 from lexparse.trees.batch import Batch
 from lexparse.trees.governor import CUTOFF, Governor
@@ -38,7 +38,14 @@ class Parser:
         write_model(self._pipeline.model, path)
 
     def __call__(
-        self, text: str, *, confidence: bool = False, decode: str = "best", threads: int | None = None
+        self,
+        text: str,
+        *,
+        confidence: bool = False,
+        decode: str = "best",
+        search: str = "pruned",
+        probabilities: str = "calibrated",
+        threads: int | None = None,
     ) -> list[Sentence]:
         """Split raw text into sentences and words, and parse those.
 
@@ -46,23 +53,33 @@ class Parser:
             text: Any amount of text. A blank line ends a paragraph.
             confidence: Also work out how likely each head is to be right.
             decode: `"best"` for the best tree, `"expected"` for the one with the most expected correct heads.
+            search: `"pruned"`, `"beam"` or `"exhaustive"`, as in `parse`.
+            probabilities: `"calibrated"` or `"raw"`, as in `parse`.
             threads: How many to use for a long text; all cores by default.
 
         Returns:
             The sentences, in order.
         """
         check_choice("decoder", decode, DECODERS)
+        options = self._parse_options(None, search, probabilities, uses_probabilities(confidence, decode))
 
         def sentences(job: Job) -> list[Sentence]:
             batch = job()
-            parsed = self._pipeline.analyse(batch, ParseOptions(), confidence, decode) if batch.word_count else None
+            parsed = self._pipeline.analyse(batch, options, confidence, decode) if batch.word_count else None
             return [Sentence(parsed, index) for index in range(batch.sentence_count)] if parsed else []
 
         jobs = text_jobs(text, self._pipeline.tokenize)
         return list(chain.from_iterable(ordered_map(sentences, jobs, threads if len(jobs) > 1 else 1)))
 
     def parse(
-        self, words: Words, *, tags: Words | None = None, confidence: bool = False, decode: str = "best"
+        self,
+        words: Words,
+        *,
+        tags: Words | None = None,
+        confidence: bool = False,
+        decode: str = "best",
+        search: str = "pruned",
+        probabilities: str = "calibrated",
     ) -> Sentence:
         """Parse one sentence that is split into words already.
 
@@ -71,12 +88,16 @@ class Parser:
             tags: An XPOS or UPOS for each word, which is trusted. By default tags are predicted.
             confidence: Also work out how likely each head is to be right.
             decode: `"best"` for the best tree, `"expected"` for the one with the most expected correct heads.
+            search: `"pruned"` lets arc scores prune before the chart. `"beam"` leaves that to the chart's own scores,
+                and is slow. `"exhaustive"` drops nothing, and is very slow.
+            probabilities: `"calibrated"` on held-out trees, or the model's own `"raw"` ones.
 
         Returns:
             The parsed sentence.
         """
         check_choice("decoder", decode, DECODERS)
-        return Sentence(self._pipeline.analyse(*self._single(words, tags), confidence, decode), 0)
+        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode))
+        return Sentence(self._pipeline.analyse(self._single(words, tags), options, confidence, decode), 0)
 
     def pipe(
         self,
@@ -85,6 +106,8 @@ class Parser:
         tags: Iterable[Words] | None = None,
         confidence: bool = False,
         decode: str = "best",
+        search: str = "pruned",
+        probabilities: str = "calibrated",
         threads: int | None = None,
     ) -> Iterator[Sentence]:
         """Parse a stream of sentences in batches, which is much faster than a loop over `parse`.
@@ -94,33 +117,54 @@ class Parser:
             tags: A list of tags for each sentence, as in `parse`.
             confidence: Also work out how likely each head is to be right.
             decode: `"best"` or `"expected"`, as in `parse`.
+            search: `"pruned"`, `"beam"` or `"exhaustive"`, as in `parse`.
+            probabilities: `"calibrated"` or `"raw"`, as in `parse`.
             threads: How many to use; all cores by default.
 
         Returns:
             An iterator over the parsed sentences, in order.
         """
         check_choice("decoder", decode, DECODERS)
-        options = ParseOptions(tags="predict" if tags is None else "given")
+        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode))
         jobs = word_jobs(sentences, tags, self._pipeline.system.inventory.named)
         batches = ordered_map(lambda job: self._pipeline.analyse(job(), options, confidence, decode), jobs, threads)
         return (Sentence(parsed, index) for parsed in batches for index in range(parsed.batch.sentence_count))
 
-    def nbest(self, words: Words, count: int, *, tags: Words | None = None) -> list[Sentence]:
+    def nbest(
+        self,
+        words: Words,
+        count: int,
+        *,
+        tags: Words | None = None,
+        search: str = "pruned",
+        probabilities: str = "calibrated",
+    ) -> list[Sentence]:
         """Find the best few trees of one sentence.
 
         Args:
             words: The word forms.
             count: The most trees wanted, from 1 to 1000.
             tags: A trusted tag for each word, as in `parse`.
+            search: `"pruned"`, `"beam"` or `"exhaustive"`, as in `parse`.
+            probabilities: `"calibrated"` or `"raw"`, as in `parse`.
 
         Returns:
             Trees with different heads, each with its `log_probability`. The first is that of `parse`.
         """
         check_tree_count(count)
-        return self._pipeline.nbest(*self._single(words, tags), count)[0]
+        return self._pipeline.nbest(self._single(words, tags), self._parse_options(tags, search, probabilities), count)[
+            0
+        ]
 
     def governors(
-        self, words: Words, *, tags: Words | None = None, cutoff: float = CUTOFF, relations: FilePath | None = None
+        self,
+        words: Words,
+        *,
+        tags: Words | None = None,
+        cutoff: float = CUTOFF,
+        relations: FilePath | None = None,
+        search: str = "pruned",
+        probabilities: str = "calibrated",
     ) -> list[list[Governor]]:
         """Find each word's expected governors over all trees of its sentence.
 
@@ -129,11 +173,14 @@ class Parser:
             tags: A trusted tag for each word, as in `parse`.
             cutoff: The least expectation that is listed.
             relations: Pools the governors: by a table's file, or with `"labels"` into the model's dependency labels.
+            search: `"pruned"`, `"beam"` or `"exhaustive"`, as in `parse`.
+            probabilities: `"calibrated"` or `"raw"`, as in `parse`.
 
         Returns:
             For each word, its governors, the likeliest first.
         """
-        return self._pipeline.governor_finder(cutoff, relations)(*self._single(words, tags))
+        find = self._pipeline.governor_finder(cutoff, relations)
+        return find(self._single(words, tags), self._parse_options(tags, search, probabilities))
 
     def parse_files(
         self,
@@ -147,6 +194,8 @@ class Parser:
         confidence: bool = False,
         nbest: int | None = None,
         decode: str = "best",
+        search: str = "pruned",
+        probabilities: str = "calibrated",
         exhaustive: bool = False,
         threads: int | None = None,
         encoding: str | None = None,
@@ -164,7 +213,9 @@ class Parser:
             confidence: Write each head's probability into MISC, as HeadProb.
             nbest: Write this many trees for each sentence.
             decode: `"best"` or `"expected"`, as in `parse`.
-            exhaustive: Search without pruning, which is very slow.
+            search: `"pruned"`, `"beam"` or `"exhaustive"`, as in `parse`.
+            probabilities: `"calibrated"` or `"raw"`, as in `parse`.
+            exhaustive: The same as `search="exhaustive"`.
             threads: How many to use; all cores by default.
             encoding: Of the input; detected by default.
             on_error: At a bad sentence, `"stop"` with an error, or `"skip"` it with a warning.
@@ -172,13 +223,25 @@ class Parser:
         Returns:
             How many bad sentences were skipped.
         """
-        options = ParseOptions(tags, self._pipeline.dictionary(dictionary, encoding), exhaustive)
+        options = self._pipeline.parse_options(
+            tags,
+            chosen_search(search, exhaustive),
+            probabilities,
+            uses_probabilities(confidence, decode, nbest),
+            self._pipeline.dictionary(dictionary, encoding),
+        )
         file_options = FileOptions(output_format, options, confidence, nbest, decode, on_error)
         return parse_files(self._pipeline, sources_of(paths, encoding), output, input_format, file_options, threads)
 
-    def _single(self, words: Words, tags: Words | None) -> tuple[Batch, ParseOptions]:
+    def _single(self, words: Words, tags: Words | None) -> Batch:
         job = next(word_jobs([words], None if tags is None else [tags], self._pipeline.system.inventory.named))
-        return job(), ParseOptions(tags="predict" if tags is None else "given")
+        return job()
+
+    def _parse_options(
+        self, tags: object, search: str, probabilities: str, uses_probabilities: bool = True
+    ) -> ParseOptions:
+        source = "predict" if tags is None else "given"
+        return self._pipeline.parse_options(source, search, probabilities, uses_probabilities)
 
 
 def load(path: FilePath) -> Parser:

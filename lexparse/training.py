@@ -17,6 +17,7 @@ from lexparse.models.tokenizer.tokenizer import train_tokenizer
 from lexparse.parser import Parser
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.fitting import USUAL_TEMPERATURE
+from lexparse.pipeline.no_effect import warn_of_idle_training
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.systems.table import LINEAR_SYSTEMS, SYSTEMS, TABLE
 from lexparse.search.confidence import default_calibration
@@ -136,6 +137,7 @@ def train(
     chosen = with_chosen_tagset(chosen, detected, corpus)
 
     options = TrainingOptions(system, detected, chosen, size, epochs, seed, designed, progress)
+    warn_of_idle_training(options, switches, heads, [*trees, *held_trees])
     model = system_class.train(corpus, [tree.forms for tree in held_trees], options)
     model.parts["tokenizer"] = train_tokenizer(batches)
     model.values["system"], model.parts["calibration"] = system, default_calibration(USUAL_TEMPERATURE)

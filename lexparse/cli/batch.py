@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.pipeline.file_options import FileOptions
-from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.file_options import FileOptions, uses_probabilities
+from lexparse.pipeline.options import chosen_search
 from lexparse.util.extras import import_extra
 
 
@@ -36,8 +36,12 @@ def command(
     from lexparse.integrations.dask.running import run_batch
 
     pipeline = options.pipeline_of(model)
-    parse_options = ParseOptions(
-        choices.pop("tags"), pipeline.dictionary(choices.pop("dictionary")), choices.pop("exhaustive")
+    parse_options = pipeline.parse_options(
+        choices.pop("tags"),
+        chosen_search(choices.pop("search"), choices.pop("exhaustive")),
+        choices.pop("probabilities"),
+        uses_probabilities(choices["confidence"], choices["decode"], choices["nbest"]),
+        pipeline.dictionary(choices.pop("dictionary")),
     )
     file_options = FileOptions(parse_options=parse_options, **choices)
     file_options.check()

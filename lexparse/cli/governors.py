@@ -4,9 +4,12 @@ from typing import Any
 import click
 
 from lexparse.cli import options
+from lexparse.cli.no_effect import warn_if_given
 from lexparse.cli.sentences import answers, grammar_of
-from lexparse.io.formats.governors import GOVERNOR_FORMATS, TSV_HEADER, Governors, format_governors
-from lexparse.pipeline.files import file_governors
+from lexparse.cli.tasks.markup import grammar_markup
+from lexparse.io.formats.governors import GOVERNOR_FORMATS
+from lexparse.io.formats.markup import Marked, markup_texts
+from lexparse.pipeline.files import file_markup
 from lexparse.trees.governor import CUTOFF
 from lexparse.util.files import open_output
 
@@ -19,11 +22,15 @@ from lexparse.util.files import open_output
 @options.threads
 @options.input_format
 @options.tags
+@options.search
+@options.probabilities
 @click.option("--to", "output_format", type=click.Choice(GOVERNOR_FORMATS), default="table", show_default=True)
 @click.option(
     "--cutoff", type=click.FloatRange(0, 1), default=CUTOFF, show_default=True, help="The least expectation shown."
 )
 @click.option("--relations", metavar="FILE|labels", help="Pool by this table, or into a model's dependency labels.")
+@click.option("--chunks", metavar="NP,VP|*", help="Show which words head chunks of these categories, not governors.")
+@click.option("--sum", "is_summed", is_flag=True, help="Add up the rows of all sentences into expected counts.")
 @options.encoding
 def command(
     files: tuple[str, ...],
@@ -32,36 +39,43 @@ def command(
     threads: int | None,
     input_format: str | None,
     tags: str,
+    search: str,
+    probabilities: str,
     output_format: str,
     cutoff: float,
     relations: str | None,
+    chunks: str | None,
+    is_summed: bool,
     **grammar_files: Any,
 ) -> None:
     """Show each word's expected governors over all trees of its sentence.
 
     With --grammar, the input is one sentence a line unless --from says otherwise.
     """
-    sentences: Iterator[tuple[list[str], Governors]]
+    if chunks is not None and relations is not None:
+        raise click.UsageError("--relations pools governors, and --chunks shows none")
+    sentences: Iterator[Marked]
     if grammar_files["grammar"] is None:
         if options.given(grammar_files):
             raise click.UsageError("--heads, --lexicon and --weights belong to --grammar")
-        sentences = file_governors(options.pipeline_of(model), files, input_format, tags, cutoff, relations, threads)
+        pipeline = options.pipeline_of(model)
+        find = (
+            pipeline.governor_finder(cutoff, relations)
+            if chunks is None
+            else pipeline.chunk_head_finder(cutoff, chunks)
+        )
+        parse_options = pipeline.parse_options(tags, search, probabilities, uses_probabilities=True)
+        sentences = file_markup(pipeline, files, input_format, parse_options, find, threads)
     elif model is not None:
         raise click.UsageError("give a model or a grammar, not both")
     else:
         if relations == "labels":
             raise click.UsageError("only a model has labels; for a grammar, --relations takes a table")
+        warn_if_given(("tags", "search", "probabilities"), "with --grammar: it is for a model")
         grammar = grammar_of(**grammar_files)
-        grammar.governors([], relations=relations)  # so that a fault in the table is not laid at a sentence
         sentences = answers(
-            grammar,
-            files,
-            input_format,
-            threads,
-            lambda words: grammar.governors(words, cutoff=cutoff, relations=relations),
-            any,
+            grammar, files, input_format, threads, grammar_markup(grammar, cutoff, relations, chunks), any
         )
     with open_output(output) as stream:
-        stream.write(TSV_HEADER.encode() * (output_format == "tsv"))
-        for number, (words, governors) in enumerate(sentences, 1):
-            stream.write(format_governors(output_format, number, words, governors).encode())
+        for text in markup_texts(sentences, output_format, chunks is not None, is_summed):
+            stream.write(text.encode())

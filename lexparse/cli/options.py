@@ -13,7 +13,7 @@ from lexparse.io.formats.sources import INPUT_FORMATS
 from lexparse.io.streams.paths import source_of, sources_of
 from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.file_options import DECODERS, MOST_TREES
-from lexparse.pipeline.options import TAG_SOURCES
+from lexparse.pipeline.options import PROBABILITIES, SEARCHES, TAG_SOURCES
 from lexparse.trees.style import STYLES
 from lexparse.trees.switches import Switches
 from lexparse.util.files import STANDARD_STREAM
@@ -46,6 +46,20 @@ tags = click.option(
     default="predict",
     show_default=True,
     help="Predict all tags, trust the input's, or trust them for unknown words only.",
+)
+search = click.option(
+    "--search",
+    type=click.Choice(SEARCHES),
+    default="pruned",
+    show_default=True,
+    help="Prune by arc scores before the chart, use only the chart's own beam (slow), or drop nothing (very slow).",
+)
+probabilities = click.option(
+    "--probabilities",
+    type=click.Choice(PROBABILITIES),
+    default="calibrated",
+    show_default=True,
+    help="With the temperature that was fitted on held-out trees, or the model's own.",
 )
 
 
@@ -86,7 +100,9 @@ def parsing(command: Callable[..., None]) -> Callable[..., None]:
     errors = "At a bad sentence: stop, or report it, pass it through marked and go on."
     for option in (
         click.option("--on-error", type=click.Choice(ERROR_POLICIES), default="stop", show_default=True, help=errors),
-        click.option("--exhaustive", is_flag=True, help="Search without pruning. Very slow."),
+        click.option("--exhaustive", is_flag=True, help="The same as --search exhaustive."),
+        search,
+        probabilities,
         click.option("--dictionary", metavar="FILE", help="The tags that unknown words may have."),
         click.option("--decode", type=click.Choice(DECODERS), default="best", show_default=True, help=decoding),
         click.option("--nbest", type=click.IntRange(1, MOST_TREES), metavar="K", help="Write the K best trees."),

@@ -3,27 +3,29 @@
 What plain parsing does not need is imported late, for a quick start.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import chain
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from lexparse.errors import LexparseError
+from lexparse.errors import LexparseError, check_choice
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.sources import Job, batch_jobs
 from lexparse.io.streams.chunks import Chunk
 from lexparse.io.streams.paths import Paths, path_list, source_of
 from lexparse.modelfile import Section, naming_damage, read_model
-from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.no_effect import warn_of_idle_parsing
+from lexparse.pipeline.options import PROBABILITIES, SEARCHES, ParseOptions
 from lexparse.pipeline.results import ParsedBatch, Sentence
 from lexparse.pipeline.systems.base import ChartSystem
 from lexparse.pipeline.systems.table import TABLE
 from lexparse.search._marginals import MarginalSearch
-from lexparse.search.confidence import Calibration
+from lexparse.search.confidence import Calibration, raw_probabilities
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Batch, Forms
+from lexparse.trees.chunks import ChunkCategories, ChunkHead
 from lexparse.trees.governor import Governor, check_cutoff
 from lexparse.util.files import FilePath
 
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from lexparse.models.tokenizer.tokenizer import Tokenizer
 
 GovernorFinder = Callable[[Batch, ParseOptions], list[list[Governor]]]
+ChunkHeadFinder = Callable[[Batch, ParseOptions], list[list[ChunkHead]]]
 
 
 class Pipeline:
@@ -46,19 +49,44 @@ class Pipeline:
     def __reduce__(self) -> tuple[type["Pipeline"], tuple[Section]]:
         return Pipeline, (self.model,)
 
+    def parse_options(
+        self,
+        tags: str,
+        search: str,
+        probabilities: str,
+        uses_probabilities: bool,
+        dictionary: Mapping[str, Sequence[str]] | None = None,
+    ) -> ParseOptions:
+        """A caller's choices, checked, with a warning for each that would change nothing."""
+        check_choice("search", search, SEARCHES)
+        check_choice("kind of probabilities", probabilities, PROBABILITIES)
+        options = ParseOptions(tags, dictionary or {}, search, probabilities=probabilities)
+        warn_of_idle_parsing(self.system_name, options, uses_probabilities)
+        return options
+
+    def temperature(self, options: ParseOptions) -> float:
+        """What the trees' scores are divided by before they become shares of the forest."""
+        return 1.0 if options.probabilities == "raw" else self.calibration.temperature
+
     def analyse(
         self, batch: Batch, options: ParseOptions, confidence: bool = False, decode: str = "best"
     ) -> ParsedBatch:
         """The best tree of each sentence, with the probabilities of its heads if `confidence` is wanted."""
         if decode == "expected":
             self.chart_system("expected heads")
+        is_raw = options.probabilities == "raw" and self.has_forest
         if confidence or decode == "expected":
-            temperature = self.calibration.temperature
-            search = partial(MarginalSearch, temperature=temperature, wants_expected_heads=decode == "expected")
+            # Raw shares come from the wider forest of the governors, since no calibration makes up for a narrow one.
+            wants = {"wants_rows": is_raw and confidence, "wants_expected_heads": decode == "expected"}
+            search = partial(MarginalSearch, temperature=self.temperature(options), **wants)
             options = options._replace(search=search)
         analysis, probabilities = self.system.analyse(batch, options), None
         if confidence:
-            probabilities = self.calibration.probabilities(analysis.search.evidence, analysis.heads, batch.offsets)
+            evidence = analysis.search.evidence
+            if is_raw:
+                probabilities = raw_probabilities(evidence)
+            else:
+                probabilities = self.calibration.probabilities(evidence, analysis.heads, batch.offsets)
             probabilities[analysis.reattached_roots] = 0
         return ParsedBatch(batch, analysis, self.system.phrasing, probabilities)
 
@@ -66,7 +94,7 @@ class Pipeline:
         """Up to `count` trees for each sentence, the best first."""
         from lexparse.pipeline.nbest import rank_trees
 
-        ranking = rank_trees(self.chart_system("n-best lists"), batch, options, self.calibration.temperature, count)
+        ranking = rank_trees(self.chart_system("n-best lists"), batch, options, self.temperature(options), count)
         best = ParsedBatch(batch, ranking.best, self.system.phrasing)
         others = ParsedBatch(*ranking.alternatives, self.system.phrasing) if ranking.alternatives else best
         return [
@@ -87,8 +115,19 @@ class Pipeline:
         pooling = (
             LABELS if relations == LABELS else Relations(relations, system.grammar.symbol_names) if relations else None
         )
-        return partial(
-            batch_governors, system, temperature=self.calibration.temperature, cutoff=cutoff, relations=pooling
+        return lambda batch, options: batch_governors(
+            system, batch, options, self.temperature(options), cutoff, pooling
+        )
+
+    def chunk_head_finder(self, cutoff: float, names: str) -> ChunkHeadFinder:
+        """A function from a batch to the chunks that each word heads, of the categories that `names` lists."""
+        from lexparse.pipeline.chunk_heads import batch_chunk_heads
+
+        check_cutoff(cutoff)
+        system = self.chart_system("chunk heads")
+        wanted = ChunkCategories(names, system.grammar.symbol_names)
+        return lambda batch, options: batch_chunk_heads(
+            system, batch, options, self.temperature(options), cutoff, wanted
         )
 
     def chart_system(self, purpose: str) -> ChartSystem:

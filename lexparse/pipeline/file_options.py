@@ -16,6 +16,10 @@ def check_tree_count(count: int) -> None:
         raise OptionError(f"an n-best list has 1 to {MOST_TREES} trees, not {count}")
 
 
+def uses_probabilities(confidence: bool, decode: str, nbest: int | None = None) -> bool:
+    return confidence or decode == "expected" or nbest is not None
+
+
 class FileOptions(NamedTuple):
     output_format: str
     parse_options: ParseOptions

@@ -6,16 +6,16 @@ from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
 
+from lexparse.io.formats.markup import Marked
 from lexparse.io.formats.outputs import sentence_writer
 from lexparse.io.formats.skipping import Skipped, sifted
 from lexparse.io.formats.sources import Job
 from lexparse.io.streams.paths import Paths
-from lexparse.pipeline.engine import Pipeline
+from lexparse.pipeline.engine import ChunkHeadFinder, GovernorFinder, Pipeline
 from lexparse.pipeline.file_options import FileOptions
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.results import render_nbest
 from lexparse.trees.batch import Column
-from lexparse.trees.governor import Governor
 from lexparse.util.files import FilePath, open_output
 from lexparse.util.parallel import ordered_map
 
@@ -63,21 +63,19 @@ def parse_files(
     return skipped
 
 
-def file_governors(
+def file_markup(
     pipeline: Pipeline,
     paths: Paths,
     input_format: str | None,
-    tags: str,
-    cutoff: float,
-    relations: FilePath | None,
+    options: ParseOptions,
+    find: GovernorFinder | ChunkHeadFinder,
     threads: int | None,
-) -> Iterator[tuple[list[str], list[list[Governor]]]]:
-    """Each sentence's words, and the governors of each word."""
-    find = pipeline.governor_finder(cutoff, relations)
+) -> Iterator[Marked]:
+    """Each sentence's words, and what `find` has for each word: its governors, or the chunks that it heads."""
 
-    def sentences(job: Job) -> list[tuple[list[str], list[list[Governor]]]]:
+    def sentences(job: Job) -> list[Marked]:
         batch = job()
-        words, governors = (batch.column(Column.FORM), find(batch, ParseOptions(tags)) if batch.word_count else [])
-        return [(words[start:end], governors[start:end]) for start, end in pairwise(batch.offsets.tolist())]
+        words, markup = batch.column(Column.FORM), find(batch, options) if batch.word_count else []
+        return [(words[start:end], markup[start:end]) for start, end in pairwise(batch.offsets.tolist())]
 
     return chain.from_iterable(ordered_map(sentences, pipeline.jobs(paths, input_format), threads))

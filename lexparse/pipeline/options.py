@@ -3,24 +3,37 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from lexparse.errors import OptionError
 from lexparse.models.collins._rules import Rules
 from lexparse.search._search import Search
-from lexparse.search.settings import SearchSettings
+from lexparse.search.settings import BEAM, SearchSettings
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches
 
 TAG_SOURCES = ("predict", "given", "unknown")
+SEARCHES = ("pruned", "beam", "exhaustive")
+PROBABILITIES = ("calibrated", "raw")
 
 
 class ParseOptions(NamedTuple):
     tags: str = "predict"  # one of TAG_SOURCES
     dictionary: Mapping[str, Sequence[str]] = {}  # the tags that an unknown word may have
-    exhaustive: bool = False
+    method: str = "pruned"  # one of SEARCHES
     search: Callable[[Rules, SearchSettings], Search] = Search
+    probabilities: str = "calibrated"  # one of PROBABILITIES
 
     def adjust(self, settings: SearchSettings) -> SearchSettings:
         """A system's own settings, as these options change them."""
-        return settings.unpruned() if self.exhaustive else settings
+        if self.method == "beam":
+            return settings.beam_only(max(BEAM, settings.beam))
+        return settings.unpruned() if self.method == "exhaustive" else settings
+
+
+def chosen_search(search: str, exhaustive: bool) -> str:
+    """`exhaustive` is the older way to say `search="exhaustive"`."""
+    if exhaustive and search == "beam":
+        raise OptionError("the search cannot be both beam and exhaustive")
+    return "exhaustive" if exhaustive and search == "pruned" else search
 
 
 class TrainingOptions(NamedTuple):

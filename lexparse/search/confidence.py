@@ -67,6 +67,11 @@ class Calibration:
         return _logistic(features(evidence, heads, offsets), self._weights)
 
 
+def raw_probabilities(evidence: np.ndarray) -> np.ndarray:
+    """Each head's share of the forest; for a crossing arc, which is in none, its share of the arc scores."""
+    return np.minimum(np.where(evidence[:, 0] > 0, evidence[:, 0], evidence[:, 1]), 1).astype(float)
+
+
 def with_head_probabilities(batch: Batch, probabilities: np.ndarray) -> Filling:
     """The MISC column with HeadProb added, in place of any that it had."""
     ids, strings = batch.interned(Column.MISC)

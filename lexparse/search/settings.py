@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+BEAM = 7.0  # nats; of the chart where nothing else prunes it
 NEVER = 1e6  # a model file's repair margin where no arc may cross; JSON has no infinity
 
 
@@ -22,6 +23,10 @@ class SearchSettings(NamedTuple):
     tag_beam: float = math.inf  # how far behind a word's best tag another may be
     supertag_beam: float = math.inf
     supertag_weight: float = 0.0  # of the guide's own scores for supertags
+
+    def beam_only(self, beam: float = BEAM) -> "SearchSettings":
+        """Every span and arc reaches the chart, whose own scores then decide what is dropped."""
+        return self._replace(threshold=math.inf, floor=math.inf, beam=beam)
 
     def unpruned(self) -> "SearchSettings":
         unlimited = math.inf

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from lexparse.errors import LexparseError
+from lexparse.trees.style import Style
 
 TAGSETS = ("auto", "main", "detailed", "main-case", "two-letter", "upos", "upos-case", "xpos")
 # The others act on the grammar's tags and probabilities, which a converted tree does not show.
@@ -12,6 +13,9 @@ TREE_SWITCHES = (
     *("crossing", "wh_tags", "wh_phrases", "relative_vp", "sbar", "wh_adverbs", "coordination"),
     *("punctuation_coordination", "leading_comma", "trailing_comma", "brackets", "quotes", "chains", "binary"),
 )
+TAG_SWITCHES = ("tagset", "punctuation_tags", "wh_tags")  # all that a parser without a grammar reads
+_FOR_PRAGUE_TAGS = ("wh_tags", "wh_phrases", "relative_vp", "sbar", "wh_adverbs")
+_FOR_PRAGUE_TREES = ("coordination", "punctuation_coordination", "chains")
 
 
 def _switch(default: Any, meaning: str, choices: tuple[str, ...] | None = None) -> Any:
@@ -59,6 +63,20 @@ class Switches:
             if not isinstance(value, kind) or (choices and value not in choices):
                 raise LexparseError(f"{name} cannot be {value!r}; expected {choices or kind.__name__}")
         return replace(self, **changes)
+
+
+def idle_switches(switches: Switches, style: Style) -> dict[str, str]:
+    """The switches that change nothing for a treebank of this style, each with the reason."""
+    if style.has_phrases:
+        return dict.fromkeys(TREE_SWITCHES, "on bracketed trees, which keep their own phrases")
+    idle = {"base_nps": "on dependency trees: it is for bracketed ones"}
+    if switches.binary != "none":
+        idle["chains"] = "with --binary, which gives each dependent a level"
+    if not style.prague_tags:
+        idle |= dict.fromkeys(_FOR_PRAGUE_TAGS, "without Prague positional tags")
+    if style.trees != "prague":
+        idle |= dict.fromkeys(_FOR_PRAGUE_TREES, "unless the trees are in Prague style")
+    return idle
 
 
 # Flat trees, the main part of speech, and the only distance of Collins (1997) that is left: adjacency.
