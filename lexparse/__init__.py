@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lexparse.integrations.pandas import data_frame
     from lexparse.parser import Parser, load
     from lexparse.pipeline.results import Sentence
+    from lexparse.pipeline.tokens import Token
     from lexparse.training import train
     from lexparse.trees.governor import Governor
 
@@ -27,6 +28,7 @@ __all__ = [
     "Parser",
     "ScoredTree",
     "Sentence",
+    "Token",
     "data_frame",
     "evaluate",
     "load",
@@ -48,6 +50,7 @@ _MODULES = {
     "Parser": "parser",
     "ScoredTree": "cfg.parses",
     "Sentence": "pipeline.results",
+    "Token": "pipeline.tokens",
     "data_frame": "integrations.pandas",
     "evaluate": "evaluation.evaluate",
     "load": "parser",

@@ -10,7 +10,9 @@ _NEW_NAMES = {
     "lexparse.decoding.paths": "lexparse.io.streams.paths",
     "lexparse.extras": "lexparse.util.extras",
     "lexparse.results": "lexparse.pipeline.results",
+    "lexparse.switches": "lexparse.trees.switches",
     "lexparse.systems": "lexparse.pipeline.systems",
+    "lexparse.systems.brackets": "lexparse.pipeline.brackets",
     "lexparse.systems.linear": "lexparse.pipeline.systems.linear",
 }
 

@@ -1,6 +1,7 @@
 """A parsed batch as bracketed trees."""
 
 from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -8,11 +9,46 @@ from lexparse.io.formats._brackets import Writer
 from lexparse.io.formats.brackets import escaped, format_tree
 from lexparse.models.collins.model import CollinsModel
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
-from lexparse.trees.phrases import BASE_NP, SPLICED
-from lexparse.trees.style import Style
+from lexparse.trees.phrases import BASE_NP, SPLICED, Node
+from lexparse.trees.style import Style, detect_style
 from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import to_nested
 from lexparse.trees.treebank import Tree, head_indices, tags_of, trees_of
+
+
+class Brackets(Protocol):
+    def line(self, sentence: int) -> str: ...
+
+
+class WrittenBrackets(NamedTuple):
+    """Those that came with a copy, which has no model."""
+
+    lines: list[str]
+
+    def line(self, sentence: int) -> str:
+        return self.lines[sentence]
+
+
+class GivenBrackets:
+    """A file's own phrase trees, or else its dependency trees, converted in the style that they seem to have."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+
+    @cached_property
+    def _own(self) -> list[Node] | None:
+        return self._batch.phrases.nested() if self._batch.phrases else None
+
+    @cached_property
+    def _trees(self) -> tuple[list[Tree], Style]:
+        trees = trees_of(self._batch)
+        return trees, detect_style(trees)
+
+    def line(self, sentence: int) -> str:
+        if self._own is not None:
+            return format_tree(self._own[sentence])
+        trees, style = self._trees
+        return format_tree(to_nested(trees[sentence], style, Switches(), "lift"))
 
 
 class ConvertedBrackets:

@@ -55,6 +55,18 @@ def heads_of(batch: Batch) -> np.ndarray:
     return heads
 
 
+def checked_heads(batch: Batch) -> np.ndarray:
+    """The HEAD column, checked to make trees, without an object for any word."""
+    heads = heads_of(batch)
+    # Each round doubles how far up a word has climbed. The added last entry, which -1 names, is the root.
+    above = np.append(head_indices(heads, batch.offsets), -1)
+    for _ in range(int(np.diff(batch.offsets).max(initial=0)).bit_length()):
+        above = above[above]
+    if (above >= 0).any():
+        trees_of(batch)  # names the cycle
+    return heads
+
+
 def trees_of(batch: Batch) -> list[Tree]:
     tag_ids, distinct_tags = tags_of(batch)
     columns = Tree(
