@@ -1,54 +1,42 @@
-"""Three ideas from the future work of Collins et al. (1999), tried on the `collins` system with gold tags."""
+"""The future work of Collins et al. (1999): each switch alone in the full grammar, under the beam, with gold tags."""
 
-from pathlib import Path
-from unittest.mock import patch
+import time
 
-import lexparse
-from benchmarks.common import BUILD, arguments, print_table, treebanks
-from lexparse.io.formats.conll import batch_of_trees
+from benchmarks.common import arguments, print_table, treebanks
+from lexparse.cli.tasks.experiments.plan import Trial
+from lexparse.cli.tasks.experiments.trials import Material, run_trial
+from lexparse.evaluation.significance import paired_bootstrap
+from lexparse.models.tagsets.reductions import with_chosen_tagset
+from lexparse.search.settings import BEAM
 from lexparse.training import read_trees
-from lexparse.trees.phrases import Phrases
-from lexparse.trees.style import Style
-from lexparse.trees.switches import Switches
-from lexparse.trees.transforms import to_phrases
-from lexparse.trees.treebank import Tree
+from lexparse.trees.style import detect_style
+from lexparse.trees.switches import FUTURE_WORK, Switches
+from lexparse.trees.treebank import Corpus
 
-COMPLEMENTS = ("Sb", "Obj", "Pnom", "nsubj", "obj", "iobj", "ccomp", "xcomp")
-
-
-def with_frames(tree: Tree, style: Style, switches: Switches) -> Phrases:
-    """Each modifier of a verb sees its frame, as in Model 2. Unlike there, the frame is not used up or enforced."""
-    heads, spines, levels = to_phrases(tree, style, switches)
-    for word, spine in enumerate(spines, 1):
-        if spine and spine[0] in ("VP", "VERBP"):
-            arcs = enumerate(zip(heads, tree.labels, strict=True), 1)
-            frame = {
-                "<>"[other > word] + label for other, (head, label) in arcs if head == word and label in COMPLEMENTS
-            }
-            spines[word - 1] = (spine[0] + "".join(sorted(frame)), *(spine[1:] or spine))
-    return Phrases(heads, spines, levels)
-
-
-def as_lemmas(source: Path, name: str) -> Path:
-    """Gold lemmas in place of the forms, which is the most that predicted ones could give."""
-    trees = [tree._replace(forms=tree.lemmas) for tree in read_trees(source)]
-    (BUILD / name).write_bytes(batch_of_trees(trees, name).text)
-    return BUILD / name
-
-
-def scored(name: str, train: Path, gold: Path, **switches: str) -> dict[str, object]:
-    lexparse.train(train, system="collins", **switches).parse_files(gold, BUILD / "future.conllu", tags="given")
-    return {"grammar": name, "UAS": lexparse.evaluate(gold, BUILD / "future.conllu")["uas"]}
+# Fields are meant for tags that are too many to be learned whole: here gender, number and case.
+RICH_TAGS = "positions:1,3,4,5"
 
 
 def main() -> None:
-    for name, train, gold, *_ in treebanks(arguments(__doc__).parse_args()):
-        rows = [scored("as it is", train, gold), scored("lemmas", as_lemmas(train, "train"), as_lemmas(gold, "gold"))]
-        with patch("lexparse.models.collins.model.to_phrases", with_frames):
-            rows.append(scored("frames", train, gold))
-        if name == "cs-fictree":
-            rows.append(scored("more parts of the tag", train, gold, tagset="positions:1,2,4,5"))
-        print_table(name, rows)
+    parser = arguments(__doc__)
+    parser.add_argument("--longest", type=int, default=100, metavar="N", help="score sentences of up to N words")
+    options = parser.parse_args()
+    for name, train, gold, *_ in treebanks(options):
+        trees, dev = read_trees(train), [tree for tree in read_trees(gold) if len(tree.forms) <= options.longest]
+        style = detect_style(trees)
+        full = with_chosen_tagset(Switches(), style, Corpus(trees))
+        grammars = {"the full grammar": full} | {switch: full.changed({switch: True}) for switch in FUTURE_WORK}
+        if style.prague_tags:
+            grammars[RICH_TAGS] = full.changed({"tagset": RICH_TAGS})
+            grammars[f"{RICH_TAGS}, tag_fields"] = full.changed({"tagset": RICH_TAGS, "tag_fields": True})
+        material, outcomes, rows = Material(style, {"gold": trees}, {"gold": dev}, {}, BEAM), [], []
+        for grammar, switches in grammars.items():
+            start = time.process_time()
+            outcomes.append(outcome := run_trial(material, Trial(switches, ("gold", "given"))))
+            row = {"grammar": grammar, "UAS": 100 * outcome.counts[:, 0].sum() / outcome.counts[:, 1].sum()}
+            row |= {"fallbacks": outcome.fallbacks, "seconds": time.process_time() - start}
+            rows.append(row | (paired_bootstrap(outcome.counts, outcomes[0].counts) if rows else {}))
+        print_table(f"{name}: {len(dev)} sentences, {outcome.counts[:, 1].sum()} words", rows)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 
 from lexparse.arcs._ambiguity cimport Standing
 from lexparse.arcs._prune cimport Cell, Pruner
+from lexparse.models.collins._factors cimport FactorMemo
 from lexparse.models.collins._memo cimport Memo
 from lexparse.models.collins._rules cimport Model
 
@@ -36,8 +37,11 @@ cdef struct Item:
     double score
     State state
     int32_t inner, outer  # the items of its best derivation, or -1
-    int32_t cell, candidate, slot
-    int32_t context  # open: where its next modifier is looked up; closed: a link in `extend`
+    int32_t cell
+    uint16_t candidate
+    uint16_t frame  # the complements that this level and side still need; part of the state
+    int32_t slot
+    int32_t context  # open: where its next modifier is looked up, or with factors its distance; closed: a link in `extend`
     double toll  # attachment: the part of its score that all derivations share, paid when it is extended
 
 
@@ -64,6 +68,7 @@ cdef class Chart:
     cdef vector[int32_t] kept, slots, first_with_supertag
     cdef vector[Standing] standings  # by position
     cdef vector[Memo] memos
+    cdef vector[FactorMemo] factor_memos
     cdef vector[Contents] contents
     cdef vector[uint64_t] possible_supertags, live_supertags
     cdef int cell, first_item, slot_bits
@@ -74,14 +79,16 @@ cdef class Chart:
 
     cdef void choose_supertags(self) noexcept nogil
     cdef void seal(self, const Cell* cell) noexcept nogil
-    cdef int find_slot(self, State state) noexcept nogil
-    cdef void offer(self, State state, int candidate, int inner, int outer, double weight) noexcept nogil
+    cdef int find_slot(self, State state, int frame) noexcept nogil
+    cdef void offer(self, State state, int frame, int candidate, int inner, int outer, double weight) noexcept nogil
     cdef int word_at(self, int position) noexcept nogil
     cdef bint is_pause(self, int position) noexcept nogil
     cdef bint ends_badly(self, int position) noexcept nogil
     cdef void start_word(self, const Cell* cell) noexcept nogil
     cdef void attach(self, const Cell* cell, Contents halves, Contents facing) noexcept nogil
+    cdef void attach_in_each_role(self, const Cell* cell, State state, int inner, int outer) noexcept nogil
     cdef void keep_attachments(self, const Cell* cell) noexcept nogil
     cdef void extend(self, const Cell* cell, Contents attachments, Contents far) noexcept nogil
     cdef void climb(self, const Cell* cell) noexcept nogil
     cdef void stop(self, const Cell* cell, int item) noexcept nogil
+    cdef void open_with_each_frame(self, const Cell* cell, State state, int item, double weight) noexcept nogil

@@ -13,6 +13,9 @@ if a comma opens the left one and no mark ends the right one. Each phrase tree h
 Items lie in one array, a cell's together, merged by State. Bit 0 of the flags is set if the half holds a
 verb besides its head, bit l if level l is empty on this side, and bit 13 for the punctuation cost.
 
+In Model 2 (_factors.pyx), going up also draws a frame, attaching a complement takes it out of the frame, and only
+a half with an empty frame can stop. A phrase tree then has a derivation for each way to mark its complements.
+
 Where only the dependency tree is wanted, the chart looks up just the events that are in doubt (_ambiguity.pyx).
 """
 
@@ -23,8 +26,13 @@ from libc.string cimport memcpy
 from lexparse.arcs._ambiguity cimport DEPENDENTS, DEPENDENTS_SUPERTAG, EVERYTHING, OWN_HEAD, SUBTREE, find_ambiguity
 from lexparse.util._keymap cimport scramble
 from lexparse.arcs._prune cimport Split
+from lexparse.models.collins._factors cimport (
+    ADJUNCT, FACTOR_MEMO_BITS, ROLE_MASK, Situation, frame_score, modifier_score, stop_score, without_slot,
+)
 from lexparse.models.collins._memo cimport MEMO_BITS, cached_context, cached_head_score, cached_modifier_score
-from lexparse.models.collins._rules cimport BARS, LEFT, MANY, NEEDS, RIGHT, STOP, Node, modifier_outcome, node_of, word_score
+from lexparse.models.collins._rules cimport (
+    BARS, LEFT, MANY, NEEDS, RIGHT, ROLE_BITS, STOP, Node, distance_of, modifier_outcome, node_of, word_score,
+)
 from lexparse.trees._spelling cimport COMMA, PAUSE, SYMBOL
 
 cdef enum:
@@ -64,6 +72,7 @@ cdef class Chart:
         if self.slots.empty():
             self.slots.resize(1 << FEWEST_SLOT_BITS)
             self.memos.resize(1 << MEMO_BITS)
+            self.factor_memos.resize(1 << FACTOR_MEMO_BITS if model.factors else 0)
             self.first_with_supertag.resize(model.node_count)
         for at in reversed(range(<int>pruner.order.size())):
             self.cell = pruner.order[at]
@@ -131,38 +140,38 @@ cdef class Chart:
             if self.keeps_edges:
                 self.edges.push_back(Edge(self.items.size(), -1, -1, 0))
             self.kept.push_back(self.items.size())
-            self.items.push_back(Item(0, State(node, flags, CLOSED, 0), -1, -1, self.cell, candidate, -1, 0, 0))
+            self.items.push_back(Item(0, State(node, flags, CLOSED, 0), -1, -1, self.cell, candidate, 0, -1, 0, 0))
         self.contents[self.cell] = Contents(first, first, self.kept.size(), -INFINITY, 0)
 
-    cdef inline int find_slot(self, State state) noexcept nogil:
+    cdef inline int find_slot(self, State state, int frame) noexcept nogil:
         """Slots are never cleared: one counts only if its item is in this cell and points back to it."""
-        cdef int slot = scramble(key_of(state)) >> (64 - self.slot_bits), item
+        cdef int slot = scramble(key_of(state) + (<uint64_t>frame << 55)) >> (64 - self.slot_bits), item
         while True:
             item = self.slots[slot]
             if not self.first_item <= item < <int>self.items.size() or self.items[item].slot != slot:
                 self.slots[slot] = -1
                 return slot
-            if key_of(self.items[item].state) == key_of(state):
+            if key_of(self.items[item].state) == key_of(state) and self.items[item].frame == frame:
                 return slot
             slot = (slot + 1) & ((1 << self.slot_bits) - 1)
 
-    cdef inline void offer(self, State state, int candidate, int inner, int outer, double weight) noexcept nogil:
+    cdef inline void offer(self, State state, int frame, int candidate, int inner, int outer, double weight) noexcept nogil:
         cdef double score = weight
         if inner >= 0:
             score += self.items[inner].score
         if outer >= 0:
             score += self.items[outer].score
-        cdef int slot = self.find_slot(state), item = self.slots[slot], count, i
+        cdef int slot = self.find_slot(state, frame), item = self.slots[slot], count, i
         if item < 0:
             item = self.slots[slot] = self.items.size()
-            self.items.push_back(Item(score, state, inner, outer, self.cell, candidate, slot, 0, 0))
+            self.items.push_back(Item(score, state, inner, outer, self.cell, candidate, frame, slot, 0, 0))
             if 2 * (item - self.first_item) > 1 << self.slot_bits:
                 self.slot_bits += 2
                 self.slots.resize(max(self.slots.size(), <size_t>1 << self.slot_bits))
                 for i in range(self.first_item, item + 1):
                     self.items[i].slot = -1
                 for i in range(self.first_item, item + 1):
-                    slot = self.find_slot(self.items[i].state)
+                    slot = self.find_slot(self.items[i].state, self.items[i].frame)
                     self.slots[slot], self.items[i].slot = i, slot
         elif score > self.items[item].score:
             self.items[item].score, self.items[item].inner, self.items[item].outer = score, inner, outer
@@ -184,20 +193,20 @@ cdef class Chart:
     cdef void start_word(self, const Cell* cell) noexcept nogil:
         cdef int width = self.sentence.width, candidate
         if cell.head == 0:
-            self.offer(State(0, 0, STOP, 0), self.sentence.length * width, -1, -1, 0)
+            self.offer(State(0, 0, STOP, 0), 0, self.sentence.length * width, -1, -1, 0)
             return
         for candidate in range((cell.head - 1) * width, cell.head * width):
             if self.sentence.tags[candidate] > 0:
                 # Half on each side, so that the beam sees it on both.
                 self.offer(
-                    State(self.sentence.tags[candidate], 0, STOP, 0), candidate, -1, -1,
+                    State(self.sentence.tags[candidate], 0, STOP, 0), 0, candidate, -1, -1,
                     0.5 * self.sentence.tag_scores[candidate],
                 )
 
     cdef void attach(self, const Cell* cell, Contents halves, Contents facing) noexcept nogil:
         cdef const Node* nodes = self.model.nodes
         cdef const Node* modifier
-        cdef State half, closed
+        cdef State half, closed, attachment
         cdef int i, j, inner, outer, added
         cdef bint asks = self.standings[cell.head].ambiguity & (DEPENDENTS | DEPENDENTS_SUPERTAG)
         cdef double weight
@@ -215,14 +224,30 @@ cdef class Chart:
                 if self.items[inner].score + self.items[outer].score < self.best - self.weights.beam:
                     continue
                 half = self.items[inner].state
+                attachment = State(
+                    half.node, half.flags & ~(1 << nodes[half.node].level) | added, closed.node, closed.flags & ~VERB
+                )
+                if asks and self.model.factors:
+                    self.attach_in_each_role(cell, attachment, inner, outer)
+                    continue
                 weight = cached_modifier_score(
                     self.memos.data(), self.model, self.items[inner].context, modifier_outcome(modifier)
                 ) if asks else 0
-                self.offer(
-                    State(half.node, half.flags & ~(1 << nodes[half.node].level) | added, closed.node,
-                          closed.flags & ~VERB),
-                    self.items[inner].candidate, inner, outer, self.weights.grammar * weight,
-                )
+                self.offer(attachment, 0, self.items[inner].candidate, inner, outer, self.weights.grammar * weight)
+
+    cdef void attach_in_each_role(self, const Cell* cell, State state, int inner, int outer) noexcept nogil:
+        """As an adjunct, and as each kind of complement that the frame still has."""
+        cdef Item half = self.items[inner]
+        cdef Situation situation = Situation(state.node, self.word_at(cell.head), half.context, half.state.other, half.frame)
+        cdef int role = ADJUNCT, previous_role = STOP, frame = half.frame, slot = 0
+        cdef double weight
+        while role:
+            if role != previous_role:
+                weight = modifier_score(self.factor_memos.data(), self.model, situation, role, &self.model.nodes[state.other])
+                self.offer(state, frame, half.candidate, inner, outer, self.weights.grammar * weight)
+            previous_role, role = role, half.frame >> ROLE_BITS * slot & ROLE_MASK
+            frame = without_slot(half.frame, slot)
+            slot += 1
 
     cdef void keep_attachments(self, const Cell* cell) noexcept nogil:
         cdef const Node* nodes = self.model.nodes
@@ -271,7 +296,7 @@ cdef class Chart:
                     previous = self.model.nodes[closed.node].symbol if self.model.bigram else STOP
                     self.offer(
                         State(attachment.node, attachment.flags | closed.flags & VERB, previous, 0),
-                        self.items[inner].candidate, inner, outer, weight,
+                        self.items[inner].frame, self.items[inner].candidate, inner, outer, weight,
                     )
         for i in range(far.first_closed, far.last):
             self.first_with_supertag[self.items[self.kept[i]].state.node] = 0
@@ -310,7 +335,7 @@ cdef class Chart:
         self.contents[self.cell] = Contents(first, first_closed, self.kept.size(), best_open, best_closed)
 
     cdef inline void stop(self, const Cell* cell, int item) noexcept nogil:
-        cdef State state = self.items[item].state
+        cdef State state = self.items[item].state, above
         cdef const Node* nodes = self.model.nodes
         cdef const Node* node = &nodes[state.node]
         cdef int candidate = self.items[item].candidate, word = self.word_at(cell.head), upper = node.first_upper, flags
@@ -319,16 +344,25 @@ cdef class Chart:
         cdef double weight = 0, supertag_score = 0, head_child
         cdef Memo* memos = self.memos.data()
         cdef bint asks = self.standings[cell.head].ambiguity & (DEPENDENTS | DEPENDENTS_SUPERTAG)
+        cdef bint is_factored = asks and self.model.factors != NULL
         cdef bint closes = cell.is_outer and node.rank >= 0 and supertags >> node.rank & 1
         while upper >= 0 and not nodes[upper].reach & supertags:
             upper = nodes[upper].next_sibling
-        if node.level and asks:
+        if node.level and is_factored:
+            self.items[item].context = distance_of(self.model, cell.side, cell.head == cell.end, state.flags & VERB)
+            if self.items[item].frame:
+                return
+        elif node.level and asks:
             self.items[item].context = cached_context(
                 memos, self.model, state.node, word, cell.side, cell.head == cell.end, state.flags & VERB, state.other
             )
         if (upper < 0 and not closes) or (state.flags & 1 << node.level and node.limits & NEEDS << cell.side):
             return
-        if node.level and asks:
+        if node.level and is_factored:
+            weight = self.weights.grammar * stop_score(
+                self.factor_memos.data(), self.model, Situation(state.node, word, self.items[item].context, state.other, 0)
+            )
+        elif node.level and asks:
             weight = self.weights.grammar * cached_modifier_score(memos, self.model, self.items[item].context, STOP)
         if closes:
             flags = state.flags & (node.filled | VERB | PUNCTUATION) if cell.head else 0
@@ -336,15 +370,25 @@ cdef class Chart:
                 flags |= PUNCTUATION
             if cell.side == LEFT and self.sentence.supertag_scores:
                 supertag_score = self.sentence.supertag_scores[candidate * 64 + node.rank]
-            self.offer(State(state.node, flags, CLOSED, 0), candidate, item, -1, weight + supertag_score)
+            self.offer(State(state.node, flags, CLOSED, 0), 0, candidate, item, -1, weight + supertag_score)
         while upper >= 0:
             if nodes[upper].reach & supertags:
                 head_child = cached_head_score(memos, self.model, upper, word) if cell.side == LEFT and asks else 0
-                self.offer(
-                    State(upper, state.flags | 2 << node.level, STOP, 0), candidate, item, -1,
-                    weight + self.weights.grammar * head_child,
-                )
+                above = State(upper, state.flags | 2 << node.level, STOP, 0)
+                if is_factored:
+                    self.open_with_each_frame(cell, above, item, weight + self.weights.grammar * head_child)
+                else:
+                    self.offer(above, 0, candidate, item, -1, weight + self.weights.grammar * head_child)
             upper = nodes[upper].next_sibling
+
+    cdef void open_with_each_frame(self, const Cell* cell, State state, int item, double weight) noexcept nogil:
+        cdef const int32_t* starts = self.model.factors.frame_starts + 2 * self.model.nodes[state.node].symbol + cell.side
+        cdef int word = self.word_at(cell.head), frame, i
+        cdef double score
+        for i in range(starts[0], starts[1]):
+            frame = self.model.factors.frame_choices[i]
+            score = frame_score(self.factor_memos.data(), self.model, state.node, word, cell.side, frame)
+            self.offer(state, frame, self.items[item].candidate, item, -1, weight + self.weights.grammar * score)
 
     cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* supertags, int32_t* levels) noexcept nogil:
         """Write entry m - 1 of each array for the words under `item`."""

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.systems.table import LINEAR_SYSTEMS, TABLE
+from lexparse.trees.batch import EMPTY
 from lexparse.trees.switches import TAG_SWITCHES, idle_switches
 from lexparse.trees.treebank import Tree
 from lexparse.util.files import FilePath
@@ -40,6 +41,10 @@ def warn_of_idle_training(
     if heads is not None and not any(tree.places[0] for tree in trees):
         warn_of_no_effect("heads", "on dependency trees, which have their heads already")
     idle = idle_switches(options.switches, options.style)
+    if system == "guided":
+        idle["lemmas"] = "with guided, which finds lemmas only after the tree"
+    elif all(lemma == EMPTY for tree in trees for lemma in tree.lemmas):
+        idle["lemmas"] = "on a treebank without lemmas"
     for name in switches:
         if system in LINEAR_SYSTEMS and name not in TAG_SWITCHES:
             warn_of_no_effect(name, f"with {system}, which has no grammar")

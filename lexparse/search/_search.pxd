@@ -33,6 +33,7 @@ cdef class Search:
     cdef int first
     cdef bint has_ranked_supertags
     cdef readonly Py_ssize_t splits, items, failures
+    cdef readonly Py_ssize_t fallbacks  # sentences in which the pruner had a say, though it was to have none
 
     cdef check(self, offsets, candidates, order)
     cdef void parse(self, Tree tree) noexcept nogil

@@ -12,5 +12,6 @@ class Search:
     splits: int
     items: int
     failures: int
+    fallbacks: int
     def __init__(self, rules: Rules, settings: SearchSettings) -> None: ...
     def run(self, scorer: Scorer, offsets: np.ndarray, candidates: Candidates, order: np.ndarray) -> ChartTrees: ...

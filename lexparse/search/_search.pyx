@@ -20,6 +20,7 @@ cdef enum:
     SPLITS_A_WORD = 20
     SPLITS_A_SENTENCE = 600
     WIDENING = 4  # nats
+    MOST_CANDIDATES = 64  # of a word; the chart numbers a sentence's in 16 bits
 
 
 cdef class Search:
@@ -65,7 +66,7 @@ cdef class Search:
             and tags.shape == candidates.supertags.shape == candidates.scores.shape
             and lengths.min(initial=1) >= 1 and lengths.max(initial=1) <= MAX_LENGTH
             and np.array_equal(np.sort(order), np.arange(len(lengths)))
-            and tags.max(initial=0) < self.rules.tag_count
+            and tags.shape[1] <= MOST_CANDIDATES and tags.max(initial=0) < self.rules.tag_count
         ):
             raise ValueError("the candidates, offsets and arc scores do not fit together")
 
@@ -77,7 +78,10 @@ cdef class Search:
         """Write the best projective tree. Returns as `fill` does."""
         if not self.settings.needs_supertags and self.is_obvious(tree.heads):
             return -1
+        cdef Py_ssize_t failures = self.failures
         cdef int goal = self.fill(self.settings)
+        if self.settings.threshold == INFINITY:
+            self.fallbacks += self.failures > failures or self.sentence.length > MAX_EXHAUSTIVE_LENGTH
         if goal >= 0:
             self.chart.read_tree(goal, self.pruner, tree.heads, tree.supertags, tree.levels)
         else:

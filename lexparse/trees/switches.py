@@ -1,7 +1,7 @@
 """The switches of the grammar: each change of Collins, Ramshaw, Tillmann and Hajič (1998)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from lexparse.errors import LexparseError
@@ -14,6 +14,7 @@ TREE_SWITCHES = (
     *("punctuation_coordination", "leading_comma", "trailing_comma", "brackets", "quotes", "chains", "binary"),
 )
 TAG_SWITCHES = ("tagset", "punctuation_tags", "wh_tags")  # all that a parser without a grammar reads
+FUTURE_WORK = ("complements", "tag_fields", "lemmas")  # what Collins et al. (1999) left to do
 _FOR_PRAGUE_TAGS = ("wh_tags", "wh_phrases", "relative_vp", "sbar", "wh_adverbs")
 _FOR_PRAGUE_TREES = ("coordination", "punctuation_coordination", "chains")
 
@@ -53,6 +54,17 @@ class Switches:
     verb_crossing: bool = _switch(True, "Modifiers depend on whether a verb lies between them and their head.")
     punctuation_cost: bool = _switch(True, "A phrase opened by a comma pays 2.5 nats unless a mark ends it.")
     bigram: bool = _switch(True, "Modifiers depend on the modifier before them.")
+    complements: bool = _switch(False, "Model 2: each side of a phrase draws a frame of complements, and must fill it.")
+    tag_fields: bool = _switch(False, "A modifier's tag is generated field by field, each beside the head's.")
+    lemmas: bool = _switch(False, "Dependencies hold between tags and between lemmas, not forms. Not for guided.")
+
+    @property
+    def factors_modifiers(self) -> bool:
+        return self.complements or self.tag_fields
+
+    def recorded(self) -> dict[str, Any]:
+        """For a model file. A switch that came after the first release is named only if it is on."""
+        return {name: value for name, value in asdict(self).items() if value or name not in FUTURE_WORK}
 
     def changed(self, changes: Mapping[str, Any]) -> "Switches":
         known = {switch.name: switch for switch in fields(self)}

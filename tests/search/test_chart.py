@@ -8,19 +8,18 @@ from itertools import product
 
 import numpy as np
 import pytest
-from treebanks import PRAGUE_WORDS, batch_of, conll, projective_trees, random_treebank
+from enumeration import phrase_trees, punctuation_costs
+from treebanks import PRAGUE_WORDS, batch_of, conll, random_treebank
 
 from lexparse.arcs._scorer import GivenScores
 from lexparse.arcs.candidates import ALL_SUPERTAGS, Candidates
 from lexparse.models.collins._backoff import Backoff
-from lexparse.models.collins._rules import BARS, NEEDS
 from lexparse.models.collins.events import Events
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.collins.smoothing import estimate_distribution
 from lexparse.search._chart_forest import ForestSearch
 from lexparse.search._kbest import BestTrees
 from lexparse.search.settings import SearchSettings
-from lexparse.trees._spelling import FormClass
 from lexparse.trees.phrases import Phrases
 from lexparse.trees.style import Style
 from lexparse.trees.switches import BASELINE, Switches
@@ -70,71 +69,16 @@ class CountedModel:
         return probability
 
 
-def level_choices(supertags, supertag, head, heads):
-    """The ways to hang a word's dependents on its spine: outer ones never lower, each level as the supertag asks."""
-    sides = [
-        [word for word in range(head - 1, 0, -1) if heads[word - 1] == head],
-        [word for word in range(head + 1, len(heads) + 1) if heads[word - 1] == head],
-    ]
-    for levels in product(range(1, supertags.levels[supertag] + 1), repeat=len(sides[0] + sides[1])):
-        chosen = dict(zip(sides[0] + sides[1], levels, strict=True))
-        used = [[chosen[word] for word in side] for side in sides]
-        fits, node = all(side == sorted(side) for side in used), supertag
-        while level := supertags.levels[node]:
-            for side in (0, 1):
-                fits &= not supertags.limits[node] & (BARS if level in used[side] else NEEDS) << side
-            fits &= level in levels or not supertags.filled[supertag] >> level & 1
-            node = supertags.lowers[node]
-        if fits:
-            yield chosen
-
-
-def punctuation_costs(heads, spines, form_classes):
-    def end_of(word):
-        return max([word, *(end_of(other) for other, head in enumerate(heads, 1) if head == word)])
-
-    def is_pause(word):
-        return word and form_classes[word - 1] in (FormClass.COMMA, FormClass.PAUSE)
-
-    costs = 0
-    for word, head in enumerate(heads, 1):
-        end = end_of(word)
-        if end < len(heads) and max(form_classes[end - 1], form_classes[end]) < FormClass.SYMBOL:
-            costs += any(
-                heads[other - 1] == word and is_pause(other) and not spines[other - 1] for other in range(1, word)
-            )
-            costs += bool(head < word and is_pause(head))
-    return costs
-
-
 def all_trees(model, candidates, arcs, settings):
     supertags = model.grammar.supertags
-    for heads in projective_trees(len(arcs), settings.single_root):
-        options = [
-            [
-                (supertag, score, levels)
-                for tag, score in zip(tags, scores, strict=True)
-                for supertag in np.flatnonzero((supertags.tags == tag) & (supertags.ranks >= 0)).tolist()
-                for levels in level_choices(supertags, supertag, word, heads)
-            ]
-            for word, (tags, scores) in enumerate(zip(candidates.tags, candidates.scores.tolist(), strict=True), 1)
-        ]
-        for choice in product(*options):
-            chosen, tag_scores, level_maps = zip(*choice, strict=True)
-            levels = [level_maps[head - 1][word] if head else 1 for word, head in enumerate(heads, 1)]
-            phrases = Phrases(heads, [supertags.spines[supertag] for supertag in chosen], levels)
-            events = model.events(phrases, supertags.tags[list(chosen)].tolist(), candidates.words.tolist())
-            score = sum(math.log(model.probability(*event)) for event in events)
-            score -= (
-                2.5
-                * model.grammar.switches.punctuation_cost
-                * punctuation_costs(heads, phrases.spines, candidates.form_classes)
-            )
-            arc_score = sum(float(arcs[word, head]) for word, head in enumerate(heads))
-            yield (
-                settings.grammar_weight * score + settings.arc_weight * arc_score + sum(tag_scores),
-                (heads, list(chosen), levels),
-            )
+    for phrases, chosen, tag_score in phrase_trees(supertags, candidates, settings.single_root):
+        events = model.events(phrases, supertags.tags[chosen].tolist(), candidates.words.tolist())
+        score = sum(math.log(model.probability(*event)) for event in events)
+        if model.grammar.switches.punctuation_cost:
+            score -= 2.5 * punctuation_costs(phrases.heads, phrases.spines, candidates.form_classes)
+        arc_score = sum(float(arcs[word, head]) for word, head in enumerate(phrases.heads))
+        weight = settings.grammar_weight * score + settings.arc_weight * arc_score + tag_score
+        yield weight, (phrases.heads, chosen, phrases.levels)
 
 
 @pytest.mark.parametrize("seed", range(24))

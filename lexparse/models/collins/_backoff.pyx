@@ -32,3 +32,17 @@ cdef class Backoff:
         return log_probability(
             &self.distribution, narrowest(&self.distribution, &chain[0], len(features)), outcome
         )
+
+    def log_probabilities(self, const uint64_t[:, ::1] events):
+        """The same for each row, which has the features and then the outcome."""
+        cdef int count = events.shape[1] - 1, i
+        if count < 0:
+            raise ValueError("an event has no outcome")
+        result = np.empty(events.shape[0], np.float32)
+        cdef float[::1] scores = result
+        with nogil:
+            for i in range(events.shape[0]):
+                scores[i] = log_probability(
+                    &self.distribution, narrowest(&self.distribution, &events[i, 0], count), events[i, count]
+                )
+        return result

@@ -12,6 +12,7 @@ cpdef enum:
     SYMBOL_BITS = 10
     NEEDS = 1  # NEEDS << side: the level must have a dependent on that side
     BARS = 4  # BARS << side: it must not
+    ROLE_BITS = 3
     MANY = 3  # dependents on one side, enough for any supertag
 
 
@@ -26,6 +27,20 @@ cdef struct Node:
     int32_t is_verb
 
 
+cdef struct FieldStep:
+    int32_t own, first, count, value  # as in tagsets/fields.py
+
+
+cdef struct Factors:
+    # See _factors.pyx, and `Factors` in factors.py.
+    bint has_frames, has_fields
+    Distribution roles, frames, fields
+    const int32_t* frame_starts
+    const int32_t* frame_choices
+    const FieldStep* field_steps  # [tag, field]
+    int field_count
+
+
 cdef struct Model:
     const Node* nodes
     int node_count
@@ -33,6 +48,7 @@ cdef struct Model:
     const uint64_t* flat  # [tag] -> the supertags of one level, which take any dependents
     Distribution heads, modifiers, words
     bint adjacency, bigram, punctuation_cost
+    const Factors* factors  # NULL in Model 1
 
 
 cdef inline uint64_t joined(uint64_t high, uint64_t low) noexcept nogil:
@@ -56,10 +72,14 @@ cdef inline float head_score(const Model* model, const Node* node, int word) noe
     return log_probability(&model.heads, narrowest(&model.heads, features, 3), node.lower_symbol)
 
 
+cdef inline int distance_of(const Model* model, int side, bint adjacent, bint verb) noexcept nogil:
+    return side + 2 * (adjacent and model.adjacency) + 4 * verb
+
+
 cdef inline int modifier_context(
     const Model* model, const Node* node, int word, int side, bint adjacent, bint verb, int previous
 ) noexcept nogil:
-    cdef int distance = side + 2 * (adjacent and model.adjacency) + 4 * verb
+    cdef int distance = distance_of(model, side, adjacent, verb)
     cdef uint64_t[4] features = [
         joined(joined(node.symbol, node.lower_symbol), distance), node.tag, previous if model.bigram else word, word
     ]
@@ -83,4 +103,7 @@ cdef inline float word_score(
 cdef class Rules:
     cdef object storage
     cdef Model model
+    cdef Factors factors
     cdef readonly int tag_count
+
+    cdef add_factors(self, factors)

@@ -1,6 +1,7 @@
 import numpy as np
 
 from lexparse.models.collins._backoff import Backoff
+from lexparse.models.collins.factors import Factors
 from lexparse.models.collins.supertags import Supertags
 from lexparse.trees.switches import Switches
 
@@ -8,6 +9,7 @@ LEFT: int
 RIGHT: int
 STOP: int
 SYMBOL_BITS: int
+ROLE_BITS: int
 NEEDS: int
 BARS: int
 
@@ -21,4 +23,5 @@ class Rules:
         heads: Backoff,
         modifiers: Backoff,
         words: Backoff,
+        factors: Factors | None = None,
     ) -> None: ...

@@ -20,7 +20,7 @@ cdef void mark_feasible(const Node* nodes, const int32_t* lowers, int supertag, 
 
 
 cdef class Rules:
-    def __init__(self, supertags, is_verb, switches, Backoff heads, Backoff modifiers, Backoff words):
+    def __init__(self, supertags, is_verb, switches, Backoff heads, Backoff modifiers, Backoff words, factors=None):
         cdef const int32_t[::1] lowers = supertags.lowers, symbols = supertags.symbols, ranks = supertags.ranks
         cdef const int32_t[::1] tags = supertags.tags, levels = supertags.levels
         cdef const int32_t[::1] filled = supertags.filled, limits = supertags.limits
@@ -44,10 +44,25 @@ cdef class Rules:
             if ranks[i] >= 0:
                 mark_feasible(nodes, &lowers[0], i, &feasible[tags[i], 0, 0])
                 flat[tags[i]] |= <uint64_t>(levels[i] == 1) << ranks[i]
-        self.storage = (storage, feasible, flat, heads, modifiers, words)
+        self.storage = (storage, feasible, flat, heads, modifiers, words, factors)
         self.tag_count = verbs.shape[0]
         self.model = Model(
             nodes, lowers.shape[0], &feasible[0, 0, 0], &flat[0], heads.distribution,
             modifiers.distribution, words.distribution,
-            switches.adjacency, switches.bigram, switches.punctuation_cost,
+            switches.adjacency, switches.bigram, switches.punctuation_cost, NULL,
         )
+        if factors is not None:
+            self.add_factors(factors)
+
+    cdef add_factors(self, factors):
+        cdef const int32_t[::1] starts = factors.frame_starts, choices = factors.frame_choices
+        cdef const int32_t[:, :, ::1] steps = factors.field_table
+        cdef Backoff roles = factors.roles, frames = factors.frames, fields = factors.fields
+        self.factors.has_frames, self.factors.has_fields = frames is not None, fields is not None
+        if frames is not None:
+            self.factors.roles, self.factors.frames = roles.distribution, frames.distribution
+        if fields is not None:
+            self.factors.fields = fields.distribution
+        self.factors.frame_starts, self.factors.frame_choices = &starts[0], &choices[0]
+        self.factors.field_steps, self.factors.field_count = <const FieldStep*>&steps[0, 0, 0], steps.shape[1]
+        self.model.factors = &self.factors

@@ -27,12 +27,13 @@ class Events:
         self.heads: list[tuple[int, ...]] = []
         self.modifiers: list[tuple[int, ...]] = []
         self.words: list[tuple[int, ...]] = []
+        self.roles: list[int] = []  # of each of the modifiers, if `add` is told them
         self._label_symbols = {label: symbol for symbol, label in enumerate(supertags.labels, 1)}
         self._tag_symbols = supertags.symbols[: len(tagset)].tolist()
         self._is_verb = (tagset.is_verb * switches.verb_crossing).tolist()
         self._switches = switches
 
-    def add(self, tree: Phrases, tags: Sequence[int], words: Sequence[int]) -> None:
+    def add(self, tree: Phrases, tags: Sequence[int], words: Sequence[int], roles: Sequence[int] = ()) -> None:
         tags, words = [ROOT_TAG, *tags], [UNKNOWN_WORD, *words]
         symbols = [
             [self._tag_symbols[tag], *(self._label_symbols[label] for label in spine)]
@@ -65,5 +66,8 @@ class Events:
                             add_modifier(head, level, side, previous, joined(label, tags[word]))
                             rule = joined(label, parent, head_child, tags[head])
                             self.words.append((tags[word], rule, words[head], words[word]))
+                            self.roles += roles[word - 1 : word]
                             previous, ends[head][side] = label, ends[word][side]
                     add_modifier(head, level, side, previous, STOP)
+                    if roles:
+                        self.roles.append(STOP)

@@ -1,5 +1,6 @@
 """The operations that every parsing system offers, and the way from candidates to trees."""
 
+import warnings
 from collections.abc import Sequence
 from typing import ClassVar, Protocol
 
@@ -12,6 +13,7 @@ from lexparse.models.collins.model import CollinsModel
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import join_parts
+from lexparse.search._search import MAX_EXHAUSTIVE_LENGTH
 from lexparse.search.settings import SearchSettings
 from lexparse.trees.batch import Analysis, Batch
 from lexparse.trees.style import Style
@@ -65,6 +67,9 @@ def best_trees(
     """`likeliest_tags` is read after the search, for the words to which the chart gave no supertag."""
     search = options.search(system.grammar.rules, options.adjust(system.settings))
     trees = search.run(scorer, sentence_parts, candidates, longest_first(sentence_parts))
+    if search.fallbacks and options.method != "pruned":
+        cause = f"have more than {MAX_EXHAUSTIVE_LENGTH} words or no tree in the grammar, and fall back to the pruner"
+        warnings.warn(f"{batch.source}: some sentences {cause}", stacklevel=1)
     tags = np.where(trees.supertags >= 0, system.grammar.supertags.tags[trees.supertags], likeliest_tags)
     analysis = Analysis(trees.heads, trees.supertags, trees.levels, tags, search, sentence_parts)
     analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, system.settings.single_root)

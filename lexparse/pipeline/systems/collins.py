@@ -14,6 +14,7 @@ from lexparse.models.collins.events import UNKNOWN_WORD
 from lexparse.models.collins.labels import Labeller, estimate_labels
 from lexparse.models.collins.lexicon import WIDTH, Lexicon, estimate_lexicon, spelling_contexts
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
+from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import part_offsets
@@ -32,7 +33,11 @@ _COARSE_RATE = 0.1
 
 
 def train_collins(corpus: Corpus, style: Style, switches: Switches) -> Section:
-    parts = {"grammar": estimate_grammar(corpus, style, switches), "inventory": estimate_inventory(corpus.words.tags)}
+    inventory = estimate_inventory(corpus.words.tags)
+    lemmas = estimate_lemmas(corpus, Inventory(inventory)) if switches.lemmas else None
+    parts = {"grammar": estimate_grammar(corpus, style, switches, with_lemmas=bool(lemmas)), "inventory": inventory}
+    if lemmas:
+        parts["lemmas"] = lemmas
     grammar = CollinsModel(parts["grammar"])
     words, tags = grammar.word_ids(corpus.word_keys), grammar.tagset.of_corpus(corpus)
     parts["lexicon"] = estimate_lexicon(corpus, grammar, Inventory(parts["inventory"]).ids(corpus.words.tags))
@@ -65,6 +70,7 @@ class CollinsSystem:
         self.settings = _SETTINGS._replace(single_root=self.grammar.style.single_root)
         self._lexicon = Lexicon(section.parts["lexicon"], len(self.grammar.tagset), len(self.inventory))
         self._labeller = Labeller(section.parts["labels"])
+        self._lemmatizer = Lemmatizer(section.parts["lemmas"], self.inventory) if self.grammar.lemmas else None
         self._coarse_weights = section.array("coarse_weights", np.float32, (None,))
         require(1 < len(self._coarse_weights) < 1 << 31, "the arc weights have the wrong size")
 
@@ -86,12 +92,24 @@ class CollinsSystem:
         settings = options.adjust(self.settings)
         sentence_parts = part_offsets(batch, form_classes)
         chosen, candidates = self._candidates(words, form_classes, tags, shares, sentence_parts, settings.tag_beam)
+        lemmas = None
+        if self._lemmatizer and self.grammar.lemmas:
+            # A word has one lemma in the chart, that of its likeliest tag.
+            full_tags = self._lexicon.full_tags(contexts[forms.ids], chosen)
+            full_tags = np.where(known.given_tags >= 0, known.given_tags, np.maximum(full_tags, 0))
+            lemmas = self._lemmatizer.lemmas(forms, full_tags)
+            ids = self.grammar.lemmas.ids(lemmas)
+            scores = candidates.scores + self.grammar.lemmas.form_scores(candidates.tags, ids, words)
+            candidates = candidates._replace(words=ids, scores=scores)
         scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, words, chosen, form_classes)
         analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, chosen)
         chosen = analysis.tags
 
         if not known.keeps_tag.all():
             analysis.columns = known.columns(chosen, self._lexicon.full_tags(contexts[forms.ids], chosen))
+        if lemmas:
+            lemmas.ids[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
+            analysis.columns[Column.LEMMA] = lemmas
         analysis.columns[Column.DEPREL] = self._labeller.label(words, chosen, analysis.heads, batch.offsets)
         return analysis
 

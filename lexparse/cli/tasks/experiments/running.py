@@ -52,7 +52,7 @@ def _work(trial: Trial) -> tuple[Trial, Outcome]:
 
 
 def _figures(row: Row, outcomes: dict[Trial, Outcome]) -> dict[str, Any]:
-    counts, tag_count = outcomes[row.trial]
+    counts, tag_count, fallbacks = outcomes[row.trial]
     uas = float(100 * counts[:, 0].sum() / counts[:, 1].sum())
     figures: dict[str, Any] = {"name": row.name, "tags": tag_count, "uas": uas}
     figures |= dict.fromkeys(("gain", "low", "high", "p", "error_reduction"))
@@ -61,7 +61,8 @@ def _figures(row: Row, outcomes: dict[Trial, Outcome]) -> dict[str, Any]:
         gain = test.pop("difference")
         errors = 100 - uas + gain
         figures |= test | {"gain": gain, "error_reduction": 100 * gain / errors if errors > 1e-9 else None}
-    return figures | ({} if row.reported is None else {"reported_gain": row.reported})
+    reported = {} if row.reported is None else {"reported_gain": row.reported}
+    return figures | reported | {"fallbacks": fallbacks}
 
 
 def run_experiments(

@@ -1,6 +1,5 @@
 """Training and scoring one grammar."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,8 +15,6 @@ from lexparse.pipeline.systems.collins import CollinsSystem, train_collins
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus, Tree
 
-BEAM = 7.0  # nats
-
 
 class Material(NamedTuple):
     style: Style
@@ -30,6 +27,7 @@ class Material(NamedTuple):
 class Outcome(NamedTuple):
     counts: np.ndarray  # [sentence, (right heads, words)]
     tag_count: int
+    fallbacks: int  # sentences that were too long for the beam, or had no tree in it
 
 
 def run_trial(material: Material, trial: Trial) -> Outcome:
@@ -39,7 +37,7 @@ def run_trial(material: Material, trial: Trial) -> Outcome:
         switches = replace(switches, tagset=table_tagset(cluster_tags(corpus, material.style, *trial.clustering)))
     system = CollinsSystem(train_collins(corpus, material.style, switches))
     # The usual pruning model is discriminative, and would mend what a weak grammar gets wrong.
-    system.settings = system.settings._replace(threshold=math.inf, floor=math.inf, beam=material.beam)
+    system.settings = system.settings.beam_only(material.beam)
     dev = material.dev["gold" if use == "given" else "machine"]
     batch = batch_of_trees(dev, "<dev>")
     requests = {
@@ -47,6 +45,7 @@ def run_trial(material: Material, trial: Trial) -> Outcome:
         "allow": ParseOptions("predict", material.dictionary),
         "given": ParseOptions("given"),
     }
-    is_right = system.analyse(batch, requests[use]).heads == np.concatenate([tree.heads for tree in dev])
+    analysis = system.analyse(batch, requests[use])
+    is_right = analysis.heads == np.concatenate([tree.heads for tree in dev])
     counts = np.column_stack([np.add.reduceat(is_right.astype(int), batch.offsets[:-1]), np.diff(batch.offsets)])
-    return Outcome(counts, len(system.grammar.tagset) - 1)
+    return Outcome(counts, len(system.grammar.tagset) - 1, analysis.search.fallbacks)
