@@ -1,11 +1,14 @@
 """Where the benchmarks find treebanks and models, and how they run and print."""
 
 import argparse
+import hashlib
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import lexparse
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.io.formats.sources import read_word_lists
 from lexparse.models.guide.shapes import SIZES
@@ -66,12 +69,34 @@ def run_lexparse(*arguments: object) -> Run:
     return Run(*map(float, subprocess.check_output(command).split()))
 
 
+def _digest(*paths: Path) -> bytes:
+    """Of these files and of all in these folders, but for Python's own caches."""
+    digest = hashlib.sha256()
+    for path in paths:
+        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+            if file.is_file() and "__pycache__" not in file.parts:
+                digest.update(str(file.relative_to(path)).encode() + hashlib.sha256(file.read_bytes()).digest())
+    return digest.digest()
+
+
+@cache
+def _code_digest() -> bytes:
+    return _digest(Path(lexparse.__file__).parent)
+
+
+def model_path(treebank: Treebank, variant: str, *options: str) -> Path:
+    """Named after all that the model depends on: the code, the trees, the options and any files that those name."""
+    if not treebank.train:
+        raise SystemExit("give --train, to train the models that this benchmark needs")
+    inputs = _digest(treebank.train, *(Path(option) for option in options if option and Path(option).exists()))
+    key = hashlib.sha256(_code_digest() + inputs + repr((variant, options)).encode()).hexdigest()
+    return BUILD / f"{treebank.name}.{variant}.{key[:12]}.model"
+
+
 def model_of(treebank: Treebank, variant: str, *options: str) -> Path:
     """A size of the guided system, or another system. Trained once, and kept in BUILD."""
-    path = BUILD / f"{treebank.name}.{variant}{''.join(options)}.model"
+    path = model_path(treebank, variant, *options)
     if not path.exists():
-        if not treebank.train:
-            raise SystemExit("give --train, to train the models that this benchmark needs")
         choice = "--size" if variant in SIZES else "--system"
         run = run_lexparse("train", treebank.train, "-o", path, choice, variant, *options)
         print(

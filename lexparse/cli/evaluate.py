@@ -6,6 +6,7 @@ import click
 from lexparse.cli import options
 from lexparse.evaluation.breakdowns import BREAKDOWNS, GENRE_PATTERN
 from lexparse.evaluation.evaluate import evaluate, score_table
+from lexparse.pipeline.no_effect import warn_of_no_effect
 
 TOO_LOW = 3  # the exit code; 1 and 2 are errors
 
@@ -32,12 +33,15 @@ def _thresholds(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -
 def command(gold: str, system_file: str, as_json: bool, least: list[tuple[str, float]], **choices: Any) -> None:
     """Score the trees of SYSTEM against those of GOLD, in percent."""
     scores = evaluate(gold, system_file, **choices)
-    names = [name for name, value in scores.items() if isinstance(value, int | float)]
+    names = [name for name, value in scores.items() if not isinstance(value, dict)]
     for name in (name for name, _ in least if name not in names):
         raise click.BadParameter(f"there is no score {name!r}; choose from {', '.join(names)}", param_hint="--min")
     click.echo(json.dumps(scores, indent=2) if as_json else score_table(scores))
+    for name in (name for name, _ in least if scores[name] is None):
+        warn_of_no_effect("min", f"on {name}, which has no score here")
+    checked = [(name, value) for name, value in least if scores[name] is not None]
     if missed := [
-        f"{name} is {scores[name]:.2f}, below {value:g}" for name, value in least if not scores[name] >= value
+        f"{name} is {scores[name]:.2f}, below {value:g}" for name, value in checked if not scores[name] >= value
     ]:
         click.echo("\n".join(missed), err=True)
         raise SystemExit(TOO_LOW)

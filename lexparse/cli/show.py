@@ -4,6 +4,7 @@ from itertools import islice
 import click
 
 from lexparse.cli import options
+from lexparse.cli.no_effect import warn_if_given
 from lexparse.cli.tasks.showing import PICTURE_FORMATS, given_scenes, parsed_scenes, write_pictures
 
 _SUFFIXES = {"svg": "svg", "html": "html", "htm": "html"}
@@ -33,8 +34,10 @@ def command(
 ) -> None:
     """Draw the trees of FILES, or with a model its parses, doubts and alternative governors."""
     if model:
+        warn_if_given(["heads"], "with a model, which finds the heads itself")
         scenes = parsed_scenes(options.pipeline_of(model), files, input_format, tags, bool(phrases))
     else:
+        warn_if_given(["tags"], "without a model (-m)")
         scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: options.pipeline_of(None)))
     named = _SUFFIXES.get(output.lower().removesuffix(".gz").rpartition(".")[2], "text")
     write_pictures(islice(scenes, first), output, output_format or named)

@@ -1,6 +1,7 @@
 import click
 
 from lexparse.cli import options
+from lexparse.cli.no_effect import warn_if_given
 from lexparse.cli.tasks.tracing import traces
 from lexparse.models.baselines.transitions import ORACLES
 from lexparse.pipeline.engine import load_pipeline
@@ -16,6 +17,8 @@ from lexparse.util.files import open_output
 @options.encoding
 def command(files: tuple[str, ...], model: str | None, oracle: str, output: str, input_format: str | None) -> None:
     """Show each step that Malt takes on the sentences of FILES."""
+    if model:
+        warn_if_given(["oracle"], "with a model, which chooses the steps itself")
     with open_output(output) as stream:
         for lines in traces(files, input_format, load_pipeline(model) if model else oracle):
             stream.writelines(f"{line}\n".encode() for line in (*lines, ""))

@@ -2,19 +2,24 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from lexparse.evaluation.breakdowns import Breakdown
+from lexparse.evaluation.content_words import Agreement, ContentTally
 from lexparse.evaluation.passages import ROOT, Passage, passages
 from lexparse.evaluation.words import Word, sentences_of
 from lexparse.trees.batch import EMPTY, Batch
 
-WORD_SCORES = ("uas", "las", "las_universal", "upos", "xpos", "feats", "feats_universal", "lemma")
+WORD_SCORES = Agreement._fields
 SENTENCE_SCORES = ("complete_match", "labelled_complete_match")
+
+# A file does not say what was predicted. But no parser that errs in the trees gets a column right in so many words.
+_FEWEST_TO_SUSPECT = 200
+_COPYABLE = ("upos", "xpos", "feats", "lemma")
 
 # The features that the CoNLL 2018 shared task scored.
 _UNIVERSAL_FEATURES = frozenset(
@@ -33,9 +38,8 @@ def _universal(feats: str) -> frozenset[str]:
     return frozenset(feature for feature in feats.split("|") if feature.partition("=")[0] in _UNIVERSAL_FEATURES)
 
 
-def _agreement(gold: Word, system: Word, attached: bool) -> tuple[bool, ...]:
-    """In the order of WORD_SCORES."""
-    return (
+def _agreement(gold: Word, system: Word, attached: bool) -> Agreement:
+    return Agreement(
         attached,
         attached and gold.label == system.label,
         attached and gold.label.partition(":")[0] == system.label.partition(":")[0],
@@ -59,7 +63,7 @@ class _Tally:
     def _counts(self, word: Word) -> bool:
         return self._counts_punctuation or not is_punctuation(word.form)
 
-    def add(self, passage: Passage, agreements: dict[int, tuple[bool, ...]]) -> None:
+    def add(self, passage: Passage, agreements: Mapping[int, Agreement]) -> None:
         self._system_words += sum(map(self._counts, passage.system.words))
         start = 0
         for sentence in passage.gold.sentences:
@@ -87,6 +91,7 @@ class Scoring:
     ) -> None:
         self._tallies, self._by_sentence = (_Tally(True), _Tally(False)), list[tuple[int, int, float]]()
         self._units = {name: [0, 0] for name in ("tokens_f1", "words_f1", "sentences_f1")}
+        self._content, self._filled = ContentTally(), Counter[str]()
         for passage in passages(sentences_of(gold), sentences_of(system), sources):
             expected, found, matches = passage
             places = matches | {ROOT: ROOT}
@@ -94,8 +99,13 @@ class Scoring:
                 i: _agreement(expected.words[i], found.words[j], places.get(expected.heads[i]) == found.heads[j])
                 for i, j in matches.items()
             }
-            for add in [*(tally.add for tally in self._tallies), *(breakdown.add for breakdown in by)]:
+            for add in [
+                *(tally.add for tally in self._tallies),
+                self._content.add,
+                *(breakdown.add for breakdown in by),
+            ]:
                 add(passage, agreements)
+            self._filled.update(name for word in expected.words for name in _COPYABLE if getattr(word, name) != EMPTY)
             self._add_units(passage)
             self._add_sentences(passage, agreements)
 
@@ -108,7 +118,7 @@ class Scoring:
             sums[0] += shared
             sums[1] += total
 
-    def _add_sentences(self, passage: Passage, agreements: dict[int, tuple[bool, ...]]) -> None:
+    def _add_sentences(self, passage: Passage, agreements: Mapping[int, Agreement]) -> None:
         start, share = 0, (1 + len(passage.system.words) / len(passage.gold.words)) / 2
         for sentence in passage.gold.sentences:
             own = [agreements[index] for index in range(start, start + len(sentence)) if index in agreements]
@@ -120,7 +130,13 @@ class Scoring:
     def scores(self) -> dict[str, Any]:
         everything, without_punctuation = (tally.scores() for tally in self._tallies)
         units = {name: 200 * shared / total for name, (shared, total) in self._units.items()}
-        return everything | units | {"without_punctuation": without_punctuation}
+        return everything | self._content.scores() | units | {"without_punctuation": without_punctuation}
+
+    def copied_columns(self) -> list[str]:
+        """Those that the system's file must have from the gold one, as where a parser keeps its input's lemmas."""
+        scores = self._tallies[0].scores()
+        suspects = [name for name in _COPYABLE if self._filled[name] >= _FEWEST_TO_SUSPECT]
+        return [name for name in suspects if scores[name] == 100 and scores["las"] < 100]
 
     def by_sentence(self, score: str) -> np.ndarray:
         """[gold sentence, (right words, all words)] for `uas` or `las`."""

@@ -1,5 +1,6 @@
 """Scoring a system's file against a gold one over the same text."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
@@ -15,6 +16,21 @@ from lexparse.io.formats.sources import Job, batch_jobs, head_choice, read_annot
 from lexparse.io.streams.paths import source_name, source_of
 from lexparse.util.files import FilePath
 from lexparse.util.tabulation import table
+
+_RESTING_ON = {
+    "upos": ("upos", "mlas"),
+    "xpos": ("xpos",),
+    "feats": ("feats", "feats_universal", "mlas"),
+    "lemma": ("lemma", "blex"),
+}
+
+
+def _leave_out(scores: dict[str, Any], columns: Sequence[str], source: str) -> None:
+    names = list(dict.fromkeys(name for column in columns for name in _RESTING_ON[column]))
+    for table_of_scores in (scores, scores["without_punctuation"]):
+        table_of_scores |= {name: None for name in names if name in table_of_scores}
+    cause = f"every word has the gold {', '.join(columns).upper()}, which must have been copied from the input"
+    warnings.warn(f"{source}: {cause}; not scored: {', '.join(names)}", stacklevel=1)
 
 
 def _opened(path: FilePath, choice: HeadChoice) -> tuple[str | None, Iterator[Job]]:
@@ -33,10 +49,21 @@ def evaluate(
     against: FilePath | None = None,
     encoding: str | None = None,
 ) -> dict[str, Any]:
-    """Percentages. Two bracketed files get bracket scores, unless `heads` names a way to dependencies.
+    """Score a system's trees against gold ones, as `lexparse evaluate` does.
 
-    `by` names breakdowns, and `against` a second system's file, to test the difference from.
-    `encoding` is that of the files which are not in Unicode.
+    Args:
+        gold: A treebank's file or folder.
+        system: The parse of the same text. Its tokens and sentences may differ from the gold ones.
+        heads: Scores bracketed files as dependencies: the name of a head table, its file, or `structural`.
+        by: Groups to add scores for: any of `genre`, `file`, `length`, `label` and `crossing`.
+        genre_pattern: A regular expression that finds the genre in a sentence's id.
+        against: A second system's file, to test the difference from.
+        encoding: Of the files that are not in Unicode; detected by default.
+
+    Returns:
+        Percentages by name, such as `uas`, `las` and `mlas`, or for two bracketed files `precision`, `recall` and
+        `f1`. A score is None if it has no words to count, or rests on a column that was copied from the gold file.
+        `without_punctuation`, `by` and `against` hold further dictionaries.
     """
     breakdowns = {name: Breakdown(name, genre_pattern) for name in ([by] if isinstance(by, str) else by)}
     sources = source_name(gold), source_name(system)
@@ -52,6 +79,8 @@ def evaluate(
     kept = list(expected) if against else None  # standard input cannot be read again
     scoring = Scoring(kept or expected, found, sources, list(breakdowns.values()))
     scores = scoring.scores()
+    if copied := scoring.copied_columns():
+        _leave_out(scores, copied, sources[1])
     if breakdowns:
         scores["by"] = {name: breakdown.scores() for name, breakdown in breakdowns.items()}
     if against and kept:

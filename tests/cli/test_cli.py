@@ -7,7 +7,10 @@ from functools import partial
 import pytest
 from test_grammars import LEXICON, PETER, SENTENCE
 
+from lexparse.parser import Parser
+from lexparse.pipeline.engine import load_pipeline
 from lexparse.sample import SAMPLE_FILES
+from lexparse.training import read_trees
 
 ENGLISH = SAMPLE_FILES[0]
 LINE = "She reads a letter in the garden .\n"
@@ -19,15 +22,34 @@ def model(guided, tmp_path):
     return "guided.model"
 
 
-def test_train_parse_evaluate(run):
+def test_train_parse_evaluate(run, tmp_path):
     assert (
         "held-out words: UAS"
         in run("train", ENGLISH, "-o", "m", "--system", "collins", "--no-bigram", "--dev", ENGLISH).stderr
     )
     run("parse", "-m", "m", ENGLISH, "-o", "out", "--tags", "given", "--threads", 2)
     scores = json.loads(run("evaluate", ENGLISH, "out", "--json").stdout)
-    assert scores["upos"] == 100 and scores["uas"] > 90 and scores["without_punctuation"]["words"] < scores["words"]
+    assert scores["uas"] > 90 and scores["without_punctuation"]["words"] < scores["words"]
+    assert [tree.tags for tree in read_trees(tmp_path / "out")] == [tree.tags for tree in read_trees(ENGLISH)]
     assert f"{scores['las']:.2f}" in run("evaluate", ENGLISH, "out").stdout
+
+    # The pruner alone learns the sample too. On other sentences the grammar must overrule it now and then.
+    sentences = [tree.forms[::-1] for tree in read_trees(ENGLISH)]
+    run(
+        "parse",
+        "-m",
+        "m",
+        "--from",
+        "tokens",
+        "-o",
+        "out",
+        stdin="".join(" ".join(words) + "\n" for words in sentences),
+    )
+    pruner = load_pipeline(tmp_path / "m")
+    pruner.system.settings = pruner.system.settings._replace(grammar_weight=0)
+    assert [tree.heads for tree in read_trees(tmp_path / "out")] != [
+        one.heads for one in Parser(pruner).pipe(sentences)
+    ]
 
 
 def test_without_a_model_the_sample_is_used_and_named(run):

@@ -52,6 +52,12 @@ def test_the_bootstrap_agrees_with_the_normal_approximation():
     assert [test["low"], test["high"]] == pytest.approx([mean - 1.96 * error, mean + 1.96 * error], abs=0.1)
 
 
+def random_word(number, form, head, rng):
+    label = rng.choice(["obj", "obj:x", "obj", "det", "case", "punct"]) if head else "root"
+    feats = rng.choice(["Case=Nom", "Case=Nom|Own=1", "Case=Nom", "_"])
+    return f"{number}\t{form}\t{rng.choice('ll_m')}\t{rng.choice('NNNV')}\t_\t{feats}\t{head}\t{label}\t_\t_"
+
+
 def tokenized(text, rng):
     """Random tokens, multiword tokens, sentences and trees for a text."""
     lines, rest = [], text
@@ -69,9 +75,7 @@ def tokenized(text, rng):
         for form, words in tokens:
             lines += [f"{number + 1}-{number + len(words)}\t{form}" + "\t_" * 8] * (len(words) > 1)
             for number, word in enumerate(words, number + 1):  # noqa: B020
-                lines.append(
-                    f"{number}\t{word}\t_\t{rng.choice('NV')}\t_\t_\t{heads[number - 1]}\t{rng.choice('xy')}\t_\t_"
-                )
+                lines.append(random_word(number, word, heads[number - 1], rng))
         lines.append("")
     return "\n".join(lines) + "\n"
 
@@ -83,9 +87,42 @@ def test_differing_tokens_score_as_in_the_conll_2018_scorer(write, seed):
     files = tokenized(text, rng), tokenized(text, rng)
     ours = lexparse.evaluate(write("gold", files[0]), write("system", files[1]))
     theirs = udeval.evaluate(*(udeval.load_conllu(io.StringIO(content), "file", {}) for content in files))
-    names = {"tokens_f1": "Tokens", "words_f1": "Words", "sentences_f1": "Sentences", "upos": "UPOS", "las": "LAS"}
-    for name, other in (names | {"uas": "UAS"}).items():
+    names = {"tokens_f1": "Tokens", "words_f1": "Words", "sentences_f1": "Sentences", "upos": "UPOS", "uas": "UAS"}
+    for name, other in (names | {"las_universal": "LAS", "clas": "CLAS", "mlas": "MLAS", "blex": "BLEX"}).items():
         assert ours[name] == pytest.approx(100 * theirs[other].f1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_content_words_score_as_in_the_conll_2018_scorer(write, seed):
+    """On the same trees, where function words decide."""
+    rng = random.Random(seed)
+    gold = tokenized("a" * 600, rng)
+    rows = [line.split("\t") for line in gold.split("\n")]
+    system = "\n".join(
+        random_word(*row[:2], int(row[6]), rng) if row[0].isdigit() and rng.random() < 0.3 else "\t".join(row)
+        for row in rows
+    )
+    ours = lexparse.evaluate(write("gold", gold), write("system", system))
+    theirs = udeval.evaluate(*(udeval.load_conllu(io.StringIO(content), "file", {}) for content in (gold, system)))
+    assert [ours["clas"], ours["mlas"], ours["blex"]] == pytest.approx(
+        [100 * theirs[name].f1 for name in ("CLAS", "MLAS", "BLEX")]
+    )
+    assert 0 < ours["mlas"] < ours["blex"] < ours["clas"] < 100
+    assert lexparse.evaluate(write("gold", GOLD), write("system", SYSTEM))["clas"] is None
+
+
+def test_a_copied_column_is_not_scored(write):
+    def words(head, tag):
+        return f"1\tdogs\tdog\t{tag}\t_\t_\t{head}\tnsubj\t_\t_\n2\tbark\tbark\tVERB\t_\t_\t0\troot\t_\t_\n\n"
+
+    gold = write("gold", words(2, "NOUN") * 150)
+    with pytest.warns(UserWarning, match="system: every word has the gold LEMMA.*not scored: lemma, blex"):
+        scores = lexparse.evaluate(gold, write("system", words(2, "NOUN") * 149 + words(0, "VERB")))
+    assert scores["lemma"] is scores["blex"] is scores["without_punctuation"]["lemma"] is None
+    assert scores["upos"] == scores["mlas"] == pytest.approx(100 * 299 / 300)
+    # Neither the gold file itself nor a few right words are taken for copies.
+    assert lexparse.evaluate(gold, gold)["lemma"] == 100
+    assert lexparse.evaluate(write("gold", words(2, "NOUN")), write("system", words(0, "NOUN")))["lemma"] == 100
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.pipeline.brackets import BatchBrackets
 from lexparse.training import read_trees
 from lexparse.trees.batch import Analysis, Column
+from lexparse.trees.phrases import BASE_NP
 from lexparse.trees.style import detect_style
 from lexparse.trees.switches import Switches
 from lexparse.trees.transforms import to_phrases
@@ -187,6 +188,7 @@ def test_spines_are_written_back_as_the_trees_they_came_from(write, base_nps):
         for node, supertag in enumerate(zip(grammar.supertags.tags.tolist(), grammar.supertags.spines, strict=True))
     }
     tags, spines = grammar.tagset.of_corpus(corpus), [spine for tree in phrases for spine in tree.spines]
+    assert any(BASE_NP in spine for spine in spines) == base_nps
     supertags = np.array([nodes[supertag] for supertag in zip(tags.tolist(), spines, strict=True)])
     analysis = Analysis(
         corpus.heads, supertags, np.concatenate([tree.levels for tree in phrases]), tags, None, corpus.offsets

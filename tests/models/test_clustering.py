@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from dataclasses import asdict
 from itertools import combinations
 from math import log
 from xml.etree import ElementTree
@@ -11,9 +12,11 @@ import pytest
 from treebanks import random_treebank
 
 import lexparse
+from lexparse.cli.tasks.experiments.plan import plan
 from lexparse.models.tagsets.merging import merges
 from lexparse.models.tagsets.splitting import splits
 from lexparse.parser import pipeline_of
+from lexparse.trees.style import Style
 from lexparse.trees.treebank import Tag
 
 
@@ -114,3 +117,12 @@ def test_the_experiment(run, write, tmp_path):
     assert len({row["uas"] for row in tables["tagsets"]}) > 2 and len(tables["unknown_words"]) == 5
     assert "Prague Dependency Treebank" in text and f"{total['uas']:.2f}" in text
     assert "+ bigram" in "".join(ElementTree.parse(tmp_path / "out/experiment.svg").getroot().itertext())
+
+    # The figures are those of the beam, and not of the pruner.
+    row = plan(Style("prague", True, False), "two-letter", ("gold", "given"), 9)["unknown_words"][-1]
+    parser, scores = lexparse.train(train, system="collins", **asdict(row.trial.switches)), {}
+    for search in ("beam", "pruned"):
+        parser.parse_files(dev, tmp_path / "parsed", tags="given", search=search)
+        scores[search] = lexparse.evaluate(dev, tmp_path / "parsed")["uas"]
+    assert scores["pruned"] != pytest.approx(tables["unknown_words"][-1]["uas"]) == scores["beam"]
+    assert total["fallbacks"] == 0 and "fallbacks" in text

@@ -1,6 +1,7 @@
 """Real treebanks, and UD's own tools. The models here train briefly; docs/benchmarks.md has the real figures."""
 
 import gzip
+import random
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from udtools import udeval
 
 import lexparse
+from lexparse.training import read_trees
 
 
 def first_sentences(source, count, path):
@@ -37,6 +39,9 @@ def test_scores_agree_with_the_conll_2018_scorer(english):
         "xpos": "XPOS",
         "feats_universal": "UFeats",
         "lemma": "Lemmas",
+        "clas": "CLAS",
+        "mlas": "MLAS",
+        "blex": "BLEX",
     }
     assert {name: ours[name] for name in names} == pytest.approx(
         {name: 100 * theirs[other].f1 for name, other in names.items()}
@@ -51,19 +56,32 @@ def test_output_passes_the_ud_validator(english):
 
 
 def test_the_reports_changes_help_on_czech(data, tmp_path):
-    train, gold = (
-        first_sentences(data / "cs-fictree" / "train.conll.gz", 2000, tmp_path / "train"),
-        data / "cs-fictree" / "dev.conll",
-    )
-    scores = []
-    for system in ("collins-baseline", "collins"):
-        lexparse.train(train, system=system).parse_files(gold, tmp_path / "out", tags="given")
-        scores.append(lexparse.evaluate(gold, tmp_path / "out")["uas"])
-    assert 72 < scores[0] < scores[1] - 2
+    """Under the beam, since the pruner gains from richer tags too, and would hide a grammar that gains nothing."""
+    train = first_sentences(data / "cs-fictree" / "train.conll.gz", 1500, tmp_path / "train")
+    gold = [tree for tree in read_trees(data / "cs-fictree" / "dev.conll") if 8 <= len(tree.forms) <= 16][:200]
+
+    def attachment(system, **switches):
+        parser, tags = (
+            lexparse.train(train, system=system, **switches),
+            ([tag.xpos for tag in tree.tags] for tree in gold),
+        )
+        parsed = parser.pipe((tree.forms for tree in gold), tags=tags, search="beam")
+        right = [
+            one == other
+            for found, tree in zip(parsed, gold, strict=True)
+            for one, other in zip(found.heads, tree.heads, strict=True)
+        ]
+        return 100 * sum(right) / len(right)
+
+    baseline, richer_tags = attachment("collins-baseline"), attachment("collins-baseline", tagset="two-letter")
+    assert 68 < baseline < richer_tags < attachment("collins") - 3
 
 
 @pytest.mark.parametrize("system", ["collins-baseline", "collins"])
 @pytest.mark.parametrize("name", ["cs-cac", "en-ewt"])
 def test_ud_treebanks_get_one_root(data, name, system):
-    parser = lexparse.train(data / name / "dev.conllu", system=system)
-    assert parser.parse(["Praha", ".", "London", "."]).labels.count("root") == 1
+    """Words in no order, on which a grammar that is free to would take several roots."""
+    parser, rng = lexparse.train(data / name / "dev.conllu", system=system), random.Random(0)
+    words = [word for tree in read_trees(data / name / "dev.conllu") for word in tree.forms]
+    for sentence in parser.pipe(rng.choices(words, k=12) for _ in range(200)):
+        assert sentence.heads.count(0) == sentence.labels.count("root") == 1

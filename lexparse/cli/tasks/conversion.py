@@ -1,17 +1,24 @@
 """Converting files between dependency trees and phrase trees."""
 
+import re
+from collections.abc import Collection
+
 from lexparse.io.formats.brackets import format_tree
 from lexparse.io.formats.conll import to_conllx
 from lexparse.io.formats.outputs import sentence_writer
 from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.io.heads.productions import ROOT_LABEL
 from lexparse.io.streams.paths import Paths
+from lexparse.pipeline.no_effect import warn_of_no_effect
 from lexparse.trees.batch import Batch
 from lexparse.trees.phrases import Node
 from lexparse.trees.style import Style, detect_style
-from lexparse.trees.switches import Switches
+from lexparse.trees.switches import TREE_SWITCHES, Switches, idle_switches
 from lexparse.trees.transforms import to_nested
 from lexparse.trees.treebank import trees_of
 from lexparse.util.files import FilePath, open_output
+
+_ROOT = re.compile(rf"^((?:[^\t\n]*\t){{6}}0\t){ROOT_LABEL}(?=\t)".encode(), re.MULTILINE)
 
 
 class Phrasing:
@@ -30,6 +37,27 @@ class Phrasing:
         self._style = self._style or detect_style(trees, self._named)
         return [to_nested(tree, self._style, self._switches, self._switches.crossing) for tree in trees]
 
+    def idle_switches(self) -> dict[str, str]:
+        return idle_switches(self._switches, self._style) if self._style else {}
+
+
+def _idle_options(from_brackets: bool, to_brackets: bool, given: Collection[str], style: str | None) -> dict[str, str]:
+    """The options that change nothing in this direction, each with the reason."""
+    idle = {}
+    if not from_brackets:
+        idle |= dict.fromkeys(("heads", "transparent"), "on dependency trees, which have their heads already")
+    elif to_brackets:
+        idle["transparent"] = "with --to brackets: it moves dependencies"
+        if "mark_heads" not in given:
+            idle["heads"] = "with --to brackets, unless --mark-heads shows them"
+    if not to_brackets:
+        idle["mark_heads"] = "without --to brackets"
+    if from_brackets or not to_brackets:
+        idle |= dict.fromkeys(("style", *TREE_SWITCHES), "unless dependency trees are turned into brackets")
+    if from_brackets and not to_brackets and style == "ud":
+        del idle["style"]
+    return idle
+
 
 def convert(
     paths: Paths,
@@ -47,9 +75,20 @@ def convert(
         read_annotated(paths, input_format, head_choice(heads, transparent)),
         Phrasing(style, **switches),
     )
+    kinds = set()  # of input: are they brackets?
     with open_output(output) as stream, sentence_writer(stream, output_format) as write:
         for batch in batches:
+            if batch.word_count:
+                kinds.add(batch.phrases is not None)
             if output_format == "brackets":
                 write("".join(f"{format_tree(top, mark_heads)}\n" for top in phrasing.trees(batch)).encode())
             else:
-                write(to_conllx(batch.text) if output_format == "conllx" else batch.text)
+                text = _ROOT.sub(rb"\1root", batch.text) if style == "ud" and batch.phrases else batch.text
+                write(to_conllx(text) if output_format == "conllx" else text)
+
+    named = {"heads": heads, "transparent": transparent, "mark_heads": mark_heads, "style": style}
+    given = [*(name for name, value in named.items() if value), *switches]
+    idle = [phrasing.idle_switches() | _idle_options(kind, output_format == "brackets", given, style) for kind in kinds]
+    for name in given:
+        if idle and all(name in reasons for reasons in idle):
+            warn_of_no_effect(name, idle[0][name])

@@ -11,6 +11,7 @@ from lexparse.io.pictures.terminal import terminal_picture
 from lexparse.io.streams.paths import Paths
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.governors import LABELS
+from lexparse.pipeline.no_effect import warn_of_no_effect
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.results import Sentence
 from lexparse.trees.batch import Batch, Column
@@ -51,6 +52,8 @@ def given_scenes(
     phrasing = Phrasing()
     for job in batch_jobs(paths, input_format, head_choice(heads), tokenize=lambda *text: fallback().tokenize(*text)):
         batch = job()
+        if heads and batch.word_count and not batch.phrases:
+            warn_of_no_effect("heads", f"on {batch.source}, which has no brackets")
         if job.format in RAW_FORMATS or batch.is_empty(Column.HEAD).all():
             yield from _parsed_scenes(fallback(), batch, "predict", bool(phrases)) if batch.word_count else ()
         elif phrases or (phrases is None and job.format == "brackets" and not heads):

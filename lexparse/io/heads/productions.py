@@ -5,12 +5,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lexparse.io.heads.labels import PUNCTUATION, Label
-from lexparse.io.heads.structural import CONJUNCTIONS, conjuncts, structural_head
+from lexparse.io.heads.structural import COMPOUND_VERBS, CONJUNCTIONS, apposition, conjuncts, structural_head
 from lexparse.io.heads.tables import head_finder
 from lexparse.util.files import FilePath
 
 STRUCTURAL, MARKED = "structural", "marked"
 ROOT_LABEL, CONJUNCT_LABEL, CONJUNCTION_LABEL = "ROOT", "COORD", "CC"
+APPOSITION_LABEL = "APPO"
 _MODIFIER_LABELS = {
     **dict.fromkeys(("NP", "NX", "NML", "NAC", "WHNP", "DP", "CLP"), "NMOD"),
     **dict.fromkeys(("ADJP", "ADVP", "WHADJP", "WHADVP", "QP"), "AMOD"),
@@ -32,7 +33,7 @@ def _arc_label(parent: str, head: Label, child: Label) -> str:
         return "P"
     if child.category in CONJUNCTIONS:
         return CONJUNCTION_LABEL
-    if parent == "VP" and head.is_word and child.category in ("NP", "VP"):
+    if parent == "VP" and (head.is_word or head.category in COMPOUND_VERBS) and child.category in ("NP", "VP"):
         return "OBJ" if child.category == "NP" else "VC"
     return _MODIFIER_LABELS.get(parent, "DEP")
 
@@ -58,4 +59,6 @@ class HeadRules:
         labels = [_arc_label(parent, children[head], child) for child in children]
         for place in conjuncts(parent, children):
             labels[place] = CONJUNCT_LABEL
+        for place in apposition(parent, children):
+            labels[place] = APPOSITION_LABEL
         return Production(head, labels)

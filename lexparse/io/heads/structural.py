@@ -1,7 +1,7 @@
 """The structural method of Xue (2007): first a bracket's grammatical relation, then its head.
 
 A bracket that mixes relations, as Penn's do, counts as the first of these that fits:
-coordination, complementation, adjunction.
+apposition, coordination, complementation, adjunction.
 """
 
 from collections.abc import Sequence
@@ -9,6 +9,10 @@ from collections.abc import Sequence
 from lexparse.io.heads.labels import PUNCTUATION, Label
 
 CONJUNCTIONS = ("CC", "CONJP")
+# The Chinese Treebank's compound verbs. Each is a bracket, but stands where a verb does.
+COMPOUND_VERBS = ("VCD", "VCP", "VNV", "VPT", "VRD", "VSB")
+_VERBS = ("VV", "VA", "VC", "VE", *COMPOUND_VERBS)
+_NOUN_PHRASES = ("NP", "NX", "NML", "NAC")
 _MARKS = PUNCTUATION | {"HYPH", "NFP", "ETC"}
 _CLAUSES = ("IP", "S", "SINV", "SQ")
 _HEAD_FINAL = frozenset(
@@ -39,11 +43,29 @@ def _content(children: Sequence[Label]) -> list[int]:
     return [place for place, child in enumerate(children) if child.category not in _MARKS]
 
 
+def apposition(parent: str, children: Sequence[Label]) -> list[int]:
+    """The places of a noun and the one that names it again, with a comma or a dash between them; or none.
+
+    Three or more are a list. The Chinese Treebank has one tag for all marks, and calls its appositions NP-APP.
+    """
+    content = _content(children)
+    if parent == "UCP" or any(children[place].category in CONJUNCTIONS for place in content):
+        return []
+    nouns = [place for place in content if children[place].category in _NOUN_PHRASES]
+    if len(content) == 2:
+        nouns = [place for place in content if place in nouns or children[place].category.startswith("NN")]
+    elif parent not in _NOUN_PHRASES:
+        return []
+    if len(nouns) != 2 or nouns != content[:2] or any(children[place].functions for place in nouns):
+        return []
+    return nouns if any(child.category in (",", ":") for child in children[nouns[0] : nouns[1]]) else []
+
+
 def conjuncts(parent: str, children: Sequence[Label]) -> list[int]:
     """The places of the conjuncts; none if this is no coordination."""
     content = _content(children)
     members = [place for place in content if children[place].category not in CONJUNCTIONS]
-    if len(members) < 2:
+    if len(members) < 2 or apposition(parent, children):
         return []
     if joints := [place for place in content if place not in members and members[0] < place < members[-1]]:
         # In a mixed bracket, the conjuncts are of the kinds that stand around a conjunction.
@@ -65,15 +87,19 @@ def conjuncts(parent: str, children: Sequence[Label]) -> list[int]:
 
 def structural_head(parent: str, children: Sequence[Label]) -> int:
     content = _content(children) or list(range(len(children)))
+    if parent in COMPOUND_VERBS and (verbs := [place for place in content if children[place].category in _VERBS]):
+        return verbs[-1 if parent in _HEAD_FINAL else 0]
+    if nouns := apposition(parent, children):
+        return nouns[0]
     if members := conjuncts(parent, children):
         return next((place for place in content if children[place].category in CONJUNCTIONS), members[0])
 
-    words = [place for place in content if children[place].is_word]
+    words = [place for place in content if children[place].is_word or children[place].category in COMPOUND_VERBS]
     heading = [place for place in words if children[place].category not in _MODIFIERS or parent.endswith("ADVP")]
     if heading or len(words) == len(content):
         return (heading or words)[-1 if parent in _HEAD_FINAL else 0]
 
-    phrases = [place for place in content if not children[place].is_word]
+    phrases = [place for place in content if place not in words]
     for wanted in (("VP",) if parent in _CLAUSES else (), (parent,)):
         if alike := [place for place in phrases if children[place].category in wanted]:
             return alike[-1]
