@@ -18,6 +18,16 @@ from lexparse.util.extras import import_extra
     "--shard-size", type=click.FloatRange(0.001, 16), default=4, show_default=True, metavar="MB", help="Of input."
 )
 @click.option("--gzip", "compressed", is_flag=True, help="Compress the shards.")
+@click.option(
+    "--storage-option",
+    "storage_options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="For the storage behind URLs, such as s3.anon=true or output.s3.profile=work. May be repeated.",
+)
+@click.option(
+    "--retries", type=click.IntRange(0, 100), default=4, show_default=True, help="After a failure that may pass."
+)
 @options.parsing
 @options.encoding
 def command(
@@ -33,8 +43,10 @@ def command(
             raise click.UsageError("Parquet is compressed already; leave out --gzip")
     for module in ("distributed", "fsspec"):
         import_extra(module, "dask")
+    from lexparse.integrations.dask.access import Access
     from lexparse.integrations.dask.running import run_batch
 
+    cluster["access"] = Access(choices.pop("storage_options"), choices.pop("retries"))
     pipeline = options.pipeline_of(model)
     parse_options = pipeline.parse_options(
         choices.pop("tags"),

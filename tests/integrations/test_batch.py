@@ -19,6 +19,7 @@ import pytest
 
 import lexparse
 from fuzz.targets import FIXTURES
+from lexparse.integrations.dask.access import Access
 from lexparse.integrations.dask.folder import Folder
 from lexparse.sample import SAMPLE_FILES
 
@@ -150,7 +151,7 @@ def test_urls_and_patterns(batch, write, tmp_path):
 
 
 def test_a_remote_shard_is_whole_or_absent():
-    folder = Folder("memory://shards")
+    folder = Folder("memory://shards", Access())
     with pytest.raises(OSError, match="cut"), folder.writing("a") as stream:
         stream.write(b"half")
         raise OSError("cut")

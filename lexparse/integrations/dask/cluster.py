@@ -4,15 +4,30 @@ import logging
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client, LocalCluster, SchedulerPlugin, WorkerPlugin
+from distributed.comm import CommClosedError
 
 from lexparse.errors import LexparseError
 from lexparse.util.parallel import core_count
 
 _TIMEOUT = 5  # seconds
 _LOOPBACK = "127.0.0.1"
+
+
+class _Cleaner(SchedulerPlugin):
+    """Takes a run's model off the scheduler and the workers when its client has gone, also if it was killed."""
+
+    def __init__(self, client: str, equipment: str) -> None:
+        self.name, self._client, self._equipment = f"{equipment}-cleaner", client, equipment
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self._client:
+            scheduler.remove_plugin(self.name)
+            if self._equipment in scheduler.worker_plugins:
+                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self._equipment)
 
 
 def _local_cluster(workers: int | None) -> LocalCluster:
@@ -43,12 +58,13 @@ def connected(address: str | None, workers: int | None, plugin: WorkerPlugin) ->
             warnings.warn(f"the scheduler at {address} has no workers yet; waiting for them", stacklevel=1)
         name = f"lexparse-{os.urandom(8).hex()}"
         try:
-            try:
-                client.register_plugin(plugin, name=name)
-            except ImportError as error:
-                raise LexparseError(f"lexparse must be installed on the scheduler and every worker: {error}") from None
+            client.register_plugin(_Cleaner(client.id, name))
+            client.register_plugin(plugin, name=name)
+        except ImportError as error:
+            raise LexparseError(f"lexparse must be installed on the scheduler and every worker: {error}") from None
+        try:
             yield client, name
-        finally:
-            with suppress(Exception):  # the scheduler may be gone
-                if client.status == "running":
-                    client.unregister_worker_plugin(name)
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CommClosedError):
+                raise
+            raise LexparseError(f"lost the scheduler ({error}); run this again to go on") from None

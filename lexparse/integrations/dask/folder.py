@@ -3,16 +3,20 @@
 import json
 import os
 import re
-from collections.abc import Collection, Iterator
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from fsspec.implementations.local import LocalFileSystem
-
-from lexparse.integrations.dask.inputs import filesystem_of
+from lexparse.integrations.dask.access import Access
+from lexparse.integrations.dask.failures import StorageError
+from lexparse.integrations.dask.storage import Storage
 from lexparse.util.files import FilePath, replacing
 
 FINISHED = ".finished.json"
+ONE_REQUEST_BYTES = 1 << 26  # held in memory for an upload
+_BLOCK = 1 << 23
 _SHARD = re.compile(r"(part-(\d{7,})-\d{6,})-[0-9a-f]{16}\.[a-z.]+")
 _DRAFT = re.compile(rf"\.(?:{_SHARD.pattern}|{re.escape(FINISHED)})\.[0-9a-f]{{8}}\.part")
 
@@ -20,6 +24,10 @@ _DRAFT = re.compile(rf"\.(?:{_SHARD.pattern}|{re.escape(FINISHED)})\.[0-9a-f]{{8
 def slot_of(name: str) -> str:
     """What a shard's name shares with those of its other versions."""
     return name.rpartition("-")[0]
+
+
+def version_of(name: str) -> str:
+    return name.rpartition("-")[2]
 
 
 def file_number_of(name: str) -> int:
@@ -30,36 +38,57 @@ def is_shard(name: str) -> bool:
     return _SHARD.fullmatch(name) is not None
 
 
+def _draft_of(name: str) -> str:
+    return f".{name}.{os.urandom(4).hex()}.part"
+
+
 class Folder:
-    def __init__(self, url: FilePath) -> None:
-        self._filesystem, self.path = filesystem_of(url)
-        self.is_local = isinstance(self._filesystem, LocalFileSystem)
+    def __init__(self, url: FilePath, access: Access) -> None:
+        self.storage = Storage(os.fspath(url), access, "output")
+        self.path, self.is_local = self.storage.path.rstrip("/"), self.storage.protocol in ("file", "local")
+        if self.storage.is_http:
+            raise StorageError(f"{os.fspath(url)}: HTTP cannot be written to; choose another output folder")
 
     def _names(self) -> list[str]:
-        self._filesystem.invalidate_cache()
-        with suppress(FileNotFoundError):  # an object store has no empty folders
-            return [path.rpartition("/")[2] for path in self._filesystem.ls(self.path, detail=False)]
-        return []
+        try:
+            return self.storage.names_in(self.path or "/")
+        except StorageError as error:
+            if error.is_missing and not self.is_local:  # an object store has no empty folders
+                return []
+            raise
 
     def begin(self) -> list[str]:
         """The shards that are there already."""
-        self._filesystem.makedirs(self.path, exist_ok=True)
-        self.remove(FINISHED)
-        return list(filter(is_shard, self._names()))
+        if not self.storage.is_object_store:  # which needs no folders, and would make a bucket of a mistyped name
+            self.storage.attempt(lambda filesystem: filesystem.makedirs(self.path or "/", exist_ok=True), self.path)
+        if not self.is_local:  # better to fail now than after parsing each shard
+            probe = _draft_of(FINISHED)
+            self.storage.attempt(lambda filesystem: filesystem.pipe_file(f"{self.path}/{probe}", b"\n"), self.path)
+            self.remove(probe)
+        names = self._names()
+        if FINISHED in names:
+            self.remove(FINISHED)
+        return list(filter(is_shard, names))
 
     def has(self, name: str) -> bool:
-        self._filesystem.invalidate_cache()
-        return self._filesystem.isfile(f"{self.path}/{name}")
+        return self.storage.has_file(f"{self.path}/{name}")
 
     def remove(self, name: str) -> None:
-        with suppress(FileNotFoundError):
-            self._filesystem.rm_file(f"{self.path}/{name}")
+        path = f"{self.path}/{name}"
+        try:
+            self.storage.attempt(lambda filesystem: filesystem.rm_file(path), path)
+        except StorageError as error:
+            # FTP has one reply for a file that is missing and for one that may not be removed.
+            if not error.is_missing and (error.may_pass or name in self._names()):
+                raise
 
-    def tidy(self, wanted: Collection[str], unread: Collection[int]) -> None:
-        """Remove killed workers' drafts and outdated shards, but not those of files that could not be read."""
-        for name in self._names():
-            if _DRAFT.fullmatch(name) or (is_shard(name) and name not in wanted and file_number_of(name) not in unread):
-                self.remove(name)
+    def tidy(self, is_outdated: Callable[[str], bool]) -> int:
+        """Remove killed workers' drafts and outdated shards, and count the latter."""
+        names = self._names()
+        outdated = [name for name in names if is_shard(name) and is_outdated(name)]
+        for name in (*filter(_DRAFT.fullmatch, names), *outdated):
+            self.remove(name)
+        return len(outdated)
 
     def finish(self, contents: list[dict[str, Any]]) -> None:
         with self.writing(FINISHED) as stream:
@@ -71,10 +100,26 @@ class Folder:
             with replacing(f"{self.path}/{name}", durable=True) as stream:
                 yield stream
             return
-        draft = f".{name}.{os.urandom(4).hex()}.part"
+        # Sent only when it is whole, so that a broken upload can be repeated without parsing again.
+        with tempfile.TemporaryFile() as whole:
+            yield whole
+            self.storage.attempt(lambda filesystem: self._upload(filesystem, whole, name), f"{self.path}/{name}")
+
+    def _upload(self, filesystem: Any, whole: IO[bytes], name: str) -> None:
+        size, path, draft = whole.seek(0, os.SEEK_END), f"{self.path}/{name}", f"{self.path}/{_draft_of(name)}"
+        whole.seek(0)
+        if self.storage.is_object_store and size <= ONE_REQUEST_BYTES:  # an object appears whole or not at all
+            filesystem.pipe_file(path, whole.read())
+            return
         try:
-            with self._filesystem.open(f"{self.path}/{draft}", "wb") as remote:
-                yield remote
-            self._filesystem.mv(f"{self.path}/{draft}", f"{self.path}/{name}")
-        finally:
-            self.remove(draft)
+            with filesystem.open(draft, "wb") as remote:
+                shutil.copyfileobj(whole, remote, _BLOCK)
+            filesystem.invalidate_cache()
+            # An FTP server takes a connection that was cut for the end of the file.
+            if (arrived := filesystem.size(draft)) != size:
+                raise ConnectionError(f"only {arrived} of {size} bytes arrived")
+            filesystem.mv(draft, path)
+        except Exception:
+            with suppress(Exception):  # or else `tidy` removes it
+                filesystem.rm_file(draft)
+            raise

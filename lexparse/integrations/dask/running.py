@@ -1,10 +1,11 @@
 """One run over all inputs, with a bounded number of shards under way."""
 
+import math
 import os
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, islice
@@ -12,14 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, as_completed
-from distributed.comm import CommClosedError
 
 from lexparse.errors import LexparseError, OptionError
+from lexparse.integrations.dask.access import Access
 from lexparse.integrations.dask.cluster import connected
-from lexparse.integrations.dask.folder import Folder, is_shard, slot_of
-from lexparse.integrations.dask.inputs import input_files, is_url, total_bytes
+from lexparse.integrations.dask.failures import StorageError, cause_of, pause
+from lexparse.integrations.dask.folder import Folder, file_number_of, is_shard, slot_of, version_of
+from lexparse.integrations.dask.inputs import Unlisted, input_files, total_bytes
 from lexparse.integrations.dask.shards import Shard, Sharding
-from lexparse.integrations.dask.worker import Equipment, parse_shard
+from lexparse.integrations.dask.worker import Equipment, Failure, Report, parse_shard
 from lexparse.io.streams.paths import Source, source_name
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
@@ -36,79 +38,153 @@ class Outcome:
     failures: list[str] = field(default_factory=list)
 
 
+class _OutOfPlace(Exception):
+    """A file's number is in doubt, and the folder holds other shards under it, or its shards under another."""
+
+
 class _Run:
-    def __init__(self, folder: Folder, advance: Callable[[int], object]) -> None:
-        self.outcome, self._folder, self._advance = Outcome(), folder, advance
+    def __init__(self, folder: Folder, retries: int, advance: Callable[[int], object]) -> None:
+        self.outcome, self._folder, self._retries, self._advance = Outcome(), folder, retries, advance
         self._earlier: dict[str, list[str]] = defaultdict(list)
-        for name in folder.begin():
+        for name in (names := folder.begin()):
             self._earlier[slot_of(name)].append(name)
+        self._unclaimed = Counter(map(version_of, names))
         self._contents: list[dict[str, Any]] = []
         self._unread: set[int] = set()
+        # From the first input that could not be listed, files may have other numbers than in an earlier run.
+        self._first_doubtful = math.inf
 
     def missing(self, files: Sequence[Source], sharding: Sharding) -> Iterator[Shard]:
+        waiting = []
         for number, file in enumerate(files, 1):
             self._contents.append({"input": source_name(file), "shards": []})
+            if isinstance(file, Unlisted):
+                self._first_doubtful = min(self._first_doubtful, number)
+                self.outcome.failures.append(file.failure)
+                continue
             try:
                 yield from filter(self._is_missing, sharding.shards(file, number))
-            except (LexparseError, OSError) as error:
+            except _OutOfPlace:
+                waiting.append(source_name(file))
+            except Exception as error:
                 self._unread.add(number)
-                cause = f"{source_name(file)}: {error.strerror or repr(error)}" if isinstance(error, OSError) else error
-                self.outcome.failures.append(str(cause))
+                names_itself = isinstance(error, LexparseError | StorageError)
+                self.outcome.failures.append(cause_of(error) if names_itself else f"{file}: {cause_of(error)}")
+        if waiting:
+            others = f" and {len(waiting) - 1} more" * (len(waiting) > 1)
+            self.outcome.failures.append(
+                f"{waiting[0]}{others}: left for a run that finds all earlier input, so that no finished shard is lost"
+            )
 
     def _is_missing(self, shard: Shard) -> bool:
         self._contents[-1]["shards"].append(shard.name)
         versions = self._earlier.pop(slot_of(shard.name), [])
-        for name in set(versions) - {shard.name}:
-            self._folder.remove(name)
-            self.outcome.outdated += 1
-        if shard.name in versions:
+        is_there = shard.name in versions
+        if file_number_of(shard.name) < self._first_doubtful:
+            for name in set(versions) - {shard.name}:
+                self._folder.remove(name)
+                self.outcome.outdated += 1
+        elif not is_there and (versions or self._unclaimed[version_of(shard.name)]):
+            raise _OutOfPlace
+        if is_there:
+            self._unclaimed[version_of(shard.name)] -= 1
             self.outcome.kept += 1
             self._advance(shard.size)
-        return shard.name not in versions
+        return not is_there
 
     def work(self, client: Client, equipment: str, shards: Iterator[Shard]) -> None:
-        under_way: dict[str, Shard] = {}
+        under_way: dict[str, tuple[Shard, int]] = {}
         finished = as_completed(loop=client.loop)
-        for shard in shards:
-            # A task that Dask cannot see into is not searched for futures, nor taken apart.
-            future = client.submit(partial(parse_shard, equipment, shard), key=f"{equipment}-{shard.name}")
-            under_way[future.key] = shard
-            finished.add(future)
-            while len(under_way) > 2 * sum(client.nthreads().values()):
-                future = next(finished)
-                self._note(under_way.pop(future.key), future)
-        for future in finished:
-            self._note(under_way.pop(future.key), future)
 
-    def _note(self, shard: Shard, future: Future) -> None:
-        try:
-            report = future.result()
-        except KilledWorker:
-            report = "each worker that took it died"
+        def submit(shard: Shard, failures: int) -> None:
+            # A task that Dask cannot see into is not searched for futures, nor taken apart.
+            task = partial(parse_shard, equipment, shard)
+            future = client.submit(task, key=f"{equipment}-{failures}-{shard.name}")
+            under_way[future.key] = shard, failures
+            finished.add(future)
+
+        def take_one() -> None:
+            future = next(finished)
+            shard, failures = under_way.pop(future.key)
+            answer = _answer(client, future)
+            if isinstance(answer, Failure) and answer.may_pass and failures < self._retries:
+                warnings.warn(f"{slot_of(shard.name)}: {answer.cause}; trying again", stacklevel=1)
+                pause(failures)
+                submit(shard, failures + 1)
+            else:
+                self._note(shard, answer)
+
+        for shard in shards:
+            submit(shard, 0)
+            while len(under_way) > 2 * sum(client.nthreads().values()):
+                take_one()
+        while under_way:
+            take_one()
+
+    def _note(self, shard: Shard, answer: Report | Failure) -> None:
         self._advance(shard.size)
-        if isinstance(report, str):
-            self.outcome.failures.append(f"{slot_of(shard.name)} ({shard.place}): {report}")
+        if isinstance(answer, Report):
+            answer = self._unseen(shard) or answer
+        if isinstance(answer, Failure):
+            self.outcome.failures.append(f"{slot_of(shard.name)} ({shard.place}): {answer.cause}")
             return
-        if not self._folder.has(shard.name):
-            raise LexparseError(f"a worker wrote {shard.name}, but not where it can be seen; -o must be shared storage")
-        for message in (*report.warnings, *(f"{error} (skipped)" for error in report.skipped)):
+        for message in (*answer.warnings, *(f"{error} (skipped)" for error in answer.skipped)):
             warnings.warn(message, stacklevel=1)
         self.outcome.written += 1
-        self.outcome.skipped += len(report.skipped)
+        self.outcome.skipped += len(answer.skipped)
+
+    def _unseen(self, shard: Shard) -> Failure | None:
+        try:
+            if self._folder.has(shard.name):
+                return None
+        except StorageError as error:
+            return Failure(str(error), False)
+        cause = f"a worker wrote {shard.name}, but not where it can be seen; -o must be shared storage"
+        if not self.outcome.written:  # so all would go the same way
+            raise LexparseError(cause)
+        return Failure(cause, False)
 
     def end(self) -> None:
-        self._folder.tidy({name for entry in self._contents for name in entry["shards"]}, self._unread)
-        if not self.outcome.failures:
-            self._folder.finish(self._contents)
+        wanted = {name for entry in self._contents for name in entry["shards"]}
+
+        def is_outdated(name: str) -> bool:
+            number = file_number_of(name)
+            return name not in wanted and number not in self._unread and number < self._first_doubtful
+
+        try:
+            self.outcome.outdated += self._folder.tidy(is_outdated)
+            if not self.outcome.failures:
+                self._folder.finish(self._contents)
+        except StorageError as error:
+            self.outcome.failures.append(str(error))
+
+
+def _answer(client: Client, future: Future) -> Report | Failure:
+    try:
+        return future.result()
+    except KilledWorker:  # Dask has tried several
+        return Failure("each worker that took it died", False)
+    except Exception as error:
+        if client.status != "running":
+            raise
+        return Failure(cause_of(error), True)
 
 
 def _check_apart(paths: Sequence[FilePath], files: Sequence[Source], folder: Folder) -> None:
     output = Path(folder.path).resolve()
     is_inside = any(os.path.isdir(path) and output.is_relative_to(Path(path).resolve()) for path in paths)
     shards = (file for file in files if is_shard(os.path.basename(file)))
-    places = (file.filesystem._strip_protocol(file) if is_url(file) else os.path.realpath(file) for file in shards)
+    places = (file.filesystem.path_of(file) if file.filesystem else os.path.realpath(file) for file in shards)
     if (folder.is_local and is_inside) or any(os.path.dirname(place) in (folder.path, str(output)) for place in places):
         raise OptionError("the output folder is part of the input; choose one outside it")
+
+
+@contextmanager
+def _as_users_error() -> Iterator[None]:
+    try:
+        yield
+    except StorageError as error:
+        raise LexparseError(str(error)) from error
 
 
 def run_batch(
@@ -122,24 +198,21 @@ def run_batch(
     compressed: bool,
     scheduler: str | None,
     workers: int | None,
+    access: Access,
 ) -> Outcome:
-    files, folder = input_files(paths), Folder(output)
-    _check_apart(paths, files, folder)
+    access.check()
     suffix = "." + {"brackets": "ptb"}.get(file_options.output_format, file_options.output_format) + ".gz" * compressed
     sharding = Sharding(pipeline, file_options, input_format, shard_bytes, suffix)
-    with progress_bar("Parsing", total=total_bytes(files), unit="B", unit_scale=True) as bar:
-        run = _Run(folder, bar.update)
+    with _as_users_error():
+        folder, files = Folder(output, access), input_files(paths, access)
+    _check_apart(paths, files, folder)
+    with _as_users_error(), progress_bar("Parsing", total=total_bytes(files), unit="B", unit_scale=True) as bar:
+        run = _Run(folder, access.retries, bar.update)
         shards = run.missing(files, sharding)
         # With nothing to do, no local cluster is started. A named one is reached before anything is removed.
         first = [] if scheduler else list(islice(shards, 1))
         if scheduler or first:
-            try:
-                with connected(scheduler, workers, Equipment(sharding.model, file_options, folder)) as (
-                    client,
-                    equipment,
-                ):
-                    run.work(client, equipment, chain(first, shards))
-            except (CancelledError, CommClosedError) as error:
-                raise LexparseError(f"lost the scheduler ({error}); run this again to go on") from None
+            with connected(scheduler, workers, Equipment(sharding.model, file_options, folder)) as (client, equipment):
+                run.work(client, equipment, chain(first, shards))
         run.end()
     return run.outcome

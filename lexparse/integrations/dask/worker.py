@@ -10,6 +10,7 @@ from distributed import WorkerPlugin, get_worker
 
 from lexparse import __version__
 from lexparse.errors import LexparseError
+from lexparse.integrations.dask.failures import cause_of, may_pass
 from lexparse.integrations.dask.folder import Folder
 from lexparse.integrations.dask.shards import Shard
 from lexparse.io.formats.outputs import sentence_writer
@@ -27,8 +28,15 @@ class Report(NamedTuple):
     warnings: list[str]
 
 
+class Failure(NamedTuple):
+    cause: str
+    may_pass: bool
+
+
 class Equipment(WorkerPlugin):
     """Dask hands it once to each worker, also to those that join later."""
+
+    is_ready = False
 
     def __init__(self, model: bytes, file_options: FileOptions, folder: Folder) -> None:
         self._model, self._file_options, self._folder, self._version = model, file_options, folder, __version__
@@ -38,6 +46,7 @@ class Equipment(WorkerPlugin):
             raise LexparseError(f"the worker {worker.address} has lexparse {__version__}, not {self._version}")
         self._pipeline = read_model_stream(io.BytesIO(self._model), "<model>", Pipeline)
         _collect_warnings()
+        self.is_ready = True
 
     def work(self, shard: Shard) -> Report:
         report, file_options = Report([], []), self._file_options
@@ -76,9 +85,12 @@ def _collect_warnings() -> None:
         warnings.filterwarnings("always", module=r"lexparse\.")
 
 
-def parse_shard(equipment: str, shard: Shard) -> Report | str:
-    """Bad input is an answer, so that Dask does not log it as a fault."""
+def parse_shard(equipment: str, shard: Shard) -> Report | Failure:
+    """A failure is an answer, so that Dask neither logs it nor has to pickle another library's exception."""
+    plugin = get_worker().plugins.get(equipment)
+    if plugin is None or not plugin.is_ready:
+        return Failure(f"the worker {get_worker().address} has not loaded the model", True)
     try:
-        return get_worker().plugins[equipment].work(shard)
-    except (LexparseError, OSError) as error:
-        return str(error)
+        return plugin.work(shard)
+    except Exception as error:
+        return Failure(cause_of(error), may_pass(error))
