@@ -1,0 +1,1 @@
+"""Frozen pretrained encoders: finding their files, and computing a state for each word."""
