@@ -1,5 +1,6 @@
 """Builds a graph for ONNX Runtime in memory, and runs it."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,8 @@ class Program:
     """A finished graph. A run computes on its caller's thread alone, without the GIL."""
 
     def __init__(self, model: bytes, borrowed: Mapping[str, np.ndarray]) -> None:
+        # Unless told before its first import, ONNX Runtime reports its use to Microsoft over the network.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime = import_extra("onnxruntime", "encoder")
         options = runtime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1

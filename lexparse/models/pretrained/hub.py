@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 
 from lexparse.errors import LexparseError
 from lexparse.extras import import_extra
@@ -103,7 +104,8 @@ def _download(name: str, revision: str | None, file: str, extra: str) -> Path | 
             cached = hub.try_to_load_from_cache(name, file, revision=revision)
             if cached is not None:
                 return Path(cached) if isinstance(cached, str) else None
-        return Path(hub.hf_hub_download(name, file, revision=revision))
+        offline = not _answers(hub, errors, hub.hf_hub_url(name, file, revision=revision))
+        return Path(hub.hf_hub_download(name, file, revision=revision, local_files_only=offline))
     except errors.GatedRepoError as error:
         raise LexparseError(f"{name}: accept this model's terms on the Hugging Face hub, and log in") from error
     except (errors.RepositoryNotFoundError, errors.HFValidationError) as error:
@@ -120,3 +122,12 @@ def _download(name: str, revision: str | None, file: str, extra: str) -> Path | 
         return None
     except Exception as error:  # the client's versions use different HTTP libraries, whose errors share no base
         raise LexparseError(f"{name}: {file} could not be downloaded from the Hugging Face hub: {error}") from error
+
+
+def _answers(hub: ModuleType, errors: ModuleType, url: str) -> bool:
+    """Asks once. Without a network, a download would retry for half a minute before it failed."""
+    try:
+        hub.get_hf_file_metadata(url, timeout=hub.constants.HF_HUB_ETAG_TIMEOUT)
+    except Exception as error:
+        return isinstance(error, errors.HfHubHTTPError)
+    return True

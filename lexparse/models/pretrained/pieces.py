@@ -47,6 +47,7 @@ class PieceCutter:
             raise LexparseError(f"{checkpoint.name}: the tokenizer has more pieces than the input table's {rows}")
         self.opening: list[int] = framed[:start]
         self.closing: list[int] = framed[start + len(bare) :]
+        self._marks = {*self.opening, *self.closing}
         self._most, self._space = most, " " if byte_level else ""
         self._lone_space = numbers.get(metaspace["replacement"]) if metaspace else None
         self._unknown = unknown_piece(description["model"], numbers) or 0
@@ -62,4 +63,5 @@ class PieceCutter:
             del pieces[0]
         if len(pieces) > self._most:
             del pieces[(self._most + 1) // 2 : len(pieces) - self._most // 2]
-        return pieces or [self._unknown]
+        # SentencePiece finds "</s>" in its vocabulary even as text, and it would seem to end the sentence.
+        return [self._unknown if piece in self._marks else piece for piece in pieces] or [self._unknown]
