@@ -85,6 +85,9 @@ def train(
     oracle: str | None = None,
     encoding: str | None = None,
     progress: bool = False,
+    vectors: FilePath | None = None,
+    encoder: FilePath | None = None,
+    silver: Paths | None = None,
     **switches: bool | str,
 ) -> Parser:
     """Train a model on treebanks, as `lexparse train` does.
@@ -105,6 +108,9 @@ def train(
         oracle: The oracle that malt learns from.
         encoding: Of the files; detected by default.
         progress: Show a progress bar and the held-out scores on standard error.
+        vectors: Static vectors: a model on the Hugging Face hub, its folder, or a word2vec, GloVe or fastText text file.
+        encoder: A pretrained encoder for the guide to read: a model on the Hugging Face hub, or its folder.
+        silver: Files or folders of trees that a parser made, to learn from as well.
         switches: The grammar's switches, such as `bigram=False`.
 
     Returns:
@@ -120,6 +126,9 @@ def train(
     designed = _linear_options(
         system, templates=templates, stack=stack, projective=projective, beam=beam, oracle=oracle
     )
+    beyond = {"vectors": vectors, "encoder": encoder, "silver": silver}
+    if system != "guided" and (names := [name for name, value in beyond.items() if value]):
+        raise OptionError(f"{names[0]} is an option of guided, not of {system}")
     batches = _read_batches(sources_of(_fetched(paths, progress), encoding), heads)
     trees = [tree for batch in batches for tree in trees_of(batch)]
     if system == "guided" and (len(trees) < FEWEST_SENTENCES or not any(any(tree.heads) for tree in trees)):
@@ -136,7 +145,8 @@ def train(
     corpus, held_out = (Corpus(trees), batch_of_trees(held_trees, "<held-out sentences>") if held_trees else None)
     chosen = with_chosen_tagset(chosen, detected, corpus)
 
-    options = TrainingOptions(system, detected, chosen, size, epochs, seed, designed, progress)
+    options = TrainingOptions(system, detected, chosen, size, epochs, seed, designed, progress, heads)
+    options = options._replace(vectors=vectors, encoder=encoder, silver=sources_of(silver or (), encoding))
     warn_of_idle_training(options, switches, heads, [*trees, *held_trees])
     model = system_class.train(corpus, [tree.forms for tree in held_trees], options)
     model.parts["tokenizer"] = train_tokenizer(batches)

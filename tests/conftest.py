@@ -11,6 +11,15 @@ from lexparse.parser import pipeline_of
 from lexparse.sample import SAMPLE_FILES
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_folders(tmp_path_factory):
+    """No test reads or fills the user's cache, or finds the user's models."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LEXPARSE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("LEXPARSE_MODELS", str(tmp_path_factory.mktemp("models")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def collins():
     return lexparse.train(SAMPLE_FILES, system="collins")

@@ -1,1 +1,1 @@
-"""What is learned from a treebank: the grammar, the guide, the baselines, the tokenizer and the lemmatizer."""
+"""Private: what is learned: the grammar, the guide, the baselines, the tokenizer and the lemmatizer."""

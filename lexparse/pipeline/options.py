@@ -9,6 +9,7 @@ from lexparse.search._search import Search
 from lexparse.search.settings import BEAM, SearchSettings
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches
+from lexparse.util.files import FilePath
 
 TAG_SOURCES = ("predict", "given", "unknown")
 SEARCHES = ("pruned", "beam", "exhaustive")
@@ -47,3 +48,7 @@ class TrainingOptions(NamedTuple):
     seed: int = 0
     design: Mapping[str, Any] = {}  # the options that only mst and malt have
     progress: bool = False
+    heads: FilePath | None = None
+    vectors: FilePath | None = None
+    encoder: FilePath | None = None
+    silver: Sequence[FilePath] = ()

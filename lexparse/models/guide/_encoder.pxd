@@ -45,7 +45,7 @@ cdef class Encoder:
 
     cdef const int16_t* projections_of(self, int first, int length) noexcept nogil
     cdef void allocate(self, int longest)
-    cdef void sum_embeddings(self, const int32_t[:, ::1] features) noexcept nogil
+    cdef void sum_embeddings(self, const int32_t[:, ::1] features, bint clears) noexcept nogil
     cdef int length_at(self, int place) noexcept nogil
     cdef void start_group(self) noexcept nogil
     cdef void multiply_new_forms(self) noexcept nogil

@@ -96,7 +96,8 @@ cdef class Network:
 cdef class Encoder:
     """Runs the layers over a whole batch at once, so that they and the search do not share the cache."""
 
-    def __init__(self, Network network, forms, offsets):
+    def __init__(self, Network network, forms, offsets, additions=None):
+        """`additions`, int16 [form, width], is what the embeddings are added to, in place."""
         lengths = np.diff(offsets)
         if offsets[0] != 0 or offsets[len(lengths)] != len(forms.ids) or lengths.min(initial=1) < 1:
             raise ValueError("the sentences must cover the words")
@@ -105,12 +106,16 @@ cdef class Encoder:
         recurs = np.bincount(forms.ids, minlength=len(forms.keys)) > 1
         self.slots, self.passing_slot = np.where(recurs, LATER, ONCE).astype(np.int32), np.count_nonzero(recurs)
         self.allocate(lengths.max(initial=1))
-        self.form_sums = np.empty((len(forms.keys), 2 * network.units), np.int16)
+        shape = (len(forms.keys), 2 * network.units)
+        if additions is not None and additions.shape != shape:
+            raise ValueError("each form needs an addition of the state's width")
+        self.form_sums = np.empty(shape, np.int16) if additions is None else additions
+        cdef bint clears = additions is None
         self.last_codes = np.empty((len(forms.ids), 2 * network.units), np.uint8)
         cdef const int32_t[:, ::1] features = network.features.find(forms.keys)
         cdef int layer
         with nogil:
-            self.sum_embeddings(features)
+            self.sum_embeddings(features, clears)
             while self.last_place < self.order.shape[0]:
                 self.start_group()
                 self.multiply_new_forms()
@@ -121,8 +126,8 @@ cdef class Encoder:
     cdef void allocate(self, int longest):
         cdef int units = self.network.units, rows = GROUP_WORDS + GROUP_STEP * longest
         sizes = [
-            8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, PROJECTIONS * PROJECTION_ROWS), 4 * units * MOST_SENTENCES,
-            2 * PROJECTIONS * longest, 3 * units * rows, units * MOST_SENTENCES,
+            8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, PROJECTIONS * PROJECTION_ROWS),
+            4 * units * MOST_SENTENCES, 2 * PROJECTIONS * longest, 3 * units * rows, units * MOST_SENTENCES,
         ]
         cdef uint8_t[::1] scratch = np.empty(sum(sizes) + 64, np.uint8)
         cdef Py_ssize_t[::1] starts = np.cumsum([-<size_t>&scratch[0] % 64, *sizes], dtype=np.intp)
@@ -132,13 +137,14 @@ cdef class Encoder:
         self.cells, self.projections = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
         self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
 
-    cdef void sum_embeddings(self, const int32_t[:, ::1] features) noexcept nogil:
+    cdef void sum_embeddings(self, const int32_t[:, ::1] features, bint clears) noexcept nogil:
         cdef int width = 2 * self.network.units, count = features.shape[0], form, part, row, k
         cdef int16_t* sums
         cdef const int8_t* embedding
         for form in range(count):
             sums = &self.form_sums[form, 0]
-            memset(sums, 0, width * sizeof(int16_t))
+            if clears:
+                memset(sums, 0, width * sizeof(int16_t))
             for part in range(features.shape[1]):
                 row = features[min(form + AHEAD, count - 1), part]
                 prefetch(&self.network.embeddings[max(row, 0), 0], width)
@@ -263,7 +269,8 @@ cdef class Encoder:
         """A copy of one sentence's projections, in fixed point."""
         if not 0 <= sentence < self.order.shape[0]:
             raise IndexError("no such sentence")
-        cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first, size = length * PROJECTIONS
+        cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first
+        cdef int size = length * PROJECTIONS
         return np.array(<int16_t[:size]><int16_t*>self.projections_of(first, length)).reshape(length, PROJECTIONS)
 
     def run_projections(self):

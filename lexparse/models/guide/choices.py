@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lexparse.models.collins.model import CollinsModel
+from lexparse.models.guide.examples import Passage
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import EMPTY, offsets_of
 from lexparse.trees.style import is_prague_tag
 from lexparse.trees.transforms import to_phrases
 from lexparse.trees.treebank import Corpus, Tag, uncrossed
+from lexparse.util._keymap import KeyMap
 
 _MOST_ROWS = 512  # of one group; rarer values are never chosen
 
@@ -28,8 +30,23 @@ class Choices(NamedTuple):
     values: np.ndarray  # [row] -> a label, a grammar's tag, a full tag or a supertag's rank
     part_offsets: np.ndarray  # [row + 1] -> its first entry in `parts`
     parts: np.ndarray
-    answers: np.ndarray  # [word, (label, tag, full tag, supertag), (group, row or -1)]
     labels: list[str]
+
+    def rows_of(self, labels: np.ndarray, tags: np.ndarray, full_tags: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+        """[word, (label, tag, full tag, supertag)] -> its row, or -1 for a value that is negative or never chosen."""
+        keys = self.groups_of(np.arange(len(self.values))).astype(np.int64) << 32 | self.values
+        groups = np.stack([np.zeros_like(tags), np.ones_like(tags), 2 + 2 * tags, 3 + 2 * tags], axis=1)
+        values = np.stack([labels, tags, full_tags, ranks], axis=1)
+        rows = KeyMap(keys.view(np.uint64)).find((groups.astype(np.int64) << 32 | values).view(np.uint64))
+        rows[tags < 0, 1:] = -1
+        return rows
+
+    def groups_of(self, rows: np.ndarray) -> np.ndarray:
+        return (np.searchsorted(self.groups, np.maximum(rows, 0), side="right") - 1).astype(np.int32)
+
+    def label_ids(self, labels: Sequence[str]) -> np.ndarray:
+        ids = {label: index for index, label in enumerate(self.labels)}
+        return np.array([ids.get(label, -1) for label in labels], np.int32)
 
 
 def _tag_parts(tag: Tag) -> list[Hashable]:
@@ -71,29 +88,27 @@ def list_choices(corpus: Corpus, grammar: CollinsModel, inventory: Inventory) ->
             (int(supertags.ranks[node]), [("spine", spine), ("height", len(spine))])
         )
 
-    questions = [
-        ([0] * len(tags), [label_ids.get(label, -1) for label in corpus.words.labels]),
-        ([1] * len(tags), tags),
-        ([2 + 2 * tag for tag in tags], full_tags),
-        ([3 + 2 * tag for tag in tags], _supertag_ranks(corpus, grammar, tags)),
-    ]
-    return _numbered(groups, questions, labels)
+    return _numbered(groups, labels)
 
 
-def _numbered(groups: list[list[Row]], questions: Sequence[tuple[list[int], list[int]]], labels: list[str]) -> Choices:
-    rows: dict[tuple[int, int], int] = {}
+def _numbered(groups: list[list[Row]], labels: list[str]) -> Choices:
     part_ids: dict[Hashable, int] = {}
-    parts = []
-    for group, members in enumerate(groups):
-        for value, shared in members:
-            rows[group, value] = len(rows)
-            parts.append([part_ids.setdefault(part, len(part_ids)) for part in [("own", group, value), *shared]])
-    answers = [[asked, [rows.get(key, -1) for key in zip(asked, values, strict=True)]] for asked, values in questions]
+    parts = [
+        [part_ids.setdefault(part, len(part_ids)) for part in [("own", group, value), *shared]]
+        for group, members in enumerate(groups)
+        for value, shared in members
+    ]
     return Choices(
         offsets_of([len(members) for members in groups]),
-        np.array([value for _, value in rows], np.int32),
+        np.array([value for members in groups for value, _ in members], np.int32),
         offsets_of([len(row) for row in parts]),
         np.concatenate(parts).astype(np.int32),
-        np.ascontiguousarray(np.array(answers, np.int32).transpose(2, 0, 1)),
         labels,
     )
+
+
+def gold_passage(corpus: Corpus, choices: Choices, grammar: CollinsModel, inventory: Inventory) -> Passage:
+    tags = grammar.tagset.of_corpus(corpus)
+    ranks = np.array(_supertag_ranks(corpus, grammar, tags.tolist()), np.int32)
+    rows = choices.rows_of(choices.label_ids(corpus.words.labels), tags, inventory.ids(corpus.words.tags), ranks)
+    return Passage(corpus.words.forms, np.diff(corpus.offsets), corpus.heads, rows)

@@ -1,45 +1,32 @@
-"""Training the guide, from a corpus to its section of the model."""
-
-from collections.abc import Callable
+"""From a trained learner to the guide's section of the model."""
 
 import numpy as np
 
 from lexparse.modelfile import Section
-from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide import loops
-from lexparse.models.guide.choices import list_choices
 from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.network import encode, no_dropout
 from lexparse.models.guide.quantize import quantize
-from lexparse.models.guide.shapes import Size
-from lexparse.models.tagsets.inventory import Inventory
-from lexparse.trees.treebank import Corpus
 
 _SAMPLE_WORDS = 8000
 
 
-def estimate_guide(
-    corpus: Corpus,
-    grammar: CollinsModel,
-    inventory: Inventory,
-    size: Size,
-    seed: int,
-    report: Callable[[float, float], None],
-) -> Section:
-    learner = Learner(corpus, list_choices(corpus, grammar, inventory), size, seed)
-    learner.run(report)
-    return guide_section(learner)
-
-
 def guide_section(learner: Learner) -> Section:
-    corpus, choices, weights = learner.corpus, learner.choices, learner.weights
-    sample = learner.shard(np.arange(0, len(corpus.trees), 1 + len(corpus.heads) // _SAMPLE_WORDS))
-    last, layers = encode(weights, learner.embeddings, sample, no_dropout)
-    network = quantize(weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last]))
+    examples, choices, weights = learner.examples, learner.choices, learner.weights
+    sample = learner.shard(np.arange(0, len(examples.offsets) - 1, 1 + len(examples.heads) // _SAMPLE_WORDS))
+    encoding = encode(weights, learner.embeddings, sample, no_dropout)
+    states = np.stack([*(layer.inputs for layer in encoding.layers), encoding.states])
 
+    matrices = np.split(weights.pretrained, np.cumsum([one.width for one in learner.inputs], dtype=int))
+    inputs = list(zip(learner.inputs, matrices[:-1], strict=True))
+    least_step = max((one.least_step(matrix) for one, matrix in inputs), default=0)
+    network = quantize(weights, learner.keys, learner.embeddings, states, least_step)
+    parts = {one.part: one.folded(matrix, network.values["embedding_scale"]) for one, matrix in inputs}
+
+    # The gold trees alone say which labels a root may have, and which any other word.
     label_places = np.zeros((2, len(choices.labels)), np.uint8)
-    labels = choices.answers[:, 0, 1]
-    label_places[(corpus.heads == 0).astype(int)[labels >= 0], labels[labels >= 0]] = 1
+    labels, is_root = examples.rows[: examples.gold_words, 0], examples.heads[: examples.gold_words] == 0
+    label_places[is_root.astype(int)[labels >= 0], labels[labels >= 0]] = 1
     table = {
         "groups": choices.groups,
         "values": choices.values,
@@ -47,4 +34,4 @@ def guide_section(learner: Learner) -> Section:
         "label_places": label_places,
         "root": weights.root,
     }
-    return Section({"labels": choices.labels}, table, {"network": network})
+    return Section({"labels": choices.labels}, table, {"network": network, **parts})

@@ -1,20 +1,25 @@
 """The training loop of the guide. A batch is always two shards, so any number of cores gives the same model."""
 
+import hashlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from lexparse import __version__
 from lexparse.models.guide import loops
+from lexparse.models.guide.checkpoints import Checkpoints
 from lexparse.models.guide.choices import Choices
+from lexparse.models.guide.examples import Examples
+from lexparse.models.guide.inputs import Input
 from lexparse.models.guide.network import Shard, Weights, backpropagate
 from lexparse.models.guide.shapes import Size
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import offsets_of, ranges
-from lexparse.trees.treebank import Corpus
 
 _SHARDS = 2
 _BATCH_WORDS = 500
@@ -24,93 +29,154 @@ _WARM_UP = 0.05
 _MEAN_RATE, _SQUARE_RATE = 0.1, 0.05
 _DECAY = 0.2
 _LARGEST_NORM = 2.0
-_LEAST_COUNT = 2  # of a feature
+_LEAST_COUNT, _LEAST_SILVER_COUNT = 2, 4  # of a feature in the gold sentences, or else in all
+_MOST_GOLD_REPEATS = 4
+_INPUT_DROPOUT, _WORD_DROPOUT = 0.2, 0.1  # of a pretrained input's values, and of all those of a word
 _MOST_FEATURES = 100_000
 # The parts that all but name a word are dropped most, so that the guide learns to do without them.
 _FEATURE_DROPOUT = np.array([0.12 if Part.SHAPE <= part < Part.SUFFIX + 3 else 0.42 for part in range(Part.PART_COUNT)])
 _RARITY = 1  # besides, a feature seen this often is dropped half the time
 
 
-class Learner:
-    def __init__(self, corpus: Corpus, choices: Choices, size: Size, seed: int) -> None:
-        self.corpus, self.choices, self.size = corpus, choices, size
-        self._random = random = np.random.default_rng(seed)
+class _Work(NamedTuple):
+    """What one thread found for its shard."""
 
-        keys, ids, counts = np.unique(corpus.keys.ravel(), return_inverse=True, return_counts=True)
-        ids = ids.reshape(corpus.keys.shape)
-        kept = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts >= _LEAST_COUNT), _MOST_FEATURES)]
+    features: np.ndarray
+    loss: float
+    by_words: np.ndarray
+
+
+class _Masks:
+    """Dropout masks. Drawing them afresh would cost as much as a layer, so they are slices of one long draw."""
+
+    def __init__(self, random: np.random.Generator, rate: float, size: int) -> None:
+        self._values = (random.random(size, np.float32) >= rate) / np.float32(1 - rate)
+
+    def draw(self, random: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        start = random.integers(len(self._values) - math.prod(shape))
+        return self._values[start : start + math.prod(shape)].reshape(shape)
+
+
+class Learner:
+    def __init__(
+        self, examples: Examples, choices: Choices, size: Size, seed: int, inputs: Sequence[Input] = ()
+    ) -> None:
+        self.examples, self.choices, self.size, self.inputs, self._seed = examples, choices, size, inputs, seed
+        self._random = random = np.random.default_rng(seed)
+        self._choose_features()
+        self.embeddings = random.normal(0, 0.03, (len(self.keys), 2 * size.units)).astype(np.float32)
+        part_count, input_width = int(choices.parts.max()) + 1, sum(one.width for one in inputs)
+        self.weights, *self._gradients = (Weights(size, part_count, input_width) for _ in range(1 + _SHARDS))
+        self.weights.randomize(random)
+        self._moments = np.zeros((2, len(self.weights.flat)), np.float32)
+        self._row_squares = np.zeros(len(self.keys), np.float32)
+        rows = int(np.diff(examples.offsets).max()) + _BATCH_WORDS + 4096
+        self._masks = _Masks(random, size.dropout, 2 * size.units * rows)
+        self._input_masks = _Masks(random, _INPUT_DROPOUT, input_width * rows)
+
+    def _choose_features(self) -> None:
+        forms = self.examples.forms
+        keys, ids = np.unique(forms.keys.ravel(), return_inverse=True)
+        ids = ids.reshape(forms.keys.shape)
+
+        def counts_in(words: np.ndarray) -> np.ndarray:
+            return np.bincount(ids.ravel(), np.repeat(np.bincount(words, minlength=len(ids)), ids.shape[1]))
+
+        counts = counts_in(forms.ids)
+        is_frequent = (counts_in(forms.ids[: self.examples.gold_words]) >= _LEAST_COUNT) | (
+            counts >= _LEAST_SILVER_COUNT
+        )
+        kept = np.argsort(-counts * is_frequent, kind="stable")[: min(int(is_frequent.sum()), _MOST_FEATURES)]
         rows = np.full(len(keys), -1, np.int32)
         rows[kept] = np.arange(len(kept))
-        self.keys, self._features = keys[kept], rows[ids]
+        self.keys, self._features = keys[kept], rows[ids]  # the latter, like the next, is [form, Part]
         self._survival = ((1 - _FEATURE_DROPOUT) * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
         # What training saw on average is what parsing should see.
         mean_survival = np.zeros(len(keys), np.float32)
         mean_survival[ids] = 1 - _FEATURE_DROPOUT
         self._mean_survival = mean_survival[kept]
 
-        self.embeddings = random.normal(0, 0.03, (len(kept), 2 * size.units)).astype(np.float32)
-        self.weights, *self._gradients = (Weights(size, int(choices.parts.max()) + 1) for _ in range(1 + _SHARDS))
-        self.weights.randomize(random)
-        self._moments = np.zeros((2, len(self.weights.flat)), np.float32)
-        self._row_squares = np.zeros(len(kept), np.float32)
-        # Drawing masks afresh would cost as much as a layer, so they are slices of one long draw.
-        longest = int(np.diff(corpus.offsets).max()) + _BATCH_WORDS
-        draws = random.random(2 * size.units * (longest + 4096), np.float32)
-        self._masks = (draws >= size.dropout) / np.float32(1 - size.dropout)
-
     def shard(self, sentences: np.ndarray, random: np.random.Generator | None = None) -> Shard:
-        """With `random`, some features are dropped."""
-        offsets = self.corpus.offsets
+        """With `random`, some features and inputs are dropped."""
+        examples, offsets = self.examples, self.examples.offsets
         sentences = sentences[np.argsort(offsets[sentences] - offsets[sentences + 1], kind="stable")]
         lengths = offsets[sentences + 1] - offsets[sentences]
         words = ranges(offsets[sentences], lengths)
-        features = self._features[words]
+        forms, rows = examples.forms.ids[words], examples.rows[words]
+        features = self._features[forms]
+        pretrained = np.hstack([one.of_words(words) for one in self.inputs]) if self.inputs else None
         if random is not None:
-            features[random.random(features.shape, np.float32) >= self._survival[words]] = -1
-        return Shard(offsets_of(lengths), features, self.corpus.heads[words], self.choices.answers[words])
+            features[random.random(features.shape, np.float32) >= self._survival[forms]] = -1
+            if pretrained is not None:
+                pretrained *= self._input_masks.draw(random, pretrained.shape)
+                pretrained *= (random.random((len(words), 1)) >= _WORD_DROPOUT) / np.float32(1 - _WORD_DROPOUT)
+        answers = np.stack([self.choices.groups_of(rows), rows], axis=2)
+        return Shard(offsets_of(lengths), features, examples.heads[words], answers, pretrained)
 
     def run(self, report: Callable[[float, float], None]) -> None:
         """`report` gets the share of the work that is done, and the last batch's loss a word."""
         batches = [batch for _ in range(self.size.epochs) for batch in self._batches()]
+        state = {"embeddings": self.embeddings, "squares": self._row_squares}
+        checkpoints = Checkpoints(self._digest(), state | {"weights": self.weights.flat, "moments": self._moments})
+        resumed = checkpoints.restore()
         with threadpool_limits(1), ThreadPoolExecutor(_SHARDS - 1) as pool:
             for step, batch in enumerate(batches, 1):
-                jobs = [
-                    partial(self._backpropagate, *job)
-                    for job in zip(batch, self._random.spawn(_SHARDS), self._gradients, strict=False)
-                ]
+                randoms = self._random.spawn(_SHARDS)  # for the steps that are done too, so that the rest get the same
+                if step <= resumed:
+                    continue
+                shards = zip(self._halves(batch), randoms, self._gradients, strict=False)
+                jobs = [partial(self._backpropagate, *job) for job in shards]
                 others = [pool.submit(job) for job in jobs[1:]]
                 results = [jobs[0](), *(other.result() for other in others)]
                 done = step / (len(batches) + 1)
                 loss = self._update(results, step, _PEAK_RATE * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)))
+                checkpoints.save_if_due(step)
                 report(step / len(batches), loss)
+        checkpoints.remove()
         self.embeddings *= self._mean_survival[:, None]
 
-    def _batches(self) -> Iterator[list[np.ndarray]]:
-        lengths = np.diff(self.corpus.offsets)
-        order = self._random.permutation(len(lengths))
-        size = min(_BATCH_WORDS, max(len(self._features) // 50, 100))
-        for batch in np.split(order, np.flatnonzero(np.diff(np.cumsum(lengths[order]) // size)) + 1):
-            # The long sentences in one shard and the short in the other make for the fewest steps.
-            batch = batch[np.argsort(lengths[batch], kind="stable")]
-            ends = np.cumsum(lengths[batch])
-            cut = np.searchsorted(ends - lengths[batch] / 2, ends[-1] / 2)
-            yield [sentences for sentences in (batch[:cut], batch[cut:]) if len(sentences)]
+    def _digest(self) -> str:
+        examples, identities = self.examples, [one.identity for one in self.inputs]
+        settings = (__version__, self.size, self._seed, examples.gold_words, identities)
+        digest = hashlib.sha256(ascii(settings).encode() + examples.forms.text)
+        for array in (
+            examples.forms.ids,
+            examples.offsets,
+            examples.heads,
+            examples.rows,
+            self.choices.parts,
+            self.keys,
+        ):
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()[:32]
 
-    def _backpropagate(
-        self, sentences: np.ndarray, random: np.random.Generator, gradients: Weights
-    ) -> tuple[Shard, float, np.ndarray]:
-        def dropout(shape: tuple[int, ...]) -> np.ndarray:
-            start = random.integers(len(self._masks) - math.prod(shape))
-            return self._masks[start : start + math.prod(shape)].reshape(shape)
+    def _batches(self) -> list[np.ndarray]:
+        """One epoch. Among much silver the gold sentences come several times, to stay about a quarter of all."""
+        examples, lengths = self.examples, np.diff(self.examples.offsets)
+        silver_words = len(examples.heads) - examples.gold_words
+        repeats = min(max(round(silver_words / (3 * examples.gold_words)), 1), _MOST_GOLD_REPEATS)
+        again = np.tile(np.arange(examples.gold_sentences), repeats - 1)
+        order = self._random.permutation(np.append(np.arange(len(lengths)), again).astype(np.int32))
+        size = min(_BATCH_WORDS, max(len(examples.heads) // 50, 100))
+        return np.split(order, np.flatnonzero(np.diff(np.cumsum(lengths[order]) // size)) + 1)
 
-        shard = self.shard(sentences, random)
-        return shard, *backpropagate(self.weights, self.embeddings, self.choices, shard, dropout, gradients)
+    def _halves(self, batch: np.ndarray) -> list[np.ndarray]:
+        """The long sentences in one shard and the short in the other make for the fewest steps."""
+        lengths = self.examples.offsets[batch + 1] - self.examples.offsets[batch]
+        order = np.argsort(lengths, kind="stable")
+        ends = np.cumsum(lengths[order])
+        cut = np.searchsorted(ends - lengths[order] / 2, ends[-1] / 2)
+        return [sentences for sentences in np.split(batch[order], [cut]) if len(sentences)]
 
-    def _update(self, results: list[tuple[Shard, float, np.ndarray]], step: int, rate: float) -> float:
-        shards, losses, by_words = zip(*results, strict=True)
-        features = np.concatenate([shard.features for shard in shards])
+    def _backpropagate(self, sentences: np.ndarray, random: np.random.Generator, gradients: Weights) -> _Work:
+        shard, dropout = self.shard(sentences, random), partial(self._masks.draw, random)
+        result = backpropagate(self.weights, self.embeddings, self.choices, shard, dropout, gradients)
+        return _Work(shard.features, result.loss, result.by_words)
+
+    def _update(self, results: list[_Work], step: int, rate: float) -> float:
+        features = np.concatenate([work.features for work in results])
         gradient = self._gradients[0].flat
-        for other in self._gradients[1 : len(shards)]:
+        for other in self._gradients[1 : len(results)]:
             gradient += other.flat
         scale = min(1 / _BATCH_WORDS, _LARGEST_NORM / (math.sqrt(gradient @ gradient) + 1e-9))
         unbiased = math.sqrt(1 - (1 - _SQUARE_RATE) ** step) / (1 - (1 - _MEAN_RATE) ** step)
@@ -120,6 +186,8 @@ class Learner:
         rows, places = np.unique(np.append(features, -1), return_inverse=True)
         by_rows = np.zeros((len(rows) - 1, self.embeddings.shape[1]), np.float32)
         runs = np.arange(0, features.size + 1, features.shape[1], dtype=np.int32)
-        loops.spread_rows(np.concatenate(by_words), runs, places.astype(np.int32) - 1, by_rows)
+        loops.spread_rows(
+            np.concatenate([work.by_words for work in results]), runs, places.astype(np.int32) - 1, by_rows
+        )
         loops.embedding_step(self.embeddings, rows[1:], by_rows, self._row_squares, rate * _EMBEDDING_RATE)
-        return sum(losses) / len(features)
+        return sum(work.loss for work in results) / len(features)

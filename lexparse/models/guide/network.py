@@ -25,7 +25,7 @@ def no_dropout(shape: tuple[int, ...]) -> np.ndarray:
 class Weights:
     """All but the embeddings, as views of one flat array. Gradients have the same form."""
 
-    def __init__(self, size: Size, part_count: int, dtype: DTypeLike = np.float32) -> None:
+    def __init__(self, size: Size, part_count: int, input_width: int = 0, dtype: DTypeLike = np.float32) -> None:
         width, gates = 2 * size.units, GATES * size.units
         shapes = [
             (size.layers, width, 2 * gates),
@@ -35,17 +35,19 @@ class Weights:
             (PROJECTIONS,),
             (PROJECTION_WIDTH,),
             (part_count, PROJECTION_WIDTH),
+            (input_width, width),
         ]
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         self.flat = np.zeros(ends[-1], dtype)
-        self.inputs, self.recurrent, self.biases, self.projections, self.projection_biases, self.root, self.parts = (
-            view.reshape(shape) for view, shape in zip(np.split(self.flat, ends[:-1]), shapes, strict=True)
-        )
+        views = [view.reshape(shape) for view, shape in zip(np.split(self.flat, ends[:-1]), shapes, strict=True)]
+        self.inputs, self.recurrent, self.biases, self.projections, self.projection_biases = views[:5]
+        self.root, self.parts, self.pretrained = views[5:]
 
     def randomize(self, random: np.random.Generator) -> None:
         for matrix in (self.inputs, self.recurrent, self.projections):
             matrix[:] = random.normal(0, 0.7 / math.sqrt(matrix.shape[-2]), matrix.shape)
         self.parts[:] = random.normal(0, 0.05, self.parts.shape)
+        self.pretrained[:] = random.normal(0, 0.05, self.pretrained.shape)
 
 
 class Shard(NamedTuple):
@@ -54,7 +56,8 @@ class Shard(NamedTuple):
     offsets: np.ndarray
     features: np.ndarray  # [word, Part] -> a row of the embeddings, or -1
     heads: np.ndarray
-    answers: np.ndarray  # as in Choices
+    answers: np.ndarray  # [word, (label, tag, full tag, supertag), (group, row or -1)], of the Choices
+    pretrained: np.ndarray | None = None  # [word, input]: its pretrained inputs side by side
 
     @property
     def feature_runs(self) -> tuple[np.ndarray, np.ndarray]:
@@ -71,9 +74,20 @@ class Layer(NamedTuple):
     previous: np.ndarray
 
 
-def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Dropout) -> tuple[np.ndarray, list[Layer]]:
-    """The last state of each word."""
+class Encoding(NamedTuple):
+    states: np.ndarray  # [word, width], after the last layer
+    layers: list[Layer]
+
+
+class Backpropagation(NamedTuple):
+    loss: float
+    by_words: np.ndarray  # its gradient by each word's summed embedding
+
+
+def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Dropout) -> Encoding:
     state = loops.sum_rows(embeddings, *shard.feature_runs)
+    if shard.pretrained is not None:
+        state += shard.pretrained @ weights.pretrained
     layers = []
     for inputs, recurrent, biases in zip(weights.inputs, weights.recurrent, weights.biases, strict=True):
         mask = dropout(state.shape)
@@ -83,13 +97,13 @@ def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Drop
         loops.recur(gates, recurrent, biases, shard.offsets, cells, outputs, previous)
         state += outputs.reshape(state.shape)
         layers.append(Layer(mask, dropped, gates, cells, previous))
-    return state, layers
+    return Encoding(state, layers)
 
 
 def backpropagate(
     weights: Weights, embeddings: np.ndarray, choices: Choices, shard: Shard, dropout: Dropout, gradients: Weights
-) -> tuple[float, np.ndarray]:
-    """Overwrites `gradients`. Returns the loss, and its gradient by each word's summed embedding."""
+) -> Backpropagation:
+    """Overwrites `gradients`."""
     state, layers = encode(weights, embeddings, shard, dropout)
     mask = dropout(state.shape)
     state *= mask
@@ -115,7 +129,9 @@ def backpropagate(
         np.matmul(layer.inputs.T, by_gates, out=gradients.inputs[depth])
         np.matmul(ones, by_gates, out=gradients.biases[depth].reshape(-1))
         by_state += by_gates @ weights.inputs[depth].T * layer.mask
-    return loss, by_state
+    if shard.pretrained is not None:
+        np.matmul(shard.pretrained.T, by_state, out=gradients.pretrained)
+    return Backpropagation(loss, by_state)
 
 
 def _projection_loss(

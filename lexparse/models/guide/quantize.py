@@ -29,8 +29,13 @@ def _matrix(weights: np.ndarray, biases: np.ndarray, input_scales: np.ndarray) -
     return Section(arrays=arrays)
 
 
-def quantize(weights: Weights, keys: np.ndarray, embeddings: np.ndarray, states: np.ndarray) -> Section:
-    """A `Network`. `states`, [layer + 1, word, width], is a sample that sets the range of the codes."""
+def quantize(
+    weights: Weights, keys: np.ndarray, embeddings: np.ndarray, states: np.ndarray, least_step: float = 0
+) -> Section:
+    """A `Network`. `states`, [layer + 1, word, width], is a sample that sets the range of the codes.
+
+    The embeddings are whole multiples of a step, which is `least_step` or more.
+    """
     state_scales = (LARGEST_CODE / (np.percentile(np.abs(states), _COVERED, axis=1) + 1e-3)).astype(np.float32)
     parts = {"roles": _matrix(weights.projections, weights.projection_biases, state_scales[-1])}
     for layer, (inputs, recurrent) in enumerate(zip(weights.inputs, weights.recurrent, strict=True)):
@@ -38,6 +43,6 @@ def quantize(weights: Weights, keys: np.ndarray, embeddings: np.ndarray, states:
         for side, name in enumerate(("forward", "backward")):
             stacked = np.concatenate([np.hsplit(inputs, 2)[side], recurrent[side]])
             parts[f"{name}{layer}"] = _matrix(stacked, weights.biases[layer, side], input_scales)
-    step = float(np.abs(embeddings).max(initial=1e-6)) / 127
+    step = max(float(np.abs(embeddings).max(initial=1e-6)) / 127, least_step)
     arrays = {"keys": keys, "embeddings": np.rint(embeddings / step).astype(np.int8), "state_scales": state_scales}
     return Section({"embedding_scale": step}, arrays, parts)

@@ -1,1 +1,1 @@
-"""Frozen pretrained encoders: finding their files, and computing a state for each word."""
+"""Private: what others have pretrained: static vectors, and frozen encoders that give each word a state."""

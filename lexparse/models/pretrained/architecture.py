@@ -35,6 +35,11 @@ class Architecture(NamedTuple):
     positions: int
 
     @property
+    def usual_layers(self) -> int:
+        """How many are run by default: the top ones serve the task of pretraining more than syntax."""
+        return round(self.layers * 2 / 3)
+
+    @property
     def window(self) -> int:
         """How many pieces the encoder reads at once, with those that mark the start and the end."""
         return self.positions - self.first_position

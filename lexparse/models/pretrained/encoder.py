@@ -32,15 +32,14 @@ class _Passage(NamedTuple):
 class PretrainedEncoder:
     """Gives a word the mean of its pieces' states over the upper half of the first `layers` layers.
 
-    By default those are two thirds of all: the top ones serve the task of pretraining more than syntax.
-    The linear layers run in 8-bit integers unless `exact` asks for float32.
+    By default those are two thirds of all. The linear layers run in 8-bit integers unless `exact` asks for float32.
     """
 
     def __init__(self, checkpoint: Checkpoint, layers: int | None = None, *, exact: bool = False) -> None:
         shape, weights = checkpoint.architecture, checkpoint.weights()
         self.checkpoint = checkpoint
         self.width = shape.width
-        self.layers = round(shape.layers * 2 / 3) if layers is None else layers
+        self.layers = shape.usual_layers if layers is None else layers
         if not 1 <= self.layers <= shape.layers:
             raise OptionError(f"{checkpoint.name} has {shape.layers} layers, so {self.layers} cannot be run")
         self._heads, self._table, self._positions = shape.heads, weights.stored_input_table(), weights.positions()

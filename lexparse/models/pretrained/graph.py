@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.extras import import_extra
+from lexparse.util.extras import import_extra
 
 _RUNTIME_DOMAIN = "com.microsoft"
 _RUNTIME_OPERATORS = {"FastGelu", "FusedMatMul", "Gelu", "MatMulIntegerToFloat"}

@@ -11,10 +11,10 @@ from pathlib import Path
 from types import ModuleType
 
 from lexparse.errors import LexparseError
-from lexparse.extras import import_extra
 from lexparse.models.pretrained.architecture import read_architecture
 from lexparse.models.pretrained.checkpoint import Checkpoint, read_json
 from lexparse.models.pretrained.tensors import map_tensors
+from lexparse.util.extras import import_extra
 
 _COMMIT = re.compile("[0-9a-f]{40}")
 _DIGEST_PREFIX = "files-"

@@ -8,9 +8,9 @@ from types import ModuleType
 from typing import Any
 
 from lexparse.errors import LexparseError
-from lexparse.extras import import_extra
 from lexparse.models.pretrained.checkpoint import Checkpoint, read_json
 from lexparse.models.pretrained.vocabulary import piece_numbers, step_of, unknown_piece
+from lexparse.util.extras import import_extra
 
 # In the text that encoders learned from, no space comes before these. With one, they are rare or extra pieces.
 _ATTACHED = re.compile(r"[.,;:!?)\]}…]+|'(?:s|m|d|re|ve|ll)")

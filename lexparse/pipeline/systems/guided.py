@@ -10,7 +10,7 @@ from lexparse.arcs.candidates import Candidates
 from lexparse.modelfile import Section
 from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide._decisions import GuideScorer, Table
-from lexparse.models.guide._encoder import Encoder, Network
+from lexparse.models.guide.additions import GuideNetwork
 from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
@@ -44,7 +44,8 @@ class GuidedSystem:
         guide = section.parts["guide"]
         self.grammar = CollinsModel(section.parts["grammar"])
         self.inventory = Inventory(section.parts["inventory"])
-        self.network = Network(guide.parts["network"])
+        self.guide = GuideNetwork(guide)
+        self.network = self.guide.network
         labels = guide.strings("labels")
         self._table = Table(guide, self.grammar.supertags, len(self.grammar.tagset), len(self.inventory), len(labels))
         # The parts of an overlong sentence hang together by a label that claims nothing.
@@ -85,7 +86,7 @@ class GuidedSystem:
         candidates = Candidates(
             known.words, known.form_classes, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
         )
-        encoder = Encoder(self.network, batch.forms, sentence_parts)
+        encoder = self.guide.encode(batch.forms, sentence_parts)
         scorer = GuideScorer(
             encoder, self._table, candidates, settings.tag_beam, settings.supertag_beam, settings.supertag_weight
         )

@@ -4,33 +4,81 @@ from collections.abc import Sequence
 
 from lexparse.modelfile import Section
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
-from lexparse.models.guide.estimate import estimate_guide
-from lexparse.models.guide.shapes import SIZES
+from lexparse.models.guide.additions import shared_encoder
+from lexparse.models.guide.choices import gold_passage, list_choices
+from lexparse.models.guide.estimate import guide_section
+from lexparse.models.guide.examples import Examples
+from lexparse.models.guide.inputs import Input, StateInput, VectorInput
+from lexparse.models.guide.learning import Learner
+from lexparse.models.guide.shapes import SIZES, Size
+from lexparse.models.guide.silver import SilverReader
 from lexparse.models.lemmas.lemmatizer import estimate_lemmas
+from lexparse.models.pretrained.encoder import PretrainedEncoder
+from lexparse.models.pretrained.hub import locate
+from lexparse.models.pretrained.stored_states import stored_states
+from lexparse.models.pretrained.vectors import load_vectors
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.pipeline.options import TrainingOptions
 from lexparse.search.settings import NEVER
 from lexparse.trees.treebank import Corpus
+from lexparse.util.files import FilePath
 from lexparse.util.progress import progress_bar
 
 _LEAST_CONTEXT_COUNT = 20  # beside the guide, rarer contexts add nothing but cache misses
+_MOST_VECTORS, _MOST_VECTOR_BYTES = 150_000, 11_000_000  # in the model file
+_TEACHER_EPOCHS = 0.36  # of the usual number: the encoder has done most of the learning
 
 
 def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
-    with progress_bar("Training", options.progress) as bar:
+    encoder = _open_encoder(options.encoder) if options.encoder else None
+    parts = {
+        "grammar": estimate_grammar(corpus, options.style, options.switches, _LEAST_CONTEXT_COUNT),
+        "inventory": estimate_inventory(corpus.words.tags),
+    }
+    grammar, inventory = CollinsModel(parts["grammar"]), Inventory(parts["inventory"])
+    choices = list_choices(corpus, grammar, inventory)
+    reader = SilverReader(choices, grammar.tagset, inventory, options.style.single_root, held_out, options.heads)
+    silver = (passage for path in options.silver for passage in reader.passages(path))
+    examples = Examples(gold_passage(corpus, choices, grammar, inventory), silver)
+    size = _size(options, len(examples.heads))
+
+    inputs: list[Input] = []
+    if options.vectors:
+        most_rows = min(_MOST_VECTORS, _MOST_VECTOR_BYTES // (2 * size.units))
+        inputs.append(VectorInput(load_vectors(options.vectors, examples.strings, most_rows), examples))
+    if encoder:
+        inputs.append(
+            StateInput(encoder, stored_states(encoder, examples.sentence, examples.offsets, options.progress))
+        )
+    learner = Learner(examples, choices, size, options.seed, inputs)
+    _run(learner, options.progress)
+    parts["guide"] = guide_section(learner)
+    if lemmas := estimate_lemmas(corpus, inventory):
+        parts["lemmas"] = lemmas
+    values = {"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold}
+    return Section(values | {"about": {"silver_words": len(examples.heads) - examples.gold_words}}, {}, parts)
+
+
+def _open_encoder(name: FilePath) -> PretrainedEncoder:
+    checkpoint = locate(name, extra="encoder")
+    return shared_encoder(checkpoint.name, checkpoint.revision, checkpoint.architecture.usual_layers)
+
+
+def _size(options: TrainingOptions, word_count: int) -> Size:
+    size = SIZES[options.size].suited_to(word_count)
+    usual = max(2, round(size.epochs * _TEACHER_EPOCHS)) if options.encoder else size.epochs
+    return size._replace(epochs=options.epochs or usual)
+
+
+def _run(learner: Learner, progress: bool) -> None:
+    with progress_bar("Training", progress) as bar:
 
         def report(done: float, loss: float) -> None:
             bar.set_postfix_str(f"loss {loss:.2f}", refresh=False)
+            if not bar.n:
+                # Compiling the loops, and what a stopped run did, say nothing about the time that is left.
+                bar.n = bar.last_print_n = bar.initial = done
+                bar.unpause()
             bar.update(done - bar.n)
 
-        parts = {
-            "grammar": estimate_grammar(corpus, options.style, options.switches, _LEAST_CONTEXT_COUNT),
-            "inventory": estimate_inventory(corpus.words.tags),
-        }
-        inventory = Inventory(parts["inventory"])
-        if lemmas := estimate_lemmas(corpus, inventory):
-            parts["lemmas"] = lemmas
-        size = SIZES[options.size]
-        size = size._replace(epochs=options.epochs) if options.epochs else size.suited_to(len(corpus.heads))
-        parts["guide"] = estimate_guide(corpus, CollinsModel(parts["grammar"]), inventory, size, options.seed, report)
-    return Section({"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold}, {}, parts)
+        learner.run(report)
