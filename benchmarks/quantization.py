@@ -6,8 +6,9 @@ from benchmarks.common import arguments, print_table, treebanks
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.guide import shapes
 from lexparse.models.guide._encoder import Encoder, Network
-from lexparse.models.guide.choices import list_choices
+from lexparse.models.guide.choices import gold_passage, list_choices
 from lexparse.models.guide.estimate import guide_section
+from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.network import Shard, encode, no_dropout
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
@@ -46,9 +47,9 @@ def main() -> None:
         corpus, scored = Corpus(read_trees(train)), Corpus(read_trees(gold))
         style, inventory = detect_style(corpus.trees), Inventory(estimate_inventory(corpus.words.tags))
         grammar = CollinsModel(estimate_grammar(corpus, style, with_chosen_tagset(Switches(), style, corpus)))
-        learner = Learner(
-            corpus, list_choices(corpus, grammar, inventory), shapes.SIZES["default"]._replace(epochs=options.epochs), 0
-        )
+        choices = list_choices(corpus, grammar, inventory)
+        examples = Examples(gold_passage(corpus, choices, grammar, inventory))
+        learner = Learner(examples, choices, shapes.SIZES["default"]._replace(epochs=options.epochs), 0)
         learner.run(lambda done, loss: None)
         guide, weights, features = guide_section(learner), learner.weights, KeyMap(learner.keys).find(scored.keys)
         forms = Forms.of_strings(np.arange(len(scored.heads), dtype=np.int32), scored.words.forms)
@@ -56,7 +57,7 @@ def main() -> None:
         arcs = {"floats": [], "integers": []}
         for sentence, words in enumerate(np.split(features, scored.offsets[1:-1])):
             shard = Shard(np.array([0, len(words)], np.int32), words, None, None)
-            states = encode(weights, learner.embeddings, shard, no_dropout)[0]
+            states = encode(weights, learner.embeddings, shard, no_dropout).states
             arcs["floats"].append(best_arcs(states @ weights.projections + weights.projection_biases, guide.arrays))
             arcs["integers"].append(best_arcs(encoder.projections_array(sentence) / 256, guide.arrays))
         rows = []

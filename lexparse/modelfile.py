@@ -102,6 +102,12 @@ def read_model(path: FilePath, build: Callable[[Section], Loaded]) -> Loaded:
         return read_model_stream(stream, str(path), build)
 
 
+def format_version(path: FilePath) -> int:
+    """Of a file that `read_model` has accepted."""
+    with Path(path).open("rb") as stream:
+        return HEADER.unpack(stream.read(HEADER.size))[1]
+
+
 def read_model_stream(stream: IO[bytes], name: str, build: Callable[[Section], Loaded]) -> Loaded:
     """Read a model and `build` from it; whatever is wrong with its content is one kind of error."""
     header = stream.read(HEADER.size)

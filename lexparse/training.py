@@ -1,13 +1,14 @@
 """From treebank files to a parser."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from lexparse import __version__
 from lexparse.errors import LexparseError, OptionError, check_choice
-from lexparse.evaluation.dependencies import Scoring
 from lexparse.io.formats.conll import batch_of_trees
 from lexparse.io.formats.sources import head_choice, read_annotated
 from lexparse.io.streams.paths import Paths, path_list, source_name, sources_of
@@ -18,12 +19,13 @@ from lexparse.parser import Parser
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.fitting import USUAL_TEMPERATURE
 from lexparse.pipeline.no_effect import warn_of_idle_training
-from lexparse.pipeline.options import ParseOptions, TrainingOptions
+from lexparse.pipeline.options import TrainingOptions
+from lexparse.pipeline.provenance import public_name, score_line, scores_on, training_command
 from lexparse.pipeline.systems.table import LINEAR_SYSTEMS, SYSTEMS, TABLE
 from lexparse.search.confidence import default_calibration
-from lexparse.trees.batch import Batch, Column
+from lexparse.trees.batch import Batch
 from lexparse.trees.style import STYLES, detect_style
-from lexparse.trees.treebank import Corpus, Tree, trees_of
+from lexparse.trees.treebank import Corpus, Tree, lacks_words, trees_of
 from lexparse.util.files import FilePath
 
 FEWEST_SENTENCES = 20  # for a guided model
@@ -45,17 +47,29 @@ def read_trees(paths: Paths, heads: FilePath | None = None) -> list[Tree]:
     return [tree for batch in _read_batches(paths, heads) for tree in trees_of(batch)]
 
 
-def _fetched(paths: Paths, progress: bool) -> list[FilePath]:
-    """Each `ud:NAME` gives way to its training files. Its dev file stays unseen, for users to score on."""
+def _fetched(paths: Sequence[FilePath], progress: bool) -> tuple[list[FilePath], dict[str, str]]:
+    """Each `ud:NAME` gives way to its training files; its dev file stays unseen. Also returns their licences."""
     training: list[FilePath] = []
-    for path in path_list(paths):
+    licences = {}
+    for path in paths:
         if isinstance(path, str) and path.startswith("ud:"):
-            from lexparse.io.downloading import fetch_treebank
+            from lexparse.io.downloading import RELEASE, Treebank
 
-            training += fetch_treebank(path.removeprefix("ud:"), progress)
+            treebank = Treebank(path.removeprefix("ud:"))
+            training += treebank.training_files(progress)
+            treebank.dev_files(progress)  # for users to score on
+            licences[f"{path} {RELEASE}"] = treebank.licence
+            if progress:
+                print(f"{path} {RELEASE} is in {treebank.folder}. Its licence: {treebank.licence}", file=sys.stderr)
         else:
             training.append(path)
-    return training
+    return training, licences
+
+
+def _warn_of_missing_words(batches: Sequence[Batch]) -> None:
+    for source in dict.fromkeys(batch.source for batch in batches if lacks_words(batch)):
+        cause = "most word forms are _, as in a treebank that comes without its text; a model learns no words from it"
+        warnings.warn(f"{source}: {cause}", stacklevel=1)
 
 
 def hold_out(trees: Sequence[Tree]) -> tuple[list[Tree], list[Tree]]:
@@ -108,7 +122,7 @@ def train(
         oracle: The oracle that malt learns from.
         encoding: Of the files; detected by default.
         progress: Show a progress bar and the held-out scores on standard error.
-        vectors: Static vectors: a model on the Hugging Face hub, its folder, or a word2vec, GloVe or fastText text file.
+        vectors: Static vectors: a model on the Hugging Face hub, its folder, or a text file of word vectors.
         encoder: A pretrained encoder for the guide to read: a model on the Hugging Face hub, or its folder.
         silver: Files or folders of trees that a parser made, to learn from as well.
         switches: The grammar's switches, such as `bigram=False`.
@@ -126,10 +140,13 @@ def train(
     designed = _linear_options(
         system, templates=templates, stack=stack, projective=projective, beam=beam, oracle=oracle
     )
-    beyond = {"vectors": vectors, "encoder": encoder, "silver": silver}
-    if system != "guided" and (names := [name for name, value in beyond.items() if value]):
-        raise OptionError(f"{names[0]} is an option of guided, not of {system}")
-    batches = _read_batches(sources_of(_fetched(paths, progress), encoding), heads)
+    paths, dev, silver = path_list(paths), None if dev is None else path_list(dev), path_list(silver or ())
+    beyond = {name: value for name, value in (("vectors", vectors), ("encoder", encoder), ("silver", silver)) if value}
+    if beyond and system != "guided":
+        raise OptionError(f"{next(iter(beyond))} is an option of guided, not of {system}")
+    files, licences = _fetched(paths, progress)
+    batches = _read_batches(sources_of(files, encoding), heads)
+    _warn_of_missing_words(batches)
     trees = [tree for batch in batches for tree in trees_of(batch)]
     if system == "guided" and (len(trees) < FEWEST_SENTENCES or not any(any(tree.heads) for tree in trees)):
         raise LexparseError(
@@ -146,15 +163,37 @@ def train(
     chosen = with_chosen_tagset(chosen, detected, corpus)
 
     options = TrainingOptions(system, detected, chosen, size, epochs, seed, designed, progress, heads)
-    options = options._replace(vectors=vectors, encoder=encoder, silver=sources_of(silver or (), encoding))
+    options = options._replace(vectors=vectors, encoder=encoder, silver=sources_of(silver, encoding))
     warn_of_idle_training(options, switches, heads, [*trees, *held_trees])
     model = system_class.train(corpus, [tree.forms for tree in held_trees], options)
     model.parts["tokenizer"] = train_tokenizer(batches)
     model.values["system"], model.parts["calibration"] = system, default_calibration(USUAL_TEMPERATURE)
     if held_out:
         system_class.calibrate(model, held_out)
-    if progress and held_out:
-        _report(Pipeline(model), held_out)
+
+    common = {
+        "system": system,
+        "size": size,
+        "epochs": epochs,
+        "seed": seed,
+        "style": style,
+        "heads": heads,
+        "dev": dev,
+    }
+    given = {name: value for name, value in common.items() if value not in (None, "guided", "default", 0)}
+    about = model.values.setdefault("about", {})
+    about |= {
+        "version": __version__,
+        "command": training_command(paths, given | beyond | designed | switches),
+        "trained_on": [public_name(path) for path in paths],
+        "licences": licences,
+        "sentences": len(corpus.trees),
+        "words": len(corpus.heads),
+    }
+    if held_out:
+        about["held_out"] = scores_on(Pipeline(model), [held_out])
+        if progress:
+            print(f"On {held_out.word_count} held-out words: {score_line(about['held_out'])}", file=sys.stderr)
     return Parser(model)
 
 
@@ -165,14 +204,3 @@ def _linear_options(system: str, **options: Any) -> dict[str, Any]:
         if system not in owners:
             raise OptionError(f"{name} is an option of {' and '.join(owners)}, not of {system}")
     return given
-
-
-def _report(pipeline: Pipeline, held_out: Batch) -> None:
-    parsed = pipeline.analyse(held_out, ParseOptions())
-    scores = Scoring([held_out], [parsed.filled], (held_out.source, "<parsed>")).scores()
-    predicted = [
-        column for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA) if column in parsed.analysis.columns
-    ]
-    names = ["UAS", "LAS", *(column.name for column in predicted)]
-    figures = ", ".join(f"{name} {scores[name.lower()]:.1f}" for name in names)
-    print(f"On {held_out.word_count} held-out words: {figures}", file=sys.stderr)

@@ -12,11 +12,10 @@ from lexparse.sample import SAMPLE_FILES
 
 
 @pytest.fixture(scope="session", autouse=True)
-def own_folders(tmp_path_factory):
+def own_cache(tmp_path_factory):
     """No test reads or fills the user's cache, or finds the user's models."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LEXPARSE_CACHE", str(tmp_path_factory.mktemp("cache")))
-        patch.setenv("LEXPARSE_MODELS", str(tmp_path_factory.mktemp("models")))
         yield
 
 

@@ -16,7 +16,7 @@ from lexparse.errors import LexparseError
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 _GROUPS = {
-    "Everyday": ("parse", "show", "train", "evaluate"),
+    "Everyday": ("parse", "show", "get", "train", "evaluate", "info"),
     "Large corpora": ("batch", "governors", "bench"),
     "Treebanks": ("convert", "stats", "compare"),
     "Your own grammar": ("forest", "estimate"),

@@ -13,6 +13,7 @@ import numpy as np
 from lexparse.errors import LexparseError, check_choice
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.sources import Job, batch_jobs
+from lexparse.io.model_store import model_path
 from lexparse.io.streams.chunks import Chunk
 from lexparse.io.streams.paths import Paths, path_list, source_of
 from lexparse.modelfile import Section, naming_damage, read_model
@@ -165,5 +166,6 @@ class Pipeline:
         return entries
 
 
-def load_pipeline(path: FilePath) -> Pipeline:
-    return read_model(path, Pipeline)
+def load_pipeline(name: FilePath | None) -> Pipeline:
+    """Of a model's file, a kept model's name, or with None the starter model."""
+    return read_model(model_path(name), Pipeline)

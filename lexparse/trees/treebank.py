@@ -67,6 +67,10 @@ def checked_heads(batch: Batch) -> np.ndarray:
     return heads
 
 
+def lacks_words(batch: Batch) -> bool:
+    return 2 * int(batch.is_empty(Column.FORM).sum()) > batch.word_count
+
+
 def trees_of(batch: Batch) -> list[Tree]:
     tag_ids, distinct_tags = tags_of(batch)
     columns = Tree(

@@ -15,6 +15,12 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _drafts: set[Path] = set()
 
 
+def public_name(path: FilePath) -> str:
+    """Models are shared, so a path keeps only its last part. Any other name stays whole."""
+    text = os.path.basename(os.path.abspath(path)) if os.path.exists(path) else os.fspath(path)
+    return text.encode(errors="replace").decode()
+
+
 def check_writable(path: FilePath) -> None:
     """Fail before a long job whose result would have nowhere to go."""
     target = Path(path).resolve()

@@ -10,7 +10,8 @@ from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide import shapes
 from lexparse.models.guide._decisions import GuideScorer
 from lexparse.models.guide._encoder import Encoder, Network, simd_paths
-from lexparse.models.guide.choices import list_choices
+from lexparse.models.guide.choices import gold_passage, list_choices
+from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.loops import adam_step, embedding_step, spread_rows
 from lexparse.models.guide.network import Weights, backpropagate, encode, no_dropout
@@ -29,17 +30,17 @@ from lexparse.util._keymap import KeyMap
 
 
 def learner_of(parser, text, size):
-    corpus = Corpus(trees_of(batch_of(text)))
-    return Learner(
-        corpus, list_choices(corpus, pipeline_of(parser).system.grammar, pipeline_of(parser).system.inventory), size, 0
-    )
+    corpus, system = Corpus(trees_of(batch_of(text))), pipeline_of(parser).system
+    choices = list_choices(corpus, system.grammar, system.inventory)
+    return Learner(Examples(gold_passage(corpus, choices, system.grammar, system.inventory)), choices, size, 0)
 
 
 def test_gradients_equal_finite_differences(crossing):
     size, rng = shapes.Size(2, 4, 1, 0.2), np.random.default_rng(0)
     learner = learner_of(crossing, random_treebank(1, 6, 20, projective=False), size)
     shard = learner.shard(np.arange(6), rng)
-    weights, gradients, unused = (Weights(size, len(learner.weights.parts), np.float64) for _ in range(3))
+    shard = shard._replace(pretrained=rng.normal(0, 1, (len(shard.heads), 5)))
+    weights, gradients, unused = (Weights(size, len(learner.weights.parts), 5, np.float64) for _ in range(3))
     weights.flat[:] = rng.normal(0, 0.15, weights.flat.shape)
     weights.inputs *= 5  # so that some gates saturate
     embeddings = rng.normal(0, 0.2, learner.embeddings.shape)
@@ -51,8 +52,8 @@ def test_gradients_equal_finite_differences(crossing):
         )
 
     by_embeddings = np.zeros_like(embeddings)
-    spread_rows(run(gradients)[1], *shard.feature_runs, by_embeddings)
-    names = ("inputs", "recurrent", "biases", "projections", "projection_biases", "root", "parts")
+    spread_rows(run(gradients).by_words, *shard.feature_runs, by_embeddings)
+    names = ("inputs", "recurrent", "biases", "projections", "projection_biases", "root", "parts", "pretrained")
     for array, gradient in [
         (embeddings, by_embeddings),
         *((getattr(weights, name), getattr(gradients, name)) for name in names),
@@ -60,9 +61,9 @@ def test_gradients_equal_finite_differences(crossing):
         for _ in range(3):
             step = rng.normal(0, 1e-6, array.shape)
             array += step
-            above = run(unused)[0]
+            above = run(unused).loss
             array -= 2 * step
-            below = run(unused)[0]
+            below = run(unused).loss
             array += step
             # Choices too unlikely to get a gradient account for the tolerance.
             assert (above - below) / 2 == pytest.approx((gradient * step).sum(), rel=1e-3, abs=1e-9)
@@ -96,7 +97,7 @@ def reference_projections(network, keys):
                 cell = write + (0.5 + keep / 2) * (cell - write)
                 output = (0.5 + show / 2) * cell
                 half[word] += output
-    return np.clip(product("projections", coded(states, last_scales)) * 256, -16383, 16383).astype(np.int16)
+    return np.clip(product("roles", coded(states, last_scales)) * 256, -16383, 16383).astype(np.int16)
 
 
 @pytest.mark.parametrize("path", simd_paths())
@@ -116,9 +117,7 @@ def test_every_path_gives_the_same_parse(crossing, monkeypatch):
     parses = set()
     for path in simd_paths():
         monkeypatch.setenv("LEXPARSE_SIMD", path)
-        parsed = pipeline_of(lexparse.Parser(crossing._model)).analyse(
-            batch_of(random_treebank(2, 40, 20)), ParseOptions(), confidence=True
-        )
+        parsed = pipeline_of(crossing).analyse(batch_of(random_treebank(2, 40, 20)), ParseOptions(), confidence=True)
         parses.add(parsed.render("conllu") + parsed.head_probabilities.tobytes())
     assert len(parses) == 1
 
@@ -135,9 +134,8 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
     text = random_treebank(4, 20, 12)
     learner, batch = learner_of(crossing, text, shapes.Size(2, 32, 1, 0)), batch_of(text)
     learner.embeddings *= 5
-    learner.weights.projections[:] = (
-        learner.weights.projections * (0.01 if bias else 1) + bias
-    )  # all of one sign is the worst case
+    # Weights that are all of one sign are the worst case.
+    learner.weights.projections[:] = learner.weights.projections * (0.01 if bias else 1) + bias
     last, layers = encode(learner.weights, learner.embeddings, learner.shard(np.arange(20)), no_dropout)
     section = quantize(
         learner.weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last])

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from lexparse.models.pretrained.encoder import PretrainedEncoder
 
 # Adam moves all weights alike, so an input's scale sets how fast its part of the state is learned.
-_VECTOR_SCALE, _STATE_SCALE = np.float32(0.1), np.float32(0.1)
+_VECTOR_SCALE, _STATE_SCALE = np.float32(0.1), np.float32(0.08)
 _LATER_DIMENSIONS = 128
 _SAMPLE_WORDS = 20_000
 _COVERED = 99.99  # percent of a folded table's values that fit 8 bits without clipping

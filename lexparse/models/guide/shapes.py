@@ -36,6 +36,7 @@ class Decisions(NamedTuple):
 
 
 _USUAL_WORDS = 200_000  # the corpus that the epochs below are meant for
+_ENCODER_SHARE = 0.36  # of those epochs, where a pretrained encoder has done most of the learning
 
 
 class Size(NamedTuple):
@@ -45,9 +46,10 @@ class Size(NamedTuple):
     dropout: float
     threshold: float = 3.5  # of pruning, in nats; at 0 the grammar is asked only for forests
 
-    def suited_to(self, word_count: int) -> "Size":
+    def suited_to(self, word_count: int, has_encoder: bool = False) -> "Size":
         """More epochs for a small corpus and fewer for a large one, so the time grows slowly with its size."""
-        return self._replace(epochs=max(2, round(self.epochs * min(3, (_USUAL_WORDS / word_count) ** 0.6))))
+        share = min(3, (_USUAL_WORDS / word_count) ** 0.6) * (_ENCODER_SHARE if has_encoder else 1)
+        return self._replace(epochs=max(2, round(self.epochs * share)))
 
 
 SIZES = {

@@ -15,7 +15,7 @@ from lexparse.models.guide.examples import Passage
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.models.tagsets.reductions import Tagset
 from lexparse.trees.batch import EMPTY, Batch, Column
-from lexparse.trees.treebank import Tag, head_indices, heads_of, tags_of
+from lexparse.trees.treebank import Tag, checked_heads, tags_of
 from lexparse.util.files import FilePath
 
 LONGEST_SENTENCE = 200  # longer ones are seldom sentences, and their cost grows with the square
@@ -44,8 +44,7 @@ class SilverReader:
         _report(source_name(path), counts, foreign)
 
     def _passage(self, batch: Batch, counts: Counter[str], foreign: dict[str, str]) -> Passage:
-        words, heads, lengths = batch.column(Column.FORM), heads_of(batch), np.diff(batch.offsets)
-        _check_for_cycles(batch, heads)
+        words, heads, lengths = batch.column(Column.FORM), checked_heads(batch), np.diff(batch.offsets)
         label_ids, names = batch.interned(Column.DEPREL)
         known = self._choices.label_ids(names)
         for unknown in np.flatnonzero(known < 0).tolist():
@@ -81,15 +80,6 @@ class SilverReader:
         return ids, np.array(
             [self._inventory.tags[index] == tag for index, tag in zip(ids.tolist(), tags, strict=True)]
         )
-
-
-def _check_for_cycles(batch: Batch, heads: np.ndarray) -> None:
-    """Each round doubles the steps taken upward, so in the end every word of a tree has passed the root."""
-    above = np.append(head_indices(heads, batch.offsets), -1)
-    for _ in range(int(np.diff(batch.offsets).max()).bit_length()):
-        above = above[above]
-    if (above >= 0).any():
-        raise batch.error(int(above[above >= 0].min()), "the heads form a cycle through this word")
 
 
 def _report(name: str, counts: Counter[str], foreign: dict[str, str]) -> None:

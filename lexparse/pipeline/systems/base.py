@@ -23,6 +23,7 @@ from lexparse.trees.treebank import Corpus
 class System(Protocol):
     needs_held_out: ClassVar[bool]  # however small the treebank is
     inventory: Inventory
+    labels: list[str]  # of dependencies, as in its treebank
 
     def __init__(self, section: Section) -> None: ...
 

@@ -71,6 +71,7 @@ class CollinsSystem:
         self._lexicon = Lexicon(section.parts["lexicon"], len(self.grammar.tagset), len(self.inventory))
         self._labeller = Labeller(section.parts["labels"])
         self._lemmatizer = Lemmatizer(section.parts["lemmas"], self.inventory) if self.grammar.lemmas else None
+        self.labels = section.parts["labels"].strings("names")
         self._coarse_weights = section.array("coarse_weights", np.float32, (None,))
         require(1 < len(self._coarse_weights) < 1 << 31, "the arc weights have the wrong size")
 

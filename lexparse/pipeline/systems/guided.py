@@ -46,7 +46,7 @@ class GuidedSystem:
         self.inventory = Inventory(section.parts["inventory"])
         self.guide = GuideNetwork(guide)
         self.network = self.guide.network
-        labels = guide.strings("labels")
+        self.labels = labels = guide.strings("labels")
         self._table = Table(guide, self.grammar.supertags, len(self.grammar.tagset), len(self.inventory), len(labels))
         # The parts of an overlong sentence hang together by a label that claims nothing.
         self._labels, self._reattached_label = Strings.pack([*labels, "dep"]), len(labels)

@@ -10,7 +10,7 @@ from lexparse.models.guide.estimate import guide_section
 from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.inputs import Input, StateInput, VectorInput
 from lexparse.models.guide.learning import Learner
-from lexparse.models.guide.shapes import SIZES, Size
+from lexparse.models.guide.shapes import SIZES
 from lexparse.models.guide.silver import SilverReader
 from lexparse.models.lemmas.lemmatizer import estimate_lemmas
 from lexparse.models.pretrained.encoder import PretrainedEncoder
@@ -21,12 +21,11 @@ from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.pipeline.options import TrainingOptions
 from lexparse.search.settings import NEVER
 from lexparse.trees.treebank import Corpus
-from lexparse.util.files import FilePath
+from lexparse.util.files import FilePath, public_name
 from lexparse.util.progress import progress_bar
 
 _LEAST_CONTEXT_COUNT = 20  # beside the guide, rarer contexts add nothing but cache misses
 _MOST_VECTORS, _MOST_VECTOR_BYTES = 150_000, 11_000_000  # in the model file
-_TEACHER_EPOCHS = 0.36  # of the usual number: the encoder has done most of the learning
 
 
 def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
@@ -40,7 +39,8 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
     reader = SilverReader(choices, grammar.tagset, inventory, options.style.single_root, held_out, options.heads)
     silver = (passage for path in options.silver for passage in reader.passages(path))
     examples = Examples(gold_passage(corpus, choices, grammar, inventory), silver)
-    size = _size(options, len(examples.heads))
+    size = SIZES[options.size].suited_to(len(examples.heads), encoder is not None)
+    size = size._replace(epochs=options.epochs or size.epochs)
 
     inputs: list[Input] = []
     if options.vectors:
@@ -56,18 +56,16 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
     if lemmas := estimate_lemmas(corpus, inventory):
         parts["lemmas"] = lemmas
     values = {"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold}
-    return Section(values | {"about": {"silver_words": len(examples.heads) - examples.gold_words}}, {}, parts)
+    about = {
+        "silver_words": len(examples.heads) - examples.gold_words,
+        "vectors": options.vectors and public_name(options.vectors),
+    }
+    return Section(values | {"about": about}, {}, parts)
 
 
 def _open_encoder(name: FilePath) -> PretrainedEncoder:
     checkpoint = locate(name, extra="encoder")
     return shared_encoder(checkpoint.name, checkpoint.revision, checkpoint.architecture.usual_layers)
-
-
-def _size(options: TrainingOptions, word_count: int) -> Size:
-    size = SIZES[options.size].suited_to(word_count)
-    usual = max(2, round(size.epochs * _TEACHER_EPOCHS)) if options.encoder else size.epochs
-    return size._replace(epochs=options.epochs or usual)
 
 
 def _run(learner: Learner, progress: bool) -> None:

@@ -137,6 +137,7 @@ class LinearSystem:
         self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
         self._tagger = tagger.Tagger.load(section.parts["tagger"], self._tagging.attributes)
         self._parser = LinearParser(section.parts["parser"], self._tagging.attributes)
+        self.labels = self._parser.labeller.names.unpack()
 
     @property
     def phrasing(self) -> Style:

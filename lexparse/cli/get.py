@@ -1,0 +1,24 @@
+from typing import Any
+
+import click
+
+from lexparse.cli import options
+from lexparse.cli.tasks.getting import get_model, listing
+from lexparse.cli.training_options import training_options
+
+
+@click.command("get")
+@click.argument("language", required=False)
+@click.option("--again", is_flag=True, help="Train even if a model with these options is kept.")
+@training_options
+def command(language: str | None, again: bool, **choices: Any) -> None:
+    """Download a treebank of LANGUAGE, train on it, and keep the model for `-m LANGUAGE`.
+
+    LANGUAGE is a code (en), a name (czech) or a treebank (cs_fictree). Without it, this lists what is kept and
+    what can be had. The other options are those of `train`.
+    """
+    if language is None:
+        click.echo(listing())
+        return
+    given = {name: value for name, value in options.given(choices).items() if value not in ((), "guided")}
+    get_model(language, given, again, lambda line: click.echo(line, err=True))

@@ -1,0 +1,139 @@
+"""`lexparse get`: from a language's name to a kept model."""
+
+import difflib
+import shlex
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from lexparse.errors import LexparseError, OptionError
+from lexparse.io.downloading import RELEASE, Treebank, Unavailable
+from lexparse.io.formats.sources import read_annotated
+from lexparse.io.languages import find_language, languages, treebank_code
+from lexparse.io.model_store import choose_for_language, kept_code, kept_codes, kept_path
+from lexparse.modelfile import read_model, write_model
+from lexparse.models.guide.shapes import GATES, PROJECTIONS, SIZES
+from lexparse.parser import pipeline_of
+from lexparse.pipeline.provenance import option_words, score_line, scores_on
+from lexparse.training import train
+from lexparse.trees.treebank import lacks_words
+from lexparse.util.files import check_writable
+from lexparse.util.parallel import core_count
+
+Say = Callable[[str], None]
+
+_BYTES_OF_A_WORD = 75  # in CoNLL-U
+_SECONDS_BESIDE_PRODUCTS = 45e-6  # for one word of one epoch
+_OPERATIONS_OF_AN_ENCODER = 90e6  # for one word, at base size
+_SECONDS_TO_COMPILE = 40
+_EPOCHS_OF_OTHER_SYSTEMS = {"collins": 2, "collins-baseline": 2, "mst": 7, "malt": 10}  # of the guide, in time
+
+
+def get_model(name: str, options: dict[str, Any], again: bool, say: Say) -> None:
+    """`options` are those of `lexparse.train`."""
+    language, code = find_language(name), kept_code(name)
+    if code and not again and _about(code).get("options") == _recorded(options):
+        say(f"{name} is kept already, as {kept_path(code)}; --again trains it anew.")
+        return
+    codes = language.treebank_codes if language else [_named_treebank(name)]
+    for code in codes:
+        try:
+            treebank = _usable(code, options, say)
+            break
+        except Unavailable as error:
+            if code == codes[-1]:
+                raise
+            say(f"{error}; trying the next one.")
+
+    pipeline = pipeline_of(train(f"ud:{treebank.name}", progress=True, **options))
+    about = pipeline.model.values["about"]
+    about |= {
+        "command": shlex.join(["lexparse", "get", treebank.name, *option_words(options)]),
+        "options": _recorded(options),
+    }
+    # First kept and then scored, so that a fault in the dev file costs no training.
+    write_model(pipeline.model, kept_path(treebank.name))
+    if language:
+        choose_for_language(language.code, treebank.name)
+    if dev := [batch for path in treebank.dev_files() for batch in read_annotated(path) if batch.word_count]:
+        about["dev"] = scores_on(pipeline, dev)
+        write_model(pipeline.model, kept_path(treebank.name))
+        say(f"On the {about['dev']['words']} words of its dev file: {score_line(about['dev'])}")
+    say(f"Kept as {kept_path(treebank.name)}. Use it with: lexparse parse -m {shlex.quote(name)} FILE")
+
+
+def _recorded(options: dict[str, Any]) -> list[str]:
+    return option_words(dict(sorted(options.items())))
+
+
+def _about(code: str) -> dict[str, Any]:
+    with suppress(LexparseError):  # a damaged model is simply made again
+        return read_model(kept_path(code), lambda model: dict(model.values.get("about", {})))
+    return {}
+
+
+def _named_treebank(name: str) -> str:
+    if code := treebank_code(name):
+        return code
+    close = difflib.get_close_matches(name.lower(), [language.name.lower() for language in languages()], 1)
+    hint = f"did you mean {close[0]}?" if close else "`lexparse get` lists those that are known"
+    raise OptionError(f"unknown language {name!r}; {hint}")
+
+
+def _usable(code: str, options: dict[str, Any], say: Say) -> Treebank:
+    treebank = Treebank(code)
+    without_words = Unavailable(
+        f"ud:{code}: this treebank comes without its words, so a model of it could parse no text"
+    )
+    if not treebank.includes_text:
+        raise without_words
+    kept_path(code).parent.mkdir(parents=True, exist_ok=True)
+    check_writable(kept_path(code))
+    minutes = max(1, round(training_seconds(treebank.training_bytes // _BYTES_OF_A_WORD + 1, options) / 60))
+    say(f"Treebank: {code} of Universal Dependencies {RELEASE}, {treebank.training_bytes / 1e6:.1f} MB")
+    say(f"Licence: {treebank.licence}")
+    say(
+        f"Training takes about {minutes} min on this machine"
+        + ", and more for the silver trees" * ("silver" in options)
+    )
+    if any(lacks_words(next(read_annotated(path))) for path in treebank.training_files(progress=True)):
+        raise without_words
+    return treebank
+
+
+def training_seconds(words: int, options: dict[str, Any]) -> float:
+    """A rough guess, from the time that this machine takes for a matrix product."""
+    left, right, times = np.ones((250, 128), np.float32), np.ones((128, 384), np.float32), []
+    for _ in range(20):
+        start = time.perf_counter()
+        left @ right
+        times.append(time.perf_counter() - start)
+    operation = min(times) / (2 * left.size * right.shape[1])
+
+    size, system = SIZES[options.get("size", "default")], options.get("system", "guided")
+    usual = (
+        size.suited_to(words, "encoder" in options).epochs if system == "guided" else _EPOCHS_OF_OTHER_SYSTEMS[system]
+    )
+    weights = 2 * size.units * (size.layers * GATES * 3 * size.units + PROJECTIONS)
+    # Two operations for a weight, once forward and twice backward.
+    learning = words * options.get("epochs", usual) * (6 * weights * operation + _SECONDS_BESIDE_PRODUCTS)
+    encoding = words * _OPERATIONS_OF_AN_ENCODER * operation * ("encoder" in options)
+    return learning / min(core_count(), 2) + encoding / core_count() + _SECONDS_TO_COMPILE * (system == "guided")
+
+
+def listing() -> str:
+    lines = ["Kept:"]
+    for code in kept_codes():
+        about = _about(code)
+        scores = about.get("dev") or about.get("held_out") or {}
+        lines.append(
+            f"  {code:<18}{score_line({name: scores[name] for name in ('uas', 'las') if name in scores})}".rstrip()
+        )
+    lines += ["  nothing yet"] * (len(lines) == 1)
+    lines += ["", "To be had. A language's code or name gives its first treebank:"]
+    for language in sorted(languages(), key=lambda language: language.name):
+        lines.append(f"  {language.code:<5}{language.name.replace('_', ' '):<21}{' '.join(language.treebank_codes)}")
+    return "\n".join([*lines, "", f"Any other treebank of Universal Dependencies {RELEASE} can be named by its code."])
