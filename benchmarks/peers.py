@@ -26,6 +26,7 @@ from benchmarks.plot import draw
 from lexparse.cli.tasks.timing import processor, seconds, stage_microseconds
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide._encoder import simd_paths
+from lexparse.pipeline.engine import load_pipeline
 from lexparse.pipeline.options import ParseOptions
 
 OUTPUT = BUILD / "parsed.conllu"
@@ -100,7 +101,7 @@ def main() -> None:
         results[treebank.name] = compare(treebank, models, options.rounds, options.words)
         print_table(f"{treebank.name}, on {processor()} with {simd_paths()[0]} at best", results[treebank.name])
         stages = [
-            {"model": name} | stage_microseconds(lexparse.load(path), BUILD / "once.conllu", None, ParseOptions())
+            {"model": name} | stage_microseconds(load_pipeline(path), BUILD / "once.conllu", None, ParseOptions())
             for name, path in models.items()
         ]
         print_table("Microseconds a word", stages)

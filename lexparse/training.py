@@ -181,10 +181,11 @@ def train(
         "dev": dev,
     }
     given = {name: value for name, value in common.items() if value not in (None, "guided", "default", 0)}
+    changed = {name: value for name, value in switches.items() if value != getattr(TABLE[system].switches, name)}
     about = model.values.setdefault("about", {})
     about |= {
         "version": __version__,
-        "command": training_command(paths, given | beyond | designed | switches),
+        "command": training_command(paths, given | beyond | designed | changed),
         "trained_on": [public_name(path) for path in paths],
         "licences": licences,
         "sentences": len(corpus.trees),

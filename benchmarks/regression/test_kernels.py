@@ -15,7 +15,9 @@ from lexparse.cfg.parses import Parses
 from lexparse.io.formats.conll import batch_of_words, read_conll, write_conllu
 from lexparse.io.streams.chunks import Chunk
 from lexparse.models.guide._encoder import Encoder, simd_paths
-from lexparse.parser import pipeline_of
+from lexparse.models.pretrained._subwords import Subwords, sum_subwords
+from lexparse.models.pretrained.vectors import Vocabulary
+from lexparse.pipeline.engine import load_pipeline
 from lexparse.pipeline.options import ParseOptions
 from lexparse.sample import SAMPLE_FILES
 from lexparse.search._kbest import BestTrees
@@ -40,7 +42,7 @@ def guided(monkeypatch):
     if "avx2" not in simd_paths():
         pytest.skip("the baseline is for the AVX2 path")
     monkeypatch.setenv("LEXPARSE_SIMD", "avx2")
-    return lexparse.load(FIXTURES / "guided-1.model")
+    return load_pipeline(FIXTURES / "guided-1.model")
 
 
 @pytest.fixture(scope="module")
@@ -68,16 +70,24 @@ def test_reading(hold, batch):
 
 
 def test_writing(hold, batch, guided):
-    hold(times(20, partial(write_conllu, batch, pipeline_of(guided).system.analyse(batch, ParseOptions()))))
+    hold(times(20, partial(write_conllu, batch, guided.system.analyse(batch, ParseOptions()))))
 
 
 def test_network(hold, batch, guided):
     def run():
-        encoder = Encoder(pipeline_of(guided).system.network, batch.forms, batch.offsets)
+        encoder = Encoder(guided.system.network, batch.forms, batch.offsets)
         encoder.run_projections()
         return {"multiply-adds": encoder.multiply_adds}
 
     hold(run)
+
+
+def test_subwords(hold, batch):
+    pairs = [first + second for first in "abcdefghilmnoprstw0123456789" for second in ("", *"aeiou12")]
+    vocabulary = Vocabulary(pairs * 2, np.arange(2 * len(pairs)) < len(pairs))
+    subwords = Subwords(vocabulary.keys, vocabulary.plain_letters, False, True)
+    table = np.ones((2 * len(pairs), 128), np.int8)
+    hold(times(100, lambda: sum_subwords(subwords.match(batch.forms), table, 100)))
 
 
 def test_pruning(hold):
@@ -86,28 +96,22 @@ def test_pruning(hold):
 
 
 def test_lemmas(hold, batch, guided):
-    tags = pipeline_of(guided).system.analyse(batch, ParseOptions()).columns[Column.UPOS].ids
-    hold(times(100, partial(pipeline_of(guided).system._lemmatizer.lemmas, batch.forms, tags)))
+    tags = guided.system.analyse(batch, ParseOptions()).columns[Column.UPOS].ids
+    hold(times(100, partial(guided.system._lemmatizer.lemmas, batch.forms, tags)))
 
 
 def test_collins_chart(hold, batch):
-    hold(partial(work_of, pipeline_of(lexparse.load(FIXTURES / "collins-1.model")).system, batch, ParseOptions()))
+    hold(partial(work_of, load_pipeline(FIXTURES / "collins-1.model").system, batch, ParseOptions()))
 
 
 def test_guided_chart(hold, batch, guided):
-    pipeline_of(guided).system.settings = pipeline_of(guided).system.settings._replace(threshold=3.5, floor=6)
-    hold(partial(work_of, pipeline_of(guided).system, batch, ParseOptions()))
+    guided.system.settings = guided.system.settings._replace(threshold=3.5, floor=6)
+    hold(partial(work_of, guided.system, batch, ParseOptions()))
 
 
 def test_chart_forest(hold, batch, guided):
-    hold(
-        partial(
-            work_of,
-            pipeline_of(guided).system,
-            batch,
-            ParseOptions(search=partial(MarginalSearch, temperature=1, wants_rows=True)),
-        )
-    )
+    search = partial(MarginalSearch, temperature=1, wants_rows=True)
+    hold(partial(work_of, guided.system, batch, ParseOptions(search=search)))
 
 
 def test_cky(hold, catalan):
@@ -125,14 +129,14 @@ def test_forest_passes(hold, catalan):
 
 def test_whole_pipeline(hold, batch, guided, tmp_path):
     (tmp_path / "input").write_bytes(batch.text)
-    hold(partial(guided.parse_files, tmp_path / "input", os.devnull, threads=1))
+    hold(partial(lexparse.Parser(guided).parse_files, tmp_path / "input", os.devnull, threads=1))
 
 
 @pytest.mark.parametrize("system", ["mst", "malt"])
 def test_baselines(hold, batch, system):
-    hold(partial(pipeline_of(lexparse.load(FIXTURES / f"{system}-1.model")).system.analyse, batch, ParseOptions()))
+    hold(partial(load_pipeline(FIXTURES / f"{system}-1.model").system.analyse, batch, ParseOptions()))
 
 
 def test_tokenizer(hold, batch, guided):
     chunk = Chunk(" ".join(batch.column(Column.FORM)).encode(), "generated", 1)
-    hold(times(5, partial(pipeline_of(guided).tokenize, chunk, False)))
+    hold(times(5, partial(guided.tokenize, chunk, False)))

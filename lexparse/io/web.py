@@ -32,7 +32,7 @@ class Transient(LexparseError):
 
 
 class _Redirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, request: urllib.request.Request, *arguments: Any) -> Any:  # type: ignore[override]
+    def redirect_request(self, request: urllib.request.Request, *arguments: Any) -> Any:
         following = super().redirect_request(request, *arguments)
         if following:
             _check_address(following.full_url)

@@ -18,7 +18,6 @@ from typing import Any
 from lexparse.errors import LexparseError
 from lexparse.io.formats.conll import write_conllu
 from lexparse.io.streams.chunks import read_text
-from lexparse.models.guide._encoder import Encoder
 from lexparse.parser import Parser
 from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.options import ParseOptions
@@ -79,7 +78,7 @@ def stage_microseconds(
     words = 0
 
     def encode(system: GuidedSystem, batch: Batch, analysis: Analysis) -> None:
-        Encoder(system.network, batch.forms, analysis.sentence_parts).run_projections()
+        system.guide.encode(batch.forms, analysis.sentence_parts).run_projections()
 
     for job in islice(pipeline.jobs(path, input_format), _STAGE_BATCHES):
         if not (batch := job()).word_count:

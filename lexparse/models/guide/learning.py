@@ -80,7 +80,7 @@ class Learner:
         ids = ids.reshape(forms.keys.shape)
 
         def counts_in(words: np.ndarray) -> np.ndarray:
-            return np.bincount(ids.ravel(), np.repeat(np.bincount(words, minlength=len(ids)), ids.shape[1]))
+            return np.bincount(ids.ravel(), np.repeat(np.bincount(words, minlength=len(ids)), Part.PART_COUNT))
 
         counts = counts_in(forms.ids)
         is_frequent = (counts_in(forms.ids[: self.examples.gold_words]) >= _LEAST_COUNT) | (
