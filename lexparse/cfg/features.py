@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from lexparse.errors import error_at
+from lexparse.io.formats.nltk_grammars import NLTK_SOURCE
 from lexparse.trees.rules import Statement, Symbol, plain_category
 
 MOST_RULES = 500_000
@@ -45,8 +46,12 @@ class Features:
                 self._values[name].update(*(self._values[other] for other in names))
         for (index, _), names in sharing.items():
             for name in sorted(name for name in names if not self._values[name]):
-                cause = f"the feature {name} has no values; add %feature {name} VALUE..."
-                raise error_at(statements[index].source, statements[index].line, cause)
+                if statements[index].source != NLTK_SOURCE:
+                    cause = f"the feature {name} has no values; add %feature {name} VALUE..."
+                    raise error_at(statements[index].source, statements[index].line, cause)
+                # NLTK's objects cannot declare values. Variables that are never bound always agree.
+                for features in self._names.values():
+                    features.discard(name)
 
     def expand(self, statements: Sequence[Statement]) -> list[Statement]:
         if not self._names:

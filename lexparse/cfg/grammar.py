@@ -34,38 +34,93 @@ class Grammar:
         self._headless = next((statement for statement in self._statements if statement.rule.head is None), None)
 
     def unknown_words(self, words: Words) -> list[str]:
+        """Find the words that no rule or lexicon entry has.
+
+        Args:
+            words: The sentence's word forms.
+
+        Returns:
+            Each such word once, in the sentence's order.
+        """
         return list(dict.fromkeys(compress(words, self._engine.symbols_of(words) < 0)))
 
     def count(self, words: Words) -> int:
-        """The exact number of trees; 0 if this is not a sentence of the grammar."""
+        """Count a sentence's trees without listing them.
+
+        Args:
+            words: The sentence's word forms.
+
+        Returns:
+            The exact number, however large; 0 if this is not a sentence of the grammar.
+        """
         return Parses(self._engine, words).plain.count()
 
     def log_weight(self, words: Words) -> float:
-        """The logarithm of the weight of all trees: under a PCFG, of the sentence's probability."""
+        """Sum the weights of all a sentence's trees. Under a PCFG, that is the sentence's probability.
+
+        Args:
+            words: The sentence's word forms.
+
+        Returns:
+            The natural logarithm of the sum; `-inf` if there is no tree.
+        """
         return Parses(self._engine, words).weighted.log_total()
 
     def trees(self, words: Words) -> Iterator[ScoredTree]:
-        """All trees, the best first. Each is worked out only when it is asked for."""
+        """List a sentence's trees. Each is worked out only when it is asked for.
+
+        Args:
+            words: The sentence's word forms.
+
+        Returns:
+            An iterator over all trees, the best first; empty if this is not a sentence of the grammar.
+        """
         return Parses(self._engine, words).trees()
 
     def governors(
         self, words: Words, *, cutoff: float = CUTOFF, relations: FilePath | None = None
     ) -> list[list[Governor]]:
-        """For each word, its governors whose expectation reaches `cutoff`. `relations` is a table to pool by."""
+        """Find each word's expected governors over all trees of its sentence.
+
+        Args:
+            words: The sentence's word forms.
+            cutoff: The least expectation that is listed, from 0 to 1.
+            relations: The file of a table that pools pairs of categories into relations.
+
+        Returns:
+            For each word, its governors, the likeliest first; none if the sentence has no tree.
+        """
         check_cutoff(cutoff)
         self._warn_of_missing_heads()
         table, engine = self._pooling(relations) if relations else (None, self._engine)
         return Parses(engine, words).governors(cutoff, table)
 
     def estimate_from_trees(self, paths: Paths, *, weighting: str = "pcfg") -> "Grammar":
-        """The same rules, weighted by their counts in files of bracketed trees."""
+        """Weight the rules by their counts in a treebank.
+
+        Args:
+            paths: A file or folder of bracketed trees made of the grammar's rules, or several.
+            weighting: `"pcfg"` for a probability for each rule, or `"lexicalized"` to condition on head words too.
+
+        Returns:
+            A new grammar with the same rules. This one is unchanged.
+        """
         self._check_weighting(weighting)
         return self._weighted(count_trees(self._statements, paths, weighting))
 
     def estimate_from_sentences(
         self, sentences: Iterable[Words], *, weighting: str = "pcfg", iterations: int = 5
     ) -> "Grammar":
-        """The same rules, weighted by their expected counts in raw sentences, starting from the present weights."""
+        """Weight the rules by their expected counts in raw sentences (inside-outside), from the present weights.
+
+        Args:
+            sentences: Each is a list of word forms. Those that have no tree add nothing.
+            weighting: `"pcfg"` for a probability for each rule, or `"lexicalized"` to condition on head words too.
+            iterations: How many rounds of counting and weighting; 1 or more.
+
+        Returns:
+            A new grammar with the same rules. This one is unchanged.
+        """
         self._check_weighting(weighting)
         if iterations < 1:
             raise LexparseError("iterations must be 1 or more")
@@ -75,6 +130,11 @@ class Grammar:
         return grammar
 
     def save_weights(self, path: FilePath) -> None:
+        """Save estimated weights, for `load_grammar(..., weights=path)`. A grammar without any is an error.
+
+        Args:
+            path: The JSON file to write.
+        """
         if not self._engine.weighting:
             raise LexparseError("the grammar has no estimated weights to save")
         self._engine.weighting.counts.save(path)
@@ -113,9 +173,17 @@ def load_grammar(
     weights: FilePath | None = None,
     encoding: str | None = None,
 ) -> Grammar:
-    """Read a file in NLTK's notation, or take one of NLTK's grammar objects.
+    """Read a context-free grammar, which may have probabilities, head marks and flat features.
 
-    `heads` is `penn2malt`, `collins` or a head table's file. `encoding` is that of the files which are not in Unicode.
+    Args:
+        path: A file in NLTK's notation, or NLTK's `CFG`, `PCFG` or `FeatureGrammar` itself.
+        heads: Chooses the head of each rule that marks none: `"penn2malt"`, `"collins"` or a head table's file.
+        lexicon: A file with a word, its category and perhaps its lemma on each line.
+        weights: A file made by `Grammar.save_weights` or `lexparse estimate` for the same rules.
+        encoding: Of the files that are not in Unicode; detected by default.
+
+    Returns:
+        The grammar, ready to parse.
     """
     heads, lexicon = (other and source_of(other, encoding) for other in (heads, lexicon))
     notation = notation_of(path) if isinstance(path, NltkGrammar) else read_notation(source_of(path, encoding))

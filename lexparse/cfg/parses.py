@@ -30,9 +30,17 @@ Heads = list[tuple[int | None, str]]  # position and lemma
 
 
 class ScoredTree(NamedTuple):
+    """One tree of a user's grammar, as `Grammar.trees` yields it.
+
+    Attributes:
+        brackets: The tree on one line. In its words, `(` and `)` are `-LRB-` and `-RRB-`, and a space is `_`.
+        log_weight: The natural logarithm of its weight; under a PCFG, of its probability.
+        share: Its part of the weight of all the sentence's trees, from 0 to 1.
+    """
+
     brackets: str
-    log_weight: float  # under a PCFG, of the tree's probability
-    share: float  # of the weight of all the sentence's trees
+    log_weight: float
+    share: float
 
 
 class Engine:

@@ -14,20 +14,41 @@ if TYPE_CHECKING:
     from lexparse.parser import Parser
 
 
+def leaf_of(word: str) -> str:
+    """NLTK prints a leaf as it is, and would read a bracket in it back as part of the tree."""
+    return word.replace("(", "-LRB-").replace(")", "-RRB-")
+
+
 def nltk_tree(result: "Sentence | ScoredTree") -> Any:
-    """The phrase tree as a `Tree`. That of a grammar is a `ProbabilisticTree`, with the whole tree's weight."""
+    """Convert a phrase tree for NLTK.
+
+    Args:
+        result: A sentence that a model parsed, or one of a grammar's trees.
+
+    Returns:
+        An `nltk.Tree`. For a grammar's tree it is a `ProbabilisticTree` with the whole tree's weight. In its words,
+        `(` and `)` are `-LRB-` and `-RRB-`, so that NLTK can read back what it prints.
+    """
     nltk, made = import_extra("nltk", "nltk"), dict[int, Any]()
     top = result._phrase_tree() if isinstance(result, Sentence) else tree_of_brackets(result.brackets)
     for node in reversed(top.walk()):
         children = [made[id(child)] for child in node.children]
-        made[id(node)] = nltk.Tree(node.label, children) if node.form is None else node.form
+        made[id(node)] = nltk.Tree(node.label, children) if node.form is None else leaf_of(node.form)
     if isinstance(result, Sentence):
         return made[id(top)]
     return nltk.ProbabilisticTree(top.label, made[id(top)], logprob=result.log_weight / math.log(2))
 
 
 def nltk_graph(sentence: Sentence) -> Any:
-    """A `DependencyGraph`. Of several roots, those beside the main one depend on it."""
+    """Convert a dependency tree for NLTK.
+
+    Args:
+        sentence: A parsed sentence.
+
+    Returns:
+        An `nltk.DependencyGraph`, with UPOS as `ctag` and XPOS as `tag`. It has one root: of several, the others
+        depend on the one with the most dependents.
+    """
     graph, heads = import_extra("nltk", "nltk").DependencyGraph(), sentence.heads
     root = main_root(sentence.head_array) + 1
     columns = (sentence.words, sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats, sentence.labels)
@@ -41,7 +62,17 @@ def nltk_graph(sentence: Sentence) -> Any:
 
 
 def nltk_parser(source: "Parser | Grammar", *, dependencies: bool = False, nbest: int = 1) -> Any:
-    """A `ParserI`. A model yields `nbest` trees, or with `dependencies` graphs. A grammar yields all its trees."""
+    """Put a model or a grammar behind NLTK's parser interface.
+
+    Args:
+        source: What `lexparse.load`, `lexparse.train` or `lexparse.load_grammar` returns.
+        dependencies: Yield graphs as `nltk_graph` makes them, in place of phrase trees. Only for a model.
+        nbest: The most trees to yield for a sentence, from 1 to 1000. Only for a model; a grammar yields all.
+
+    Returns:
+        An `nltk.parse.ParserI`, whose `parse` takes a list of words and yields trees as `nltk_tree` makes them,
+        the best first. With a grammar, a word that it lacks is an error.
+    """
     import_extra("nltk", "nltk")
     from lexparse.integrations.nltk_parsers import parser_for
 

@@ -7,6 +7,7 @@ from nltk.parse.api import ParserI
 
 from lexparse.cfg.grammar import Grammar
 from lexparse.errors import LexparseError, OptionError
+from lexparse.integrations.nltk import leaf_of
 from lexparse.io.formats.word_lists import Words
 from lexparse.parser import Parser
 from lexparse.pipeline.file_options import check_tree_count
@@ -39,7 +40,7 @@ class GrammarParser(ParserI):
             raise LexparseError(f"the grammar does not cover these words: {' '.join(unknown)}")
         for tree in map(self._convert, trees):
             for place, word in zip(tree.treepositions("leaves"), sent, strict=True):
-                tree[place] = word  # brackets have no spaces in their words
+                tree[place] = leaf_of(word)  # brackets have no spaces in their words
             yield tree
 
 

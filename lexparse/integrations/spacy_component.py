@@ -2,19 +2,23 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from spacy.tokens import Doc, Token
+from spacy.training import Example
 from spacy.vocab import Vocab
 
 from lexparse.errors import LexparseError
-from lexparse.integrations.spacy_docs import annotate, word_of
+from lexparse.integrations.spacy_chunks import NounChunks
+from lexparse.integrations.spacy_docs import annotate, predicted_columns, word_of
+from lexparse.integrations.spacy_probabilities import head_probability, set_head_probability
 from lexparse.modelfile import model_bytes, read_model_stream, write_model
 from lexparse.parser import Parser, pipeline_of
 from lexparse.pipeline.engine import Pipeline, load_pipeline
+from lexparse.trees.batch import Column
 from lexparse.trees.governor import Governor
 from lexparse.util.files import FilePath
 
@@ -30,15 +34,29 @@ def _governors(token: Token) -> list[Governor]:
 
 class Component:
     def __init__(self, vocab: Vocab, model: str | None) -> None:
-        self.vocab, self._path = vocab, model and os.path.abspath(model)
+        # A file is found again after a change of folder. Anything else may be a model's name.
+        self.vocab, self._path = vocab, os.path.abspath(model) if model and os.path.isfile(model) else model
         self._latest: tuple[list[str], list[list[Governor]]] = [], []  # a sentence's words and governors
         self._register()
 
     def _register(self) -> None:
-        Token.set_extension("head_prob", default=None, force=True)
+        Token.set_extension("head_prob", getter=head_probability, setter=set_head_probability, force=True)
         Token.set_extension("governors", getter=_governors, force=True)
-        # A Doc keeps its vocab, even one that comes back from another process.
-        self.vocab.cfg["lexparse"] = self
+        self._join(self.vocab)
+
+    def _join(self, vocab: Vocab) -> None:
+        """A Doc keeps its vocab, even one that comes back from another process."""
+        vocab.cfg["lexparse"] = self
+        if not isinstance(vocab.get_noun_chunks, NounChunks):
+            vocab.get_noun_chunks = NounChunks(vocab.get_noun_chunks)
+
+    def _annotate(self, docs: Sequence[Doc]) -> Sequence[Doc]:
+        for doc in docs:
+            # `add_pipe(source=...)` hands the component to a pipeline with another vocab, and does not tell it.
+            self._join(doc.vocab)
+            if doc.noun_chunks_iterator is doc.vocab.get_noun_chunks.usual:  # the Doc was made before that
+                doc.noun_chunks_iterator = doc.vocab.get_noun_chunks
+        return annotate(docs, self._pipeline)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_parser" in state:  # as version 0.1.0 pickled it
@@ -54,7 +72,7 @@ class Component:
         return load_pipeline(self._path)
 
     def __call__(self, doc: Doc) -> Doc:
-        annotate([doc], self._pipeline)
+        self._annotate([doc])
         return doc
 
     def pipe(self, docs: Iterable[Doc], batch_size: int = 1000) -> Iterator[Doc]:
@@ -63,9 +81,35 @@ class Component:
             group.append(doc)
             size += len(doc)
             if size >= _BATCH_TOKENS or len(group) >= batch_size:
-                yield from annotate(group, self._pipeline)
+                yield from self._annotate(group)
                 group, size = [], 0
-        yield from annotate(group, self._pipeline)
+        yield from self._annotate(group)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The dependency labels that it can give; none while it has no model."""
+        try:
+            pipeline = self._pipeline
+        except (LexparseError, OSError):  # `spacy.load` asks before it has read the saved copy
+            return ()
+        filling = predicted_columns(pipeline).get(Column.DEPREL)
+        names = filling.strings.unpack() if filling else []
+        return tuple(sorted({"ROOT", "dep", *names} - {"root"}))
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        """For `nlp.evaluate`: the scores of spaCy's own components, for each attribute that the model sets."""
+        from spacy.pipeline.dep_parser import parser_score
+        from spacy.pipeline.lemmatizer import lemmatizer_score
+        from spacy.pipeline.morphologizer import morphologizer_score
+        from spacy.pipeline.tagger import tagger_score
+
+        examples, columns = list(examples), predicted_columns(self._pipeline)
+        scores = parser_score(examples, **settings)
+        scorers = {Column.XPOS: tagger_score, Column.UPOS: morphologizer_score, Column.LEMMA: lemmatizer_score}
+        for column, scorer in scorers.items():
+            if column in columns:
+                scores |= scorer(examples, **settings)
+        return scores
 
     def governors(self, token: Token) -> list[Governor]:
         """Their positions count the Doc's tokens from 1."""

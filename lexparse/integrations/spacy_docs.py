@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise, repeat
+from itertools import pairwise
 
 import numpy as np
 from spacy import attrs, parts_of_speech
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from lexparse.integrations.spacy_probabilities import store_probabilities
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.results import ParsedBatch
-from lexparse.trees.batch import EMPTY, Column, offsets_of
+from lexparse.trees.batch import EMPTY, Column, Filling, offsets_of
 from lexparse.trees.treebank import head_indices, main_root
 
 _READ = [attrs.ORTH, attrs.SPACY, attrs.SENT_START, attrs.IDX, attrs.LENGTH]
@@ -86,6 +87,11 @@ def _encoders(vocab: Vocab) -> dict[Column, tuple[int, Callable[[str], int], str
     }
 
 
+def predicted_columns(pipeline: Pipeline) -> dict[Column, Filling]:
+    """The columns that a model fills. The strings of DEPREL are all its labels."""
+    return pipeline.analyse(batch_of_words([["."]], "<sentences>", [1]), ParseOptions()).analysis.columns
+
+
 def annotate(docs: Sequence[Doc], pipeline: Pipeline) -> Sequence[Doc]:
     if not (filled := [doc for doc in docs if len(doc)]):
         return docs
@@ -99,12 +105,11 @@ def annotate(docs: Sequence[Doc], pipeline: Pipeline) -> Sequence[Doc]:
         parsed = pipeline.analyse(batch, ParseOptions(), confidence=True)
         probabilities[words] = parsed.head_probabilities
 
-    steps = _token_heads(tokens, is_start, parsed) - np.arange(len(is_start))
+    heads = _token_heads(tokens, is_start, parsed)
+    steps = heads - np.arange(len(is_start))
     columns = {attrs.HEAD: steps.astype(np.uint64)}
     # White space gets the attributes that the model predicts, whether or not its batch has a word.
-    predicted = (
-        parsed or pipeline.analyse(batch_of_words([["."]], "<sentences>", [1]), ParseOptions())
-    ).analysis.columns
+    predicted = parsed.analysis.columns if parsed else predicted_columns(pipeline)
     for column, (attribute, encode, for_space) in _encoders(vocab).items():
         filling = predicted.get(column)
         if filling or column == Column.DEPREL:
@@ -116,9 +121,7 @@ def annotate(docs: Sequence[Doc], pipeline: Pipeline) -> Sequence[Doc]:
     columns[attrs.DEP][steps == 0] = vocab.strings.add("ROOT")
 
     names, table = list(columns), np.stack(list(columns.values()), axis=1)
-    keys = list(zip(repeat("._."), repeat("head_prob"), tokens.characters.tolist(), repeat(None)))  # as spaCy's own
-    values = probabilities.tolist()
     for doc, (start, end) in zip(filled, pairwise(tokens.offsets.tolist()), strict=True):
         doc.from_array(names, table[start:end])
-        doc.user_data.update(zip(keys[start:end], values[start:end], strict=True))
+    store_probabilities(filled, probabilities, tokens.characters, tokens.lengths, heads)
     return docs

@@ -8,13 +8,22 @@ CUTOFF = 0.1
 
 
 class Governor(NamedTuple):
-    """A word's place in some of the trees. It has two categories or, after pooling, a relation."""
+    """A word's place in some of its sentence's trees. It has two categories or, after pooling, a relation.
 
-    category: str | None  # of the largest phrase that the word heads
+    Attributes:
+        category: Of the largest phrase that the word heads; None after pooling.
+        parent_category: Of the phrase above that one; None after pooling.
+        relation: What the categories were pooled into; None without pooling.
+        lemma: Of the governing word, which heads the phrase above; `startw` for the root.
+        position: Of the governing word, from 1; 0 for the root, None for an empty head.
+        expectation: The share of all trees' weight that those with this governor have, from 0 to 1.
+    """
+
+    category: str | None
     parent_category: str | None
     relation: str | None
-    lemma: str  # of the governing word
-    position: int | None  # of the governing word, from 1; 0 for the root, None for an empty head
+    lemma: str
+    position: int | None
     expectation: float
 
 

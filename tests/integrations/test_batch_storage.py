@@ -256,6 +256,24 @@ def test_output_to_ftp(batch, root, ftp):
     folder.Folder(f"{ftp.url}/out", Access()).remove("not there")
 
 
+def test_a_file_of_several_blocks_goes_to_ftp_and_back(root, ftp, monkeypatch):
+    monkeypatch.setattr(failures, "FIRST_PAUSE", 0.001)
+    output, content = folder.Folder(f"{ftp.url}/out", Access()), os.urandom(9 << 20)
+    output.begin()
+    with output.writing("long") as stream:
+        stream.write(content)
+    ftp["RETR"] = [None, "reset"]
+    with open_source(input_files([f"{ftp.url}/out"], Access(retries=1))[0]) as stream:
+        assert stream.read(4 << 20) + stream.read(6 << 20) == content
+
+
+def test_an_archive_on_a_server_without_ranges(batch, root, http):
+    with zipfile.ZipFile(root / "all.zip", "w") as archive:
+        archive.write(root / "in/a.txt", "a.txt")
+    batch(f"zip://*::simplecache::{http.url}/all.zip")
+    assert is_whole(root, "in/a.txt")
+
+
 def test_output_that_cannot_be_written_fails_at_once(batch, root, http, ftp):
     assert "HTTP cannot be written to" in batch(root / "in", "-o", f"{http.url}/out", code=1)
     ftp["STOR"] = ["550 Read-only"] * ALWAYS

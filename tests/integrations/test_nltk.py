@@ -17,7 +17,8 @@ def test_a_model_is_a_parser_of_trees(guided):
     parser = lexparse.nltk_parser(guided)
     tree, sentence = parser.parse_one(WORDS), guided.parse(WORDS)
     assert isinstance(parser, nltk.parse.ParserI) and tree == lexparse.nltk_tree(sentence)
-    assert tree.pos() == list(zip(WORDS, sentence.upos, strict=True))
+    leaves = ["She", "reads", "-LRB-", "10 000", "-RRB-", "letters", "."]
+    assert tree.pos() == list(zip(leaves, sentence.upos, strict=True))
     assert [part.label() for part in tree.subtrees()] == [
         part.label() for part in nltk.Tree.fromstring(sentence.to_brackets()).subtrees()
     ]
@@ -61,3 +62,19 @@ def test_flat_features_agree_and_nested_ones_are_refused():
     assert [grammar.count(["dog", verb]) for verb in ("barks", "bark")] == [1, 0]
     with pytest.raises(lexparse.LexparseError, match="<NLTK grammar>:4: .*flat features"):
         lexparse.load_grammar(nltk.grammar.FeatureGrammar.fromstring(text.replace("=pl", "=[a=b]")))
+
+
+def test_a_feature_that_never_has_a_value(write):
+    text = "S -> N[n=?n, case=?c] V[n=?n, t=?c]\nN[n=sg] -> 'dog'\nV[n=sg, t=?t] -> 'barks'\nV[n=pl] -> 'bark'"
+    theirs = nltk.grammar.FeatureGrammar.fromstring(text)
+    for words in (["dog", "barks"], ["dog", "bark"]):
+        assert lexparse.load_grammar(theirs).count(words) == len(list(nltk.FeatureChartParser(theirs).parse(words)))
+    lexicon = write("words.tsv", "him\tN[n=sg,case=acc]\nsleeps\tV[n=sg,t=nom]\n")
+    assert lexparse.load_grammar(theirs, lexicon=lexicon).count(["him", "sleeps"]) == 0
+
+
+def test_a_printed_tree_keeps_its_brackets_as_words(collins):
+    words, grammar = ["(", "f(x)", ")"], nltk.CFG.fromstring("S -> '(' X ')'\nX -> 'f(x)'")
+    for source in (collins, lexparse.load_grammar(grammar)):
+        tree = nltk.Tree.convert(lexparse.nltk_parser(source).parse_one(words))
+        assert nltk.Tree.fromstring(str(tree)) == tree and tree.leaves() == ["-LRB-", "f-LRB-x-RRB-", "-RRB-"]

@@ -9,7 +9,7 @@ from lexparse.errors import LexparseError, error_at
 from lexparse.io.formats.grammars import Notation
 from lexparse.trees.rules import Rule, Statement, Symbol
 
-_SOURCE = "<NLTK grammar>"  # where a production's number stands for the line
+NLTK_SOURCE = "<NLTK grammar>"  # where a production's number stands for the line
 
 
 @runtime_checkable
@@ -25,7 +25,7 @@ def _category(nonterminal: Any, line: int) -> str:
     values = {key: "-+"[value] if isinstance(value, bool) else str(value) for key, value in sorted(features.items())}
     listed = [f"{key}={value}" for key, value in values.items()]
     if not name or "[" in name[1:] or not all(re.fullmatch(r"\w+=(?:\??\w+|[-+])", entry) for entry in listed):
-        raise error_at(_SOURCE, line, f"{nonterminal!r} is not a name, with or without flat features")
+        raise error_at(NLTK_SOURCE, line, f"{nonterminal!r} is not a name, with or without flat features")
     return f"{name}[{','.join(listed)}]" if listed else name
 
 
@@ -33,7 +33,7 @@ def _symbol(child: Any, line: int) -> Symbol:
     if isinstance(child, str):
         return Symbol(unicodedata.normalize("NFC", child), True)
     if not hasattr(child, "symbol"):
-        raise error_at(_SOURCE, line, f"the word {child!r} is not a string")
+        raise error_at(NLTK_SOURCE, line, f"the word {child!r} is not a string")
     return Symbol(_category(child, line))
 
 
@@ -42,7 +42,9 @@ def notation_of(grammar: NltkGrammar) -> Notation:
     for line, production in enumerate(grammar.productions(), 1):
         children = tuple(_symbol(child, line) for child in production.rhs())
         rule = Rule(_category(production.lhs(), line), children, 0 if len(children) < 2 else None)
-        statements.append(Statement(rule, production.prob() if hasattr(production, "prob") else None, _SOURCE, line))
+        statements.append(
+            Statement(rule, production.prob() if hasattr(production, "prob") else None, NLTK_SOURCE, line)
+        )
     if not statements:
-        raise LexparseError(f"{_SOURCE}: the grammar has no rules")
-    return Notation(statements, Statement(Rule(_category(grammar.start(), 1), (), 0), None, _SOURCE, 1), {})
+        raise LexparseError(f"{NLTK_SOURCE}: the grammar has no rules")
+    return Notation(statements, Statement(Rule(_category(grammar.start(), 1), (), 0), None, NLTK_SOURCE, 1), {})
