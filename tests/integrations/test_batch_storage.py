@@ -21,6 +21,7 @@ from test_batch import kill, start, wait_until
 
 import lexparse
 from fuzz.targets import FIXTURES
+from lexparse.cli import main
 from lexparse.cli.batch import command
 from lexparse.integrations.dask import failures, folder, worker
 from lexparse.integrations.dask.access import Access
@@ -65,7 +66,8 @@ def batch(cluster, root, monkeypatch):
 
     def run_batch(*arguments, code=0):
         usual = ("-m", MODEL, "-o", root / "out", "--scheduler", cluster.scheduler_address)
-        result = CliRunner().invoke(command, list(map(str, (*usual, *arguments))))
+        # Click keeps the help option that a command first made, so the settings must be the usual ones.
+        result = CliRunner().invoke(command, list(map(str, (*usual, *arguments))), **main.context_settings)
         if not isinstance(result.exception, SystemExit | lexparse.LexparseError | click.ClickException | None):
             raise result.exception
         assert result.exit_code == code, (result.output, result.exception)
