@@ -77,20 +77,28 @@ cdef FormClass mark_form_class(uint32_t mark) noexcept nogil:
     return SYMBOL
 
 
-cdef inline bint is_combining(uint32_t letter) noexcept nogil:
-    """Accents, Hangul vowels and finals, and the voicing marks of kana."""
-    return 0x300 <= letter <= 0x36F or 0x1160 <= letter <= 0x11FF or 0x3099 <= letter <= 0x309A
+cdef inline bint is_usual(uint32_t letter) noexcept nogil:
+    """The common letters and marks that `plain.py` leaves alone, whatever stands beside them."""
+    if letter < 0x2B0:
+        return (0x21 <= letter < 0x7F and letter != c'&') or (letter > 0xA0 and letter not in (0xAD, 0xB4, 0x132, 0x133))
+    return (
+        0x388 <= letter <= 0x481 or 0x48A <= letter <= 0x58F or 0x5D0 <= letter <= 0x5EA or 0x620 <= letter <= 0x64A
+        or 0x2012 <= letter <= 0x2015 or 0x2C80 <= letter <= 0x2CE3 or 0x3001 <= letter <= 0x3029
+        or 0x3041 <= letter <= 0x3096 or 0x30A0 <= letter <= 0x30FF or 0x4E00 <= letter <= 0x9FFF
+        or 0xAC00 <= letter <= 0xD7A3
+    )
 
 
 def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
-    """The keys of each span's parts, [span, Part], and its FormClass; and whether any has a combining letter."""
+    """The keys of each span's parts, [span, Part], and its FormClass; and the spans that may not be plain."""
     key_array = np.empty((spans.shape[0], PART_COUNT), np.uint64)
     form_class_array = np.empty(spans.shape[0], np.uint8)
     cdef uint64_t[:, ::1] keys = key_array
     cdef uint8_t[::1] form_classes = form_class_array
     cdef vector[uint32_t] letters
     cdef int i, k, size, capitals, digits, others
-    cdef bint capitalized, has_combining = False
+    cdef vector[int32_t] unusual
+    cdef bint capitalized, is_plain
     cdef uint64_t key
     with nogil:
         for i in range(spans.shape[0]):
@@ -98,16 +106,19 @@ def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
             size = decode(&text[spans[i, 0]], spans[i, 1] - spans[i, 0], letters.data())
             capitalized = size > 0 and lower(letters[0]) != letters[0]
             capitals = digits = others = 0
+            is_plain = size < 5 or letters[0] != c'-'  # unlike -LRB-
             key = seed(WORD)
             for k in range(size):
-                capitals += lower(letters[k]) != letters[k]
-                letters[k] = lower(letters[k])
                 if not 97 <= letters[k] <= 122:
-                    has_combining |= is_combining(letters[k])
+                    is_plain &= is_usual(letters[k]) or (letters[k] == c' ' and 0 < k < size - 1 and letters[k - 1] != c' ')
+                    capitals += lower(letters[k]) != letters[k]
+                    letters[k] = lower(letters[k])
                     digits += Py_UNICODE_ISDIGIT(letters[k])
                     others += not Py_UNICODE_ISALNUM(letters[k])
                 key = absorb(key, letters[k])
             keys[i, <int>WORD] = key
+            if not is_plain:
+                unusual.push_back(i)
 
             if others == size:
                 form_classes[i] = mark_form_class(letters[0]) if size else SYMBOL
@@ -128,4 +139,4 @@ def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
             for k in range(PART_COUNT - PREFIX):
                 key = absorb(key, letters[k] if k < size else 0)
                 keys[i, PREFIX + k] = key
-    return key_array, form_class_array, has_combining
+    return key_array, form_class_array, unusual

@@ -1,7 +1,6 @@
 """The one type that sentences travel in: CoNLL bytes, flat arrays over words, and sentence offsets."""
 
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import pairwise
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from lexparse.errors import LexparseError, error_at
-from lexparse.trees._spelling import intern, spell
+from lexparse.trees._spelling import Part, intern, spell
 from lexparse.trees.phrases import Node, Place
 
 EMPTY = "_"
@@ -68,19 +67,60 @@ class Filling(NamedTuple):
 
 
 class Forms(NamedTuple):
-    """A batch's distinct word forms, so that work on spelling is done once for each."""
+    """A batch's distinct word forms, so that work on spelling is done once for each.
+
+    Keys and classes are those of the plain spelling (see `plain.py`), so that all ways to type a word parse alike.
+    """
 
     ids: np.ndarray  # [word] -> form
-    text: bytes  # with composed accents, so that both ways to write them parse alike
-    spans: np.ndarray  # [form, (start, end)]
+    text: bytes
+    spans: np.ndarray  # [form, (start, end)] of the visible spelling
     keys: np.ndarray  # [form, Part]
     form_classes: np.ndarray  # [form] -> FormClass
+    # Like `spans`. Both are None if every form was typed plainly.
+    plain_spans: np.ndarray | None = None
+    typed_spans: np.ndarray | None = None
 
     @classmethod
     def of_strings(cls, ids: np.ndarray, strings: Sequence[str]) -> "Forms":
-        text, bounds = Strings.pack([unicodedata.normalize("NFC", string) for string in strings])
-        spans = np.stack([bounds[:-1], bounds[1:]], axis=1)
-        return cls(ids, text, spans, *spell(text, spans)[:2])
+        text, bounds = Strings.pack(strings)
+        return cls.of_spans(ids, text, np.stack([bounds[:-1], bounds[1:]], axis=1))
+
+    @classmethod
+    def of_spans(cls, ids: np.ndarray, text: bytes, spans: np.ndarray) -> "Forms":
+        keys, form_classes, unusual = spell(text, spans)
+        changed: dict[int, tuple[str, str]] = {}
+        if unusual:
+            from lexparse.trees.plain import spellings
+
+            typed = (text[start:end].decode() for start, end in spans[unusual].tolist())
+            changed = {
+                form: both for form, one in zip(unusual, typed, strict=True) if (both := spellings(one))[1] != one
+            }
+        if not changed:
+            return cls(ids, text, spans, keys, form_classes)
+        added, bounds = Strings.pack([spelling for both in changed.values() for spelling in both])
+        added_spans = np.stack([bounds[:-1], bounds[1:]], axis=1) + len(text)
+        rows, visible_spans, plain_spans = list(changed), spans.copy(), spans.copy()
+        visible_spans[rows], plain_spans[rows] = added_spans[::2], added_spans[1::2]
+        text += added
+        keys[rows], form_classes[rows], _ = spell(text, plain_spans[rows])
+        return cls(ids, text, visible_spans, keys, form_classes, plain_spans, spans)
+
+    def as_known(self, word_ids: Callable[[np.ndarray], np.ndarray]) -> "Forms":
+        """With the typed spelling where a model knows only that. Version 0.1.0 learned forms as they were typed."""
+        if self.plain_spans is None or self.typed_spans is None:
+            return self
+        rows = np.flatnonzero(self.plain_spans[:, 0] != self.typed_spans[:, 0])
+        typed_keys, typed_classes, _ = spell(self.text, self.typed_spans[rows])
+        is_better = (word_ids(typed_keys[:, Part.WORD]) > 0) & (word_ids(self.keys[rows, Part.WORD]) <= 0)
+        if not is_better.any():
+            return self
+        spans, keys, form_classes, plain_spans = (array.copy() for array in (*self[2:5], self.plain_spans))
+        rows = rows[is_better]
+        spans[rows] = plain_spans[rows] = self.typed_spans[rows]
+        keys[rows], form_classes[rows] = typed_keys[is_better], typed_classes[is_better]
+        return self._replace(spans=spans, keys=keys, form_classes=form_classes, plain_spans=plain_spans)
 
 
 class PhraseSource(Protocol):
@@ -113,13 +153,12 @@ class Batch:
         # Not a cached_property: before Python 3.12, that has one lock for all batches.
         if self._forms is None:
             ids, spans = intern(self.text, self.spans(Column.FORM))
-            keys, form_classes, has_combining = spell(self.text, spans)
-            self._forms = (
-                Forms.of_strings(*self.interned(Column.FORM))
-                if has_combining
-                else Forms(ids, self.text, spans, keys, form_classes)
-            )
+            self._forms = Forms.of_spans(ids, self.text, spans)
         return self._forms
+
+    def spell_for(self, word_ids: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Make `forms` suit the model whose vocabulary this is."""
+        self._forms = self.forms.as_known(word_ids)
 
     def spans(self, first: Column, last: Column | None = None) -> np.ndarray:
         """[word, (start, end)] of one column, or of several with the tabs between them."""

@@ -58,6 +58,12 @@ def plain_pretokens(text):
     return [(run[0], run[-1] + 1) for run in runs]
 
 
+def runs_of(text):
+    """Between white space, but for invisible characters alone and a byte-order mark in front."""
+    runs = (re.sub("^\ufeff[\ufeff\x01]*", "", run) for run in text.split())
+    return [run for run in runs if run.strip("\ufeff\x01")]
+
+
 def plain_runs(text):
     return [found.span() for found in re.finditer(r"\S+", text)]
 
@@ -67,9 +73,10 @@ def test_the_extreme_segmenters_equal_plain_python(weight, reference):
     """With all weights high a token ends after each piece, and with all low only at white space."""
     rng, model = random.Random(0), Linear(np.full_like(Linear.untrained(4, 0).averaged(), weight))
     for _ in range(300):
-        text = random_text(rng, [bit for bit in BITS if "\u200d" not in bit])
-        rows = Segmenter(model).run(text.encode(), True, False)
-        spans = reference(text)
+        text = random_text(rng, [bit for bit in BITS if not re.search("[\u200d#@]|://|^[.]$", bit)])
+        segmenter = Segmenter(model)
+        segmenter.cut(text.encode(), True, False)
+        rows, spans = segmenter.tokens(), reference(text)
         assert rows[:, [Field.FIRST_CHARACTER, Field.END_CHARACTER]].tolist() == list(map(list, spans))
         assert rows[:, Field.START].tolist() == [len(text[:start].encode()) for start, _ in spans]
         assert rows[:, Field.LINE].tolist() == [text.count("\n", 0, start) for start, _ in spans]
@@ -136,11 +143,11 @@ def test_the_tokens_and_their_spacing_give_back_any_text(collins):
         text = random_text(rng)
         sentences = collins(text)
         tokens = list(tokens_of("".join(sentence.to_conllu() for sentence in sentences)))
-        assert "".join(form + " " * ("SpaceAfter=No" not in misc) for form, misc in tokens).split() == text.split()
+        assert "".join(form + " " * ("SpaceAfter=No" not in misc) for form, misc in tokens).split() == runs_of(text)
         for form, misc in tokens:
             assert text[slice(*map(int, misc.rpartition("=")[2].split(":")))] == form
         for sentence in sentences:
-            assert sentence.text == " ".join(text[sentence.spans[0][0] : sentence.spans[-1][1]].split())
+            assert sentence.text == " ".join(runs_of(text[sentence.spans[0][0] : sentence.spans[-1][1]]))
 
 
 def test_a_file_parses_as_its_text_does_wherever_it_is_cut(collins, write, tmp_path, monkeypatch):

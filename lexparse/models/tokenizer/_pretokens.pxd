@@ -2,11 +2,17 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 
+cdef extern from *:
+    ctypedef bint Flag "bool"
+
 cdef enum:
     BLANK, LOWERCASE, CAPITALIZED, UPPERCASE, DIGITS, UNSPACED, MARK
 
 cdef enum:
     NO_SPACE, SPACE, PARAGRAPH
+
+cdef enum:
+    MARGIN = 3  # blank pretokens around a paragraph, so that it splits alike wherever a file is cut
 
 
 cdef struct Pretoken:
@@ -14,9 +20,15 @@ cdef struct Pretoken:
     int32_t start, end  # in bytes
     int32_t first, size  # in characters
     int32_t line
-    uint32_t last  # its last letter, as in the key
+    uint32_t initial, second, last, second_last, third_last  # letters, as in the key
     uint8_t kind, space  # the space before it
-    uint8_t in_address, begins_token
+    Flag begins_token
+    Flag is_lower  # all in lower case, in a script that has capitals
+    # The rest is for `_marking.pyx` to fill in.
+    Flag in_address
+    Flag is_bound  # no token may end before it
+    uint8_t begins_item  # of a list
+    Flag lacks_capitals  # its paragraph begins its sentences in lower case
 
 
 cdef inline uint64_t mix(uint64_t key, uint64_t value) noexcept nogil:
@@ -36,4 +48,23 @@ cdef inline bint is_closer(uint32_t mark) noexcept nogil:
     return mark in (c')', c']', c'}', c'"', c"'", 0x300D, 0x300F, 0xFF09)
 
 
-cdef void split_pretokens(const uint8_t* text, int size, int margin, bint by_lines, vector[Pretoken]& pretokens) noexcept nogil
+cdef inline bint is_word(const Pretoken* pretoken) noexcept nogil:
+    return pretoken.kind in (LOWERCASE, CAPITALIZED, UPPERCASE)
+
+
+cdef inline bint is_solid(const Pretoken* pretoken) noexcept nogil:
+    return is_word(pretoken) or pretoken.kind == DIGITS
+
+
+cdef inline bint is_among(const Pretoken* pretoken, const char* words) noexcept nogil:
+    """A space follows each of the words."""
+    cdef uint64_t key = 0
+    while words[0]:
+        if words[0] == c' ' and key == pretoken.key:
+            return True
+        key = 0 if words[0] == c' ' else mix(key, words[0])
+        words += 1
+    return False
+
+
+cdef void split_pretokens(const uint8_t* text, int size, bint by_lines, vector[Pretoken]& pretokens) noexcept nogil

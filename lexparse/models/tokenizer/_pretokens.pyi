@@ -1,1 +1,3 @@
-# Only other kernels use this one, through _pretokens.pxd.
+import numpy as np
+
+def letter_units(text: bytes, spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...

@@ -1,12 +1,17 @@
 """Cutting UTF-8 into pretokens, between which alone a token can end. Each character but white space is in one."""
 
+from libc.string cimport memset
+
 from lexparse.trees._spelling cimport Py_UNICODE_ISDIGIT, lower, read_letter
 
 import unicodedata
 
+import numpy as np
+
 
 cdef extern from "Python.h":
     bint Py_UNICODE_ISALPHA(uint32_t) nogil
+    bint Py_UNICODE_ISLOWER(uint32_t) nogil
     bint Py_UNICODE_ISSPACE(uint32_t) nogil
 
 cdef enum:
@@ -24,6 +29,8 @@ cdef uint8_t find_kind(uint32_t letter) noexcept nogil:
     if Py_UNICODE_ISDIGIT(letter):
         return DIGITS
     if letter in (0xAD, 0x200C, JOINER, 0x2060) or 0x1F3FB <= letter <= 0x1F3FF or 0xE0000 <= letter <= 0xE01EF:
+        return COMBINING
+    if letter in (0xE33, 0xEB3, 0xFF9E, 0xFF9F):  # letters by their category, but marks in a grapheme cluster
         return COMBINING
     if not Py_UNICODE_ISALPHA(letter):
         if 0x300 <= letter < sizeof(kinds):
@@ -52,43 +59,29 @@ cdef inline uint32_t plain(uint32_t letter, uint8_t kind) noexcept nogil:
     return c'0' if kind == DIGITS else lower(letter) if kind == CAPITALIZED else letter
 
 
-cdef void mark_address(Pretoken* run, int count) noexcept nogil:
-    """Find a URL or an e-mail address among pretokens that touch."""
-    cdef int start = 0, end = count, i, depth = 0
-    cdef bint is_foreign
-    cdef uint64_t www = mix(mix(mix(0, c'w'), c'w'), c'w')
-    for i in range(1, count - 2):
-        if (run[i].last == c':' and run[i + 1].last == c'/' == run[i + 2].last) or run[i - 1].key == www:
-            start = i - 1
-            break
-        if run[i].last == c'@' and run[i - 1].kind != MARK:
-            break
-        if run[i - 1].kind == MARK and run[i - 1].last not in (c'.', c'-', c'_', c'+') or run[start].kind == MARK:
-            start = i
-    else:
-        return
-    for i in range(start, count):
-        depth += is_opener(run[i].last) - (run[i].last in (c')', c']'))
-        is_foreign = run[i].kind == UNSPACED or (is_final(run[i].last) and run[i].last > 127)
-        if depth < 0 or is_foreign or run[i].last in (c'<', c'>', c'"'):
-            end = i
-            break
-    while end > start and run[end - 1].kind == MARK and run[end - 1].last not in (c'/', c')', c'=', c'_'):
-        end -= 1
-    for i in range(start, end):
-        run[i].in_address = True
+cdef inline bint continues_cluster(uint32_t previous, uint32_t letter, const Pretoken* pretoken) noexcept nogil:
+    """What Unicode's grapheme clusters hold together (UAX #29), besides a letter and its marks."""
+    if previous < 0x600:
+        return False
+    if 0x1F1E6 <= letter <= 0x1F1FF:  # two of these make a flag
+        return pretoken.size == 1 and 0x1F1E6 <= previous <= 0x1F1FF
+    # Signs that stand before a number, and those that stack a consonant under another.
+    return previous <= 0x605 or previous in (0x6DD, 0x70F, 0x890, 0x891, 0x8E2, 0xD4E, 0x1039, 0x17D2, JOINER)
 
 
-cdef void split_pretokens(const uint8_t* text, int size, int margin, bint by_lines, vector[Pretoken]& pretokens) noexcept nogil:
-    """`margin` blank pretokens stand around each paragraph. With `by_lines`, every line is one."""
-    cdef Pretoken blank = Pretoken(0, 0, 0, 0, 0, 0, 0, BLANK, PARAGRAPH, False, True)
+cdef void split_pretokens(const uint8_t* text, int size, bint by_lines, vector[Pretoken]& pretokens) noexcept nogil:
+    """MARGIN blank pretokens stand around each paragraph. With `by_lines`, every line is one."""
+    cdef Pretoken empty, blank
+    memset(&empty, 0, sizeof(Pretoken))
+    blank = empty
+    blank.space, blank.begins_token = PARAGRAPH, True
     cdef Pretoken* pretoken
-    cdef int32_t at = 0, start, character = 0, line = 0, breaks = 0, run = margin, i
+    cdef int32_t at = 0, start, character = 0, line = 0, breaks = 0
     cdef uint32_t letter, previous = 0
     cdef uint8_t kind, space = SPACE
     cdef bint goes_on
-    pretokens.reserve(size // 4 + 2 * margin)
-    pretokens.assign(margin, blank)
+    pretokens.reserve(size // 4 + 2 * MARGIN)
+    pretokens.assign(<size_t>MARGIN, blank)
     pretoken = &pretokens.back()
     while at < size:
         start = at
@@ -103,24 +96,53 @@ cdef void split_pretokens(const uint8_t* text, int size, int margin, bint by_lin
         else:
             goes_on = not space and (
                 (kind <= CAPITALIZED and pretoken.kind <= UPPERCASE) or kind == DIGITS == pretoken.kind
-                or kind == COMBINING or previous == JOINER
+                or kind == COMBINING or continues_cluster(previous, letter, pretoken)
             )
             if not goes_on:
                 kind = <uint8_t>MARK if kind == COMBINING else kind
-                if space == PARAGRAPH and <int>pretokens.size() > margin:
-                    pretokens.resize(pretokens.size() + margin, blank)
-                pretokens.push_back(Pretoken(0, start, at, character, 0, line, 0, kind, space, False, False))
-                pretoken, space, breaks = &pretokens.back(), NO_SPACE, 0
-            elif kind == CAPITALIZED == pretoken.kind and pretoken.size == 1:
-                pretoken.kind = UPPERCASE
+                if space == PARAGRAPH and <int>pretokens.size() > MARGIN:
+                    pretokens.resize(pretokens.size() + MARGIN, blank)
+                pretokens.push_back(empty)
+                pretoken = &pretokens.back()
+                pretoken.start, pretoken.first, pretoken.line = start, character, line
+                pretoken.kind, pretoken.space, pretoken.initial = kind, space, plain(letter, kind)
+                pretoken.is_lower = kind == LOWERCASE and (letter < 128 or Py_UNICODE_ISLOWER(letter))
+                space, breaks = NO_SPACE, 0
+            elif kind == CAPITALIZED:
+                pretoken.is_lower = False
+                if pretoken.kind == CAPITALIZED and pretoken.size == 1:
+                    pretoken.kind = UPPERCASE
+            pretoken.third_last, pretoken.second_last = pretoken.second_last, pretoken.last
             pretoken.end, pretoken.last = at, plain(letter, kind)
             pretoken.key = mix(pretoken.key, pretoken.last)
             pretoken.size += 1
+            if pretoken.size == 2:
+                pretoken.second = pretoken.last
         previous = letter
         character += 1
-    pretokens.resize(pretokens.size() + margin, blank)
-    for i in range(margin + 1, <int>pretokens.size() - margin + 1):
-        if pretokens[i].space:
-            if i - run > 3:
-                mark_address(&pretokens[run], i - run)
-            run = i
+    pretokens.resize(pretokens.size() + MARGIN, blank)
+
+
+def letter_units(bytes text, const int32_t[:, ::1] spans):
+    """The spans' letters as units for `_lattice.pyx`, with blanks around each span; and which letters are marks."""
+    cdef const uint8_t* raw = text
+    cdef int i, count = MARGIN, room = MARGIN
+    cdef int32_t at
+    cdef uint32_t letter
+    cdef uint8_t kind
+    for i in range(spans.shape[0]):
+        room += spans[i, 1] - spans[i, 0] + MARGIN
+    unit_array, mark_array = np.zeros((room, 3), np.uint64), np.zeros(room, np.uint8)
+    cdef uint64_t[:, ::1] units = unit_array
+    cdef uint8_t[::1] is_mark = mark_array
+    with nogil:
+        for i in range(spans.shape[0]):
+            at = spans[i, 0]
+            while at < spans[i, 1]:
+                letter = read_letter(raw, spans[i, 1], &at)
+                kind = kind_of(letter)
+                units[count, 0], units[count, 1], units[count, 2] = plain(letter, kind), kind, kind
+                is_mark[count] = kind == COMBINING
+                count += 1
+            count += MARGIN
+    return unit_array[:count], mark_array[:count].view(bool)

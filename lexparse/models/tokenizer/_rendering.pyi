@@ -5,5 +5,5 @@ from lexparse.models.tokenizer.expansions import RuleTable
 class Renderer:
     def __init__(self, expansions: RuleTable) -> None: ...
     def render(
-        self, text: bytes, table: np.ndarray, rules: np.ndarray, offset: int, file_number: int
+        self, text: bytes, origins: np.ndarray, table: np.ndarray, rules: np.ndarray, offset: int, file_number: int
     ) -> tuple[bytes, np.ndarray]: ...

@@ -3,6 +3,7 @@ from enum import IntEnum
 import numpy as np
 
 from lexparse.models._linear import Linear
+from lexparse.util._keymap import KeyMap
 
 class Field(IntEnum):
     START = 0
@@ -12,10 +13,22 @@ class Field(IntEnum):
     LINE = 4
     SPACE_BEFORE = 5
     BEGINS_SENTENCE = 6
-    FIELD_COUNT = 7
+    IS_ONE_WORD = 7
+    FIELD_COUNT = 8
 
 class Segmenter:
     example_count: int
-    def __init__(self, model: Linear, answers: np.ndarray | None = None) -> None: ...
-    def run(self, text: bytes, begins_paragraph: bool, by_lines: bool) -> np.ndarray: ...
+    def __init__(
+        self,
+        model: Linear,
+        vocabulary: KeyMap | None = None,
+        lacks_capitals: bool = False,
+        lacks_stops: bool = False,
+        answers: np.ndarray | None = None,
+    ) -> None: ...
+    def cut(self, text: bytes, begins_paragraph: bool, by_lines: bool) -> None: ...
+    def words(self) -> np.ndarray: ...
+    def units(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+    def join(self, begins_token: np.ndarray) -> None: ...
+    def tokens(self) -> np.ndarray: ...
     def learn(self, order: np.ndarray, dropout: float) -> None: ...

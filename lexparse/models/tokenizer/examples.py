@@ -1,5 +1,6 @@
 """A treebank's sentences as the text that they came from, with its tokens."""
 
+import random
 import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -11,6 +12,7 @@ _TEXT = re.compile(r"^#\s*text\s*=\s*(.*)", re.MULTILINE)
 _PARAGRAPH = re.compile(r"^#\s*new(?:par|doc)\b", re.MULTILINE)
 _CLINGS_LEFT = re.compile(r"[.,;:!?…%)\]}”。、，！？]+|''|n['’]t|['’](?:s|re|ve|ll|d|m)?", re.IGNORECASE)
 _CLINGS_RIGHT = re.compile(r"[(\[{„$£#]|``")
+_MOST_HEADINGS = 0.25  # of the sentences; with more that lack a final mark, that is how the text is written
 _UNSPACED = re.compile("[\u0e00-\u109f\u3000-\u9fff\uff00-\uffef]")
 
 
@@ -65,9 +67,37 @@ def _typeset(example: Example) -> Example:
     return example._replace(tokens=tokens)
 
 
+def _as_print(examples: list[Example]) -> Iterator[Example]:
+    """A rare sentence without a final mark is a heading, which print sets apart."""
+    is_bare = [example.tokens[-1].form[-1].isalnum() for example in examples]
+    has_headings = sum(is_bare) <= _MOST_HEADINGS * len(examples)
+    for example, follows_bare in zip(examples, [False, *is_bare], strict=False):
+        yield _typeset(example)._replace(begins_paragraph=example.begins_paragraph or (has_headings and follows_bare))
+
+
+def _has_loose_marks(examples: list[Example]) -> bool:
+    """Is the text just the tokens with spaces between them?"""
+    spaces = [
+        one.has_space_after for example in examples for one, mark in pairwise(example.tokens) if mark.form in ".,"
+    ]
+    return sum(spaces) > 0.9 * len(spaces)
+
+
+def reshuffled(examples: list[Example], seed: int, drops_stops: bool) -> Iterator[Example]:
+    """The sentences once more with other neighbours, to show more of how they begin and end."""
+    for example in random.Random(seed).sample(examples, len(examples)):
+        tokens = example.tokens
+        if drops_stops and len(tokens) > 1 and tokens[-1].form in ".?!":
+            tokens = [*tokens[:-2], tokens[-2]._replace(has_space_after=True)]
+        yield example._replace(tokens=tokens, begins_paragraph=False)
+
+
 def examples_of(batches: Iterable[Batch]) -> Iterator[Example]:
     """Where a batch does not say how it was spaced, the spacing is that of print."""
     for batch in batches:
         examples = [_example(batch.text[start:end].decode()) for start, end in pairwise(batch.bounds.tolist())]
         knows_spacing = 10 * sum(example.knows_spacing for example in examples) > len(examples)
-        yield from examples if knows_spacing else map(_typeset, examples)
+        if knows_spacing:
+            yield from examples
+        if not knows_spacing or _has_loose_marks(examples):
+            yield from _as_print(examples)

@@ -1,4 +1,7 @@
-"""Tokens that stand for several words: a table of whole tokens, and one of endings for new ones."""
+"""Tokens that stand for several words: a table of those that training saw, and a way to split new ones.
+
+With many kinds of them to learn from, that is `Splitting`. With few, it is a table of endings.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,12 +10,16 @@ import numpy as np
 
 from lexparse.modelfile import Section, require
 from lexparse.models.keys import estimate_majorities, load_majorities, majority
-from lexparse.trees._spelling import Part
+from lexparse.models.tokenizer._segments import Field
+from lexparse.models.tokenizer.grouping import LONGEST
+from lexparse.models.tokenizer.splitting import Splitting, estimate_splitting
+from lexparse.trees._spelling import Part, intern, spell
 from lexparse.trees.batch import Forms, Strings, offsets_of
 from lexparse.util._keymap import KeyMap
 
 _ENDINGS = Part.PREFIX - Part.SUFFIX
 _LEAST_TYPES = 3  # that an ending's rule needs
+_LEAST_SPLIT_TYPES = 50  # that `Splitting` needs
 _MOST_WORDS = 100  # of a rule
 
 Rule = tuple[bool, tuple[int | str, ...]]  # is it a multiword token; the lengths of its words, or the words
@@ -48,43 +55,54 @@ def _contexts(keys: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(keys[:, [Part.WORD, *range(Part.PREFIX - 1, Part.SUFFIX - 1, -1)]])
 
 
-def estimate_expansions(units: Sequence[Unit]) -> Section:
-    # Either apostrophe may turn up in new text.
-    units = [
-        *units,
-        *(
-            Unit(
-                unit.form.replace(one, other), tuple(word.replace(one, other) for word in unit.words), unit.is_multiword
-            )
-            for one, other in ("'’", "’'")
-            for unit in units
-            if one in unit.form
-        ),
-    ]
+def _usual_rules(forms: np.ndarray, rules: np.ndarray, is_multiword: np.ndarray) -> np.ndarray:
+    """[form] -> its most frequent rule. Tokens that touch may only lack a space, so such a split needs a clear lead."""
+    usual = majority(forms, rules)[1]
+    votes, whole = np.bincount(forms, rules == usual[forms]), np.bincount(forms, rules == 0)
+    return np.where(is_multiword[usual] | (votes > 2 * whole), usual, 0).astype(np.int32)
+
+
+def _by_endings(types: np.ndarray, usual: np.ndarray, rules: Sequence[Rule]) -> tuple[np.ndarray, np.ndarray]:
+    """The keys and rules of endings, and of the tokens that are exceptions to those."""
+    # Endings do not speak for rules that spell out their words, or cut further in than any ending reaches.
+    reaches = np.array([sum(part if isinstance(part, int) else _ENDINGS + 1 for part in parts) for _, parts in rules])
+    endings = estimate_majorities(types[:, 1:], np.where(reaches[usual] <= _ENDINGS, usual, 0), _LEAST_TYPES)
+    keys, outcomes = endings.arrays.values()
+    is_exception = np.maximum(KeyMap(keys, outcomes).find_first(np.ascontiguousarray(types[:, 1:])), 0) != usual
+    return np.concatenate([types[is_exception, 0], keys]), np.concatenate([usual[is_exception], outcomes])
+
+
+def estimate_expansions(units: Sequence[Unit], extra_words: Sequence[str] = ()) -> Section:
     ids = {_WHOLE: 0}
     rules = np.array([ids.setdefault(_rule(unit), len(ids)) for unit in units], np.int32)
+    is_multiword = np.array([is_multiword for is_multiword, _ in ids])
     contexts = _contexts(Forms.of_strings(rules, [unit.form for unit in units]).keys)
-    keys, usual = majority(contexts[:, 0], rules)
-    types = contexts[np.unique(contexts[:, 0], return_index=True)[1]]
+    keys, firsts, forms = np.unique(contexts[:, 0], return_index=True, return_inverse=True)
+    usual, sections = _usual_rules(forms, rules, is_multiword), {}
 
-    # Endings do not speak for rules that spell out their words, or cut further in than any ending reaches.
-    reaches = np.array([sum(part if isinstance(part, int) else _ENDINGS + 1 for part in parts) for _, parts in ids])
-    endings = estimate_majorities(types[:, 1:], np.where(reaches[usual] <= _ENDINGS, usual, 0), _LEAST_TYPES)
-    by_ending = KeyMap(*endings.arrays.values()).find_first(np.ascontiguousarray(types[:, 1:]))
-    is_exception = np.maximum(by_ending, 0) != usual
+    # New tokens are split in one way, into the words of a multiword token or into tokens.
+    splits_multiwords = bool(2 * is_multiword[usual].sum() >= np.count_nonzero(usual))
+    is_split = (usual > 0) & (is_multiword[usual] == splits_multiwords)
+    if is_split.sum() >= _LEAST_SPLIT_TYPES:
+        agreeing = np.flatnonzero(rules == usual[forms])
+        samples = np.sort(agreeing[np.unique(forms[agreeing], return_index=True)[1]])
+        tokens = {units[unit].form: units[unit].words * bool(is_split[forms[unit]]) for unit in samples.tolist()}
+        sections["splitting"] = estimate_splitting(tokens, splits_multiwords, extra_words)
+    else:
+        keys, usual = _by_endings(contexts[firsts], usual, list(ids))
 
     literals: dict[str, int] = {}
     numbered = [
         [~literals.setdefault(p, len(literals)) if isinstance(p, str) else p for p in parts] for _, parts in ids
     ]
     arrays = {
-        "keys": np.concatenate([keys[is_exception], endings.arrays["keys"]]),
-        "outcomes": np.concatenate([usual[is_exception], endings.arrays["outcomes"]]),
+        "keys": keys,
+        "outcomes": usual,
         "starts": offsets_of([len(parts) for parts in numbered]),
         "parts": np.array([part for parts in numbered for part in parts], np.int32),
-        "is_multiword": np.array([is_multiword for is_multiword, _ in ids], np.uint8),
+        "is_multiword": is_multiword.astype(np.uint8),
     }
-    return Section({"literals": list(literals)}, arrays)
+    return Section({"literals": list(literals), "has_no_slips": True}, arrays, sections)
 
 
 class Expansions:
@@ -96,9 +114,36 @@ class Expansions:
         for rule, words in enumerate(np.split(parts, starts)[1:-1]):
             is_sound = (words < 0).all() and is_multiword[rule] if words.min(initial=0) < 0 else (words[1:] > 0).all()
             require(is_sound and len(words) <= _MOST_WORDS, "a token's rule is malformed")
-        self.table = RuleTable(starts, parts, is_multiword, Strings.pack(literals))
+        self._table = RuleTable(starts, parts, is_multiword, Strings.pack(literals))
         self._rules = load_majorities(section, len(is_multiword))
+        self._splitting = Splitting(section.parts["splitting"]) if "splitting" in section.parts else None
+        # Version 0.1.0 kept no counts. But if a treebank has multiword tokens, its other splits are missing spaces.
+        self._has_slips = not section.values.get("has_no_slips") and is_multiword.any()
 
-    def rules(self, keys: np.ndarray) -> np.ndarray:
-        """For each row of `spell`'s keys; -1 for none."""
-        return self._rules.find_first(_contexts(keys))
+    def rules(self, text: bytes, tokens: np.ndarray) -> tuple[RuleTable, np.ndarray]:
+        """A table for the segmenter's tokens, and the rule of each; -1 for none."""
+        ids, spans = intern(text, np.ascontiguousarray(tokens[:, [Field.START, Field.END]]))
+        table, rules = self._table, self._rules.find_first(_contexts(spell(text, spans)[0]))
+        if self._has_slips:
+            rules[table.is_multiword[rules] == 0] = -1
+        if self._splitting:
+            lengths = np.empty(len(spans), np.int32)
+            lengths[ids] = tokens[:, Field.END_CHARACTER] - tokens[:, Field.FIRST_CHARACTER]
+            is_new = (rules < 0) & (lengths <= LONGEST)
+            is_new[ids[tokens[:, Field.IS_ONE_WORD] > 0]] = False
+            new = np.flatnonzero(is_new)
+            splits = self._splitting.splits(text, spans[new], len(table.literals.bounds) - 1)
+            rules[new[splits.tokens]] = len(table.is_multiword) + np.arange(len(splits.tokens))
+            added = Strings.pack(splits.literals)
+            table = RuleTable(
+                np.concatenate([table.starts[:-1], table.starts[-1] + offsets_of(splits.counts)]),
+                np.concatenate([table.parts[: table.starts[-1]], splits.parts]),
+                np.concatenate(
+                    [table.is_multiword, np.full(len(splits.tokens), self._splitting.is_multiword, np.uint8)]
+                ),
+                Strings(
+                    table.literals.text + added.text,
+                    np.concatenate([table.literals.bounds[:-1], len(table.literals.text) + added.bounds]),
+                ),
+            )
+        return table, rules[ids]

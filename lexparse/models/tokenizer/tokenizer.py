@@ -1,8 +1,11 @@
-"""The tokenizer of a model: learning it, and from a chunk of raw text to a batch."""
+"""The tokenizer of a model: from a chunk of raw text to a batch.
+
+The text is made plain, cut into tokens, and some of those are joined. Then sentences are found, tokens are split
+into words, and all is written with the characters that were typed.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,84 +13,59 @@ from lexparse.io.formats.conll import batch_of_conll
 from lexparse.io.formats.text import begins_paragraph
 from lexparse.io.streams.chunks import Chunk
 from lexparse.modelfile import Section
-from lexparse.models._linear import Linear
+from lexparse.models.keys import load_majorities
 from lexparse.models.tokenizer._rendering import Renderer
 from lexparse.models.tokenizer._segments import Field, Segmenter
-from lexparse.models.tokenizer.examples import Example, examples_of
-from lexparse.models.tokenizer.expansions import Expansions, Unit, estimate_expansions
-from lexparse.models.weights import loaded_weights, stored_weights
-from lexparse.trees._spelling import intern, spell
+from lexparse.models.tokenizer.expansions import Expansions
+from lexparse.models.tokenizer.joining import Joining
+from lexparse.models.tokenizer.plain_text import PlainText, plain_text
+from lexparse.models.weights import loaded_weights
 from lexparse.trees.batch import Batch
 
-_MOST_BITS = 18
-_MOST_BYTES = 1 << 24  # of training text
-_EPOCHS = 10
-_DROPOUT = 0.2
-_TOKEN, _SENTENCE = 1, 2
 
+def train_tokenizer(batches: Iterable[Batch], extra_words: Iterable[str] = ()) -> Section:
+    """`extra_words` are known from outside the treebank, the most frequent first. They help to find unseen words."""
+    from lexparse.models.tokenizer.training import estimate_tokenizer
 
-def _laid_out(examples: Iterable[Example]) -> tuple[bytes, np.ndarray, dict[int, Unit]]:
-    """The text, what begins at each byte, and the multiword tokens by their first byte."""
-    text, begins, multiwords = bytearray(), {}, {}
-    for example in examples:
-        text += b"\n\n" * example.begins_paragraph
-        for place, token in enumerate(example.tokens):
-            begins[len(text)] = _TOKEN if place else _SENTENCE
-            if token.words:
-                multiwords[len(text)] = Unit(token.form, tuple(token.words), True)
-            text += token.form.encode() + b" " * token.has_space_after
-        if len(text) > _MOST_BYTES:
-            break
-    answers = np.zeros(len(text) + 1, np.uint8)
-    answers[list(begins)] = list(begins.values())
-    return bytes(text), answers, multiwords
-
-
-def _units(text: bytes, tokens: np.ndarray, answers: np.ndarray, multiwords: dict[int, Unit]) -> list[Unit]:
-    """A treebank's token may begin inside a pretoken, where the segmenter cannot cut."""
-    starts = np.flatnonzero(answers)
-    inner = np.searchsorted(starts, tokens[:, [Field.START, Field.END]] + [1, 0]).tolist()
-    units = []
-    for (start, end), (first, last) in zip(tokens[:, [Field.START, Field.END]].tolist(), inner, strict=True):
-        form = text[start:end].decode()
-        if first < last:
-            cuts = [start, *starts[first:last].tolist(), end]
-            units.append(Unit(form, tuple(text[left:right].decode() for left, right in pairwise(cuts))))
-        else:
-            units.append(multiwords[start] if start in multiwords and multiwords[start].form == form else Unit(form))
-    return units
-
-
-def train_tokenizer(batches: Iterable[Batch]) -> Section:
-    text, answers, multiwords = _laid_out(examples_of(batches))
-    model, random = Linear.untrained(min(_MOST_BITS, (4 * len(text) + 2).bit_length()), 0), np.random.default_rng(0)
-    segmenter = Segmenter(model, answers)
-    units = _units(text, segmenter.run(text, True, False), answers, multiwords)
-    for _ in range(_EPOCHS):
-        segmenter.learn(random.permutation(segmenter.example_count).astype(np.int32), _DROPOUT)
-    return replace(stored_weights(model), parts={"expansions": estimate_expansions(units or [Unit("_")])})
+    return estimate_tokenizer(batches, extra_words)
 
 
 class Tokenizer:
     def __init__(self, section: Section | None = None) -> None:
         """Without a section, the default rules decide."""
         section = section or train_tokenizer([])
-        self._model, self._expansions = loaded_weights(section), Expansions(section.parts["expansions"])
+        habits, joining = section.parts.get("habits"), section.parts.get("joining")
+        self._model, self._joining = loaded_weights(section), joining and Joining(joining)
+        self._expansions = Expansions(section.parts["expansions"])
+        self._vocabulary = habits and load_majorities(habits, 32)
+        self._lacks = [bool(habits and habits.values[name]) for name in ("lacks_capitals", "lacks_stops")]
+
+    def _tokens(self, plain: PlainText, begins_paragraph: bool, by_lines: bool) -> np.ndarray:
+        segmenter = Segmenter(self._model, self._vocabulary, self._lacks[0], self._lacks[1])
+        segmenter.cut(plain.text, begins_paragraph, by_lines)
+        if self._joining:
+            self._joining.join(segmenter)
+        tokens = segmenter.tokens()
+        # An ellipsis that was typed as one character is one token, though the treebank may make three of its stops.
+        is_typed = plain.origins[tokens[:, Field.FIRST_CHARACTER]] < plain.origins[tokens[:, Field.END_CHARACTER]]
+        return tokens if is_typed.all() else tokens[is_typed]
 
     def sentence_starts(self, text: str) -> np.ndarray:
         """In characters."""
-        tokens = Segmenter(self._model).run(text.encode(errors="replace"), True, False)
-        return tokens[tokens[:, Field.BEGINS_SENTENCE] > 0, Field.FIRST_CHARACTER]
+        plain = plain_text(text.encode(errors="replace"))
+        tokens = self._tokens(plain, True, False)
+        return plain.origins[tokens[tokens[:, Field.BEGINS_SENTENCE] > 0, Field.FIRST_CHARACTER]]
 
     def read(self, chunk: Chunk, by_lines: bool = False) -> Batch:
         chunk.check()
-        text = chunk.text
-        tokens = Segmenter(self._model).run(text, begins_paragraph(chunk), by_lines)
+        plain = plain_text(chunk.text)
+        tokens = self._tokens(plain, begins_paragraph(chunk), by_lines)
         if not len(tokens):
             return batch_of_conll(b"", chunk.source)
         if by_lines:
             np.minimum(tokens[:, Field.SPACE_BEFORE], 1, out=tokens[:, Field.SPACE_BEFORE])
-        ids, spans = intern(text, np.ascontiguousarray(tokens[:, [Field.START, Field.END]]))
-        rules = self._expansions.rules(spell(text, spans)[0])[ids]
-        conllu, lines = Renderer(self._expansions.table).render(text, tokens, rules, chunk.offset, chunk.file_number)
+        table, rules = self._expansions.rules(plain.text, tokens)
+        conllu, lines = Renderer(table).render(
+            chunk.text, plain.origins, tokens, rules, chunk.offset, chunk.file_number
+        )
         return replace(batch_of_conll(conllu, chunk.source), lines=lines + np.int32(chunk.first_line))

@@ -1,0 +1,147 @@
+"""What takes a wider view than a pretoken's neighbours: addresses, names on the web, lists, and a writer's capitals.
+
+One pass over each run of pretokens that touch, and two over each paragraph, fill in the last fields of `Pretoken`.
+"""
+
+from libc.stdint cimport uint64_t
+
+from lexparse.models.tokenizer._pretokens cimport (
+    BLANK, CAPITALIZED, DIGITS, MARGIN, MARK, NO_SPACE, UNSPACED, UPPERCASE, is_among, is_final, is_opener,
+    is_solid, is_word, mix,
+)
+
+# Of domains and files. Any two small letters count too.
+cdef const char* ENDINGS = (
+    b"com org net edu gov mil int info biz app dev xyz txt pdf doc docx xls xlsx ppt pptx csv tsv json xml yaml yml toml "
+    b"html htm php asp aspx css jpg jpeg png gif svg wav zip tar exe dll cpp java ini cfg conf sql tex "
+)
+
+cdef enum:
+    # Sentences of this many pretokens that begin in lower case are no accident of abbreviations, if there are so many.
+    FULL_SENTENCE = 6
+    LEAST_LOWER_STARTS = 4
+
+
+cdef void mark_address(Pretoken* run, int count) noexcept nogil:
+    """Find a URL or an e-mail address among pretokens that touch."""
+    cdef int start = 0, end = count, i, depth = 0
+    cdef bint is_foreign
+    cdef uint64_t www = mix(mix(mix(0, c'w'), c'w'), c'w')
+    for i in range(1, count - 2):
+        if (run[i].last == c':' and run[i + 1].last == c'/' == run[i + 2].last) or run[i - 1].key == www:
+            start = i - 1
+            break
+        if run[i].last == c'@' and run[i - 1].kind != MARK:
+            break
+        if run[i - 1].kind == MARK and run[i - 1].last not in (c'.', c'-', c'_', c'+') or run[start].kind == MARK:
+            start = i
+    else:
+        return
+    for i in range(start, count):
+        depth += is_opener(run[i].last) - (run[i].last in (c')', c']'))
+        is_foreign = run[i].kind == UNSPACED or (is_final(run[i].last) and run[i].last > 127)
+        if depth < 0 or is_foreign or run[i].last in (c'<', c'>', c'"'):
+            end = i
+            break
+    while end > start and run[end - 1].kind == MARK and run[end - 1].last not in (c'/', c')', c'=', c'_'):
+        end -= 1
+    for i in range(start, end):
+        run[i].in_address, run[i].is_bound = True, i > start
+
+
+cdef bint ends_domain(const Pretoken* label) noexcept nogil:
+    """A full stop and another label stand before it."""
+    if label.size == 2:
+        return label.is_lower and label.end - label.start == 2 and (label - 2).last < 128
+    return label.size <= 4 and label.kind != CAPITALIZED and is_among(label, ENDINGS)
+
+
+cdef void mark_domains(Pretoken* run, int count) noexcept nogil:
+    cdef int start = 0, bound = 0, i = 0, k
+    while i < count:
+        if not is_solid(&run[i]):
+            if not (i > start and is_solid(&run[i - 1]) and run[i].last in (c'.', c'-', c'_')):
+                start = i + 1
+        elif i - start >= 2 and run[i - 1].last == c'.' and is_word(&run[i]) and ends_domain(&run[i]):
+            if i + 2 < count and run[i + 1].last == c'/' and is_solid(&run[i + 2]):  # a path follows
+                while i + 1 < count and (is_solid(&run[i + 1]) or run[i + 1].last in (c'/', c'.', c'-', c'_', c'?', c'=', c'&', c'%')):
+                    i += 1
+                while not is_solid(&run[i]) and run[i].last != c'/':
+                    i -= 1
+            for k in range(max(start, bound) + 1, i + 1):
+                run[k].is_bound = True
+            bound = i
+        i += 1
+
+
+cdef void mark_degrees(Pretoken* run, int count) noexcept nogil:
+    """Ph.D, M.Sc and their like."""
+    cdef int i
+    for i in range(2, count):
+        if run[i - 1].last == c'.' and run[i].kind == CAPITALIZED == run[i - 2].kind and run[i].size + run[i - 2].size == 3:
+            run[i - 1].is_bound = run[i].is_bound = True
+
+
+cdef void mark_handles(Pretoken* run, int count) noexcept nogil:
+    """And hashtags. `#1` is neither, and nor is `C#`."""
+    cdef int start = 0, end, i
+    cdef bint has_name
+    while start < count - 1:
+        end = start + 1
+        if run[start].last in (c'@', c'#') and not (start and is_solid(&run[start - 1])):
+            has_name = False
+            while end < count and (run[end].kind != MARK or run[end].last == c'_'):
+                has_name |= run[end].kind not in (MARK, DIGITS) and (run[end].size > 2 or run[start + 1].kind != DIGITS)
+                end += 1
+            if has_name:
+                for i in range(start + 1, end):
+                    run[i].is_bound = True
+        start = end
+
+
+cdef int list_marker(const Pretoken* first) noexcept nogil:
+    """Of a line: 0 for none, 1 for a bullet, and more for those that may also begin a line of wrapped prose."""
+    if first.kind == DIGITS:
+        return 2 * (first.size <= 2 and first[1].last in (c'.', c')') and first[1].space == NO_SPACE != first[2].space)
+    if first.last in (0x2022, 0x2023, 0x2043, 0x25A0, 0x25AA, 0x25CB, 0x25CF, 0x25E6):
+        return 1
+    if first[1].space == NO_SPACE or first[1].line != first.line:
+        return 0
+    return 1 if first.last == c'*' else 3 if first.last in (c'-', c'+', 0xB7, 0x2013, 0x2014) else 0
+
+
+cdef void mark_paragraph(Pretoken* paragraph, int count) noexcept nogil:
+    cdef int[4] markers = [0, 0, 0, 0]
+    cdef int i, marker, last_stop = 0, lower_starts = 0, capital_starts = 0
+    for i in range(count):
+        if i == 0 or paragraph[i].line != paragraph[i - 1].line:
+            paragraph[i].begins_item = list_marker(&paragraph[i])
+            markers[paragraph[i].begins_item] += 1
+        if paragraph[i].space and paragraph[i - 1].last == c'.':
+            lower_starts += paragraph[i].is_lower and i - last_stop >= FULL_SENTENCE
+            capital_starts += paragraph[i].kind in (CAPITALIZED, UPPERCASE)
+            last_stop = i
+    cdef bint lacks_capitals = (paragraph.is_lower and not paragraph[1].is_bound) or (
+        lower_starts >= LEAST_LOWER_STARTS and lower_starts > 2 * capital_starts + 2
+    )
+    for i in range(count):
+        marker = paragraph[i].begins_item
+        paragraph[i].begins_item = marker == 1 or (marker > 1 and markers[marker] > 1)
+        paragraph[i].lacks_capitals = lacks_capitals
+
+
+cdef void mark_pretokens(Pretoken* pretokens, int count) noexcept nogil:
+    cdef int run = MARGIN, paragraph = MARGIN, i
+    for i in range(MARGIN + 1, count - MARGIN + 1):
+        if pretokens[i].space:
+            if i - run > 3:
+                mark_address(&pretokens[run], i - run)
+            if i - run > 1:
+                mark_domains(&pretokens[run], i - run)
+                mark_degrees(&pretokens[run], i - run)
+                mark_handles(&pretokens[run], i - run)
+            run = i
+        if pretokens[i - 1].kind == BLANK:
+            paragraph = i
+        elif pretokens[i].kind == BLANK:
+            mark_paragraph(&pretokens[paragraph], i - paragraph)
