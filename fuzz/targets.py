@@ -1,10 +1,13 @@
 """What is fuzzed. A target takes any bytes, and may raise no error but a LexparseError."""
 
 import gzip
+import importlib
+import io
 import json
 import os
 import struct
 import warnings
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -19,6 +22,7 @@ from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.tagsets import read_tagset
 from lexparse.modelfile import ALIGNMENT, HEADER, MAGIC, VERSION
 from lexparse.models.baselines.templates import read_templates
+from lexparse.util.files import ZSTD
 
 FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures"
 SYSTEMS = ("guided", "collins", "mst", "malt")
@@ -76,6 +80,47 @@ def text(choice: int, data: bytes, folder: Path) -> None:
         string = data.decode()
         spans = dict.fromkeys(span for sentence in _parser("mst")(string) for span in sentence.spans or ())
         assert "".join(string[start:end] for start, end in spans) == "".join(string.split())
+
+
+def _corpus(path: Path, choice: int, input_format: str | None) -> None:
+    """Whatever is written of it must be read back."""
+    output, output_format = path.with_name("output"), ("conllu", "jsonl", "csv", "vertical")[choice % 4]
+    if choice & 16:
+        convert(path, output, input_format=input_format, output_format=output_format)
+        return
+    options: dict[str, Any] = (
+        {"rejects": os.devnull} if choice & 4 else {"confidence": True, "normalize": bool(choice & 8)}
+    )
+    _parser("mst").parse_files(
+        path, output, input_format=input_format, output_format=output_format, threads=1, **options
+    )
+    if output_format == "jsonl":
+        assert all(isinstance(json.loads(line, parse_int=str), dict) for line in output.read_bytes().splitlines())
+    elif output_format == "conllu" and not choice & 4:
+        try:
+            list(lexparse.read(output, input_format="conllu", encoding="utf-8"))
+        except lexparse.LexparseError as error:
+            raise AssertionError(error) from error
+
+
+def jsonl(choice: int, data: bytes, folder: Path) -> None:
+    _corpus(_written(folder / "input", data), choice, (None, "jsonl", "jsonl", "documents")[choice // 64])
+
+
+def table(choice: int, data: bytes, folder: Path) -> None:
+    _corpus(_written(folder / "input", data), choice, (None, "csv", "tsv", "numbered")[choice // 64])
+
+
+def vertical(choice: int, data: bytes, folder: Path) -> None:
+    _corpus(_written(folder / "input", data), choice, (None, "vertical", "vertical", "prevertical")[choice // 64])
+
+
+def plus(choice: int, data: bytes, folder: Path) -> None:
+    _corpus(_written(folder / "input", data), choice, (None, "conllu")[choice // 128])
+
+
+def archive(choice: int, data: bytes, folder: Path) -> None:
+    _corpus(_written(folder / ("input.zip" if choice & 64 else "input"), data), choice, None)
 
 
 def pml(choice: int, data: bytes, folder: Path) -> None:
@@ -144,7 +189,8 @@ def model(choice: int, data: bytes, folder: Path) -> None:
 
 
 TARGETS: dict[str, Callable[[int, bytes, Path], None]] = {
-    target.__name__: target for target in (conll, brackets, text, pml, grammar, model)
+    target.__name__: target
+    for target in (conll, brackets, text, pml, grammar, model, jsonl, table, vertical, plus, archive)
 }
 
 
@@ -157,12 +203,22 @@ def try_input(target: str, data: bytes, folder: Path) -> bool:
     return False
 
 
+def _zipped(content: bytes) -> bytes:
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as packed:
+        packed.writestr(zipfile.ZipInfo("a/b.csv"), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
 def seeds(target: str) -> list[bytes]:
     sentence = (FIXTURES / "guided-1.conllu").read_bytes()
+    rows = b'id,text,n\r\n007,"Hi, ""you"".\r\nOk",=1\r\n,,\r\nb,No,2\r\n'
     czech = "Příliš žluťoučký kůň úpěl. Šel domů."
     contents = {
         "conll": [sentence * 2, b"# text = x\n1-2\tx" + b"\t_" * 8 + b"\n" + sentence, gzip.compress(sentence)],
-        "brackets": [b"<S>\n( (S (NP-SBJ-1 (NN a) (CC and) (NN b)) (VP (VBZ c) (NP (-NONE- *T*))) (. .)))\n(NN d)"],
+        "brackets": [
+            b"<S>\n( (S (NP-SBJ-1 (NN a) (CC and) (NN b)) (VP (VBZ c) (NP (-NONE- *T*))) (. .)))\n(NN d)",
+            b"%% a\n1\t(S (-LRB- () (SYM :\\)))\n(())\n",
+        ],
         "text": [_TEXT.encode(), _TEXT.encode("utf-16"), czech.encode("cp1250"), "你好。 e\u0301 a@b.cz".encode()],
         "pml": [b"\f".join((FIXTURES / f"tiny.{layer}").read_bytes() for layer in "amw")],
         "grammar": [
@@ -171,6 +227,26 @@ def seeds(target: str) -> list[bytes]:
             _GRAMMAR.encode(), b"%start S\nS -> S' S [0.2] | 'a' [0.3] | 'b' [0.3] | 'c' E [0.2]\nE -> [1]\n",
             b"%feature n x y\nS -> A[n=?n] S' | A[+f] \\\n | 'c' S\nA[n=x] -> 'a' | 'b'\n",
         ],
+        "jsonl": [
+            b'{"id": 1, "text": "Hi \\u00e9.\\n\\nOk", "a": [1.0, {"b": null}]}\n{"id": "x", "text": null}\n',
+            b'{"id": "a", "sentences": [{"text": "ab", "words": [{"position": 1, "word": "a", "head": 0, '
+            b'"token": "ab", "start": 0, "end": 2}, {"position": 2, "word": "b", '
+            b'"head": 1, "token": "ab", "start": 0, "end": 2}]}]}\n',
+        ],
+        "table": [
+            rows, b"Title\n\n" + rows.replace(b",", b"\t"), b"1\tHi you\n2\tOk\n",
+            b"sentence,position,word,lemma,upos,xpos,feats,head,label,doc_id\n1,1,'=a,,,,,0,root,d\n1,2,b,,,,,1,x,d\n",
+        ],
+        "vertical": [
+            b'<doc id="a">\n<p>\n<s>\nHi\tX\n<g/>\n&amp;\tY\n</s>\n</p>\nOk\n.\nNo\n</doc>\n',
+            b"<doc n='1'><p>Hi <b>you</b> &#233;. Ok</p>\r\n<s>A b.</s><!-- c --></doc>\n",
+            b'<s id="1">\nHi\th\tX\t_\t_\t1\t0\troot\n.\t.\tY\t_\t_\t2\t1\tpunct\n</s>\n',
+        ],
+        "plus": [
+            b"# global.columns = ID FORM HEAD NE MISC\n# newdoc id = a\n# meta::b = \"c\"\n"
+            b"1-2\tab\t_\t_\tTokenRange=0:2\n1\ta\t0\tB|x\t_\n2\tb\t1\tO\t_\n\n",
+        ],
+        "archive": [_zipped(rows), importlib.import_module(ZSTD).compress(rows)],
         "model": [bytes(range(kind, 256, 47)) for kind in range(5)],
     }[target]  # fmt: skip
     if target == "grammar":

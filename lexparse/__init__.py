@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from lexparse.integrations.nltk import nltk_graph, nltk_parser, nltk_tree
     from lexparse.integrations.pandas import data_frame
     from lexparse.parser import Parser, load
+    from lexparse.pipeline.documents import Document, read
     from lexparse.pipeline.results import Sentence
     from lexparse.pipeline.tokens import Token
     from lexparse.training import train
     from lexparse.trees.governor import Governor
 
 __all__ = [
+    "Document",
     "Governor",
     "Grammar",
     "LexparseError",
@@ -36,6 +38,7 @@ __all__ = [
     "nltk_graph",
     "nltk_parser",
     "nltk_tree",
+    "read",
     "train",
 ]
 __version__ = "0.1.0"
@@ -44,6 +47,7 @@ answer_old_names()
 
 # Each is imported at its first use, so that a program starts with no more than it needs.
 _MODULES = {
+    "Document": "pipeline.documents",
     "Governor": "trees.governor",
     "Grammar": "cfg.grammar",
     "LexparseError": "errors",
@@ -58,6 +62,7 @@ _MODULES = {
     "nltk_graph": "integrations.nltk",
     "nltk_parser": "integrations.nltk",
     "nltk_tree": "integrations.nltk",
+    "read": "pipeline.documents",
     "train": "training",
 }
 

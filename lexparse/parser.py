@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 from lexparse.errors import check_choice
+from lexparse.io.formats.outputs import UNNAMED, chosen_format
 from lexparse.io.formats.sources import Job
 from lexparse.io.formats.word_lists import Words, text_jobs, word_jobs
-from lexparse.io.streams.paths import Paths, sources_of
+from lexparse.io.streams.paths import Paths, sources_of, with_reading
 from lexparse.modelfile import Section, write_model
 from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.file_options import DECODERS, FileOptions, check_tree_count, uses_probabilities
@@ -17,6 +19,9 @@ from lexparse.trees.batch import Batch
 from lexparse.trees.governor import CUTOFF, Governor
 from lexparse.util.files import FilePath
 from lexparse.util.parallel import ordered_map
+
+if TYPE_CHECKING:
+    from lexparse.pipeline.documents import Document
 
 
 class Parser:
@@ -70,6 +75,31 @@ class Parser:
 
         jobs = text_jobs(text, self._pipeline.tokenize)
         return list(chain.from_iterable(ordered_map(sentences, jobs, threads if len(jobs) > 1 else 1)))
+
+    def documents(
+        self,
+        texts: Iterable[str | None],
+        ids: Iterable[Any] | None = None,
+        confidence: bool = False,
+        threads: int | None = None,
+    ) -> Iterator["Document"]:
+        """Parse many texts, each by itself, about as fast as one long text. They are read as they are needed.
+
+        Args:
+            texts: Any number of raw texts, such as a column of a data frame. None and NaN are empty ones.
+            ids: Any object for each text, which comes back as it is. By default they count from 1.
+            confidence: Also work out how likely each head is to be right.
+            threads: How many to use; all cores by default.
+
+        Returns:
+            An iterator with a `Document` for each text, in order: the list of its sentences, with its `id` and `text`.
+        """
+        from lexparse.pipeline.documents import parse_documents
+
+        pipeline = self._pipeline
+        return parse_documents(
+            texts, ids, pipeline.tokenize, lambda batch: pipeline.analyse(batch, ParseOptions(), confidence), threads
+        )
 
     def parse(
         self,
@@ -188,7 +218,7 @@ class Parser:
         output: FilePath,
         *,
         input_format: str | None = None,
-        output_format: str = "conllu",
+        output_format: str = UNNAMED,
         tags: str = "predict",
         dictionary: FilePath | None = None,
         confidence: bool = False,
@@ -200,14 +230,18 @@ class Parser:
         threads: int | None = None,
         encoding: str | None = None,
         on_error: str = "stop",
+        rejects: FilePath | None = None,
+        text_field: str | None = None,
+        id_field: str | None = None,
+        normalize: bool = False,
     ) -> int:
         """Parse files into a file, as `lexparse parse` does, in memory that does not grow with them.
 
         Args:
-            paths: A file or folder, or several. `-` is standard input.
+            paths: A file, folder or ZIP archive, or several. `-` is standard input.
             output: The file to write. `-` is standard output.
             input_format: A name that `--from` takes; detected by default.
-            output_format: A name that `--to` takes.
+            output_format: A name that `--to` takes; by default that of the output's extension, or else CoNLL-U.
             tags: `"predict"` all tags, trust those `"given"`, or trust them for `"unknown"` words only.
             dictionary: A file of the tags that unknown words may have.
             confidence: Write each head's probability into MISC, as HeadProb.
@@ -218,10 +252,14 @@ class Parser:
             exhaustive: The same as `search="exhaustive"`.
             threads: How many to use; all cores by default.
             encoding: Of the input; detected by default.
-            on_error: At a bad sentence, `"stop"` with an error, or `"skip"` it with a warning.
+            on_error: At a bad sentence or record, `"stop"` with an error, or `"skip"` it with a warning.
+            rejects: A file for what is skipped, as it was. Naming one means `on_error="skip"`.
+            text_field: The field of a record that has its text; by default found by its name.
+            id_field: The field that has its id; by default found by its name.
+            normalize: Write the words in Unicode's NFC, which CoNLL-U asks for, and not as they were typed.
 
         Returns:
-            How many bad sentences were skipped.
+            How many bad sentences and records were skipped.
         """
         options = self._pipeline.parse_options(
             tags,
@@ -230,8 +268,10 @@ class Parser:
             uses_probabilities(confidence, decode, nbest),
             self._pipeline.dictionary(dictionary, encoding),
         )
-        file_options = FileOptions(output_format, options, confidence, nbest, decode, on_error)
-        return parse_files(self._pipeline, sources_of(paths, encoding), output, input_format, file_options, threads)
+        output_format, on_error = chosen_format(output_format, output), on_error if rejects is None else "skip"
+        file_options = FileOptions(output_format, options, confidence, nbest, decode, on_error, normalize)
+        sources = with_reading(sources_of(paths, encoding), text_field=text_field, id_field=id_field)
+        return parse_files(self._pipeline, sources, output, input_format, file_options, threads, rejects)
 
     def _single(self, words: Words, tags: Words | None) -> Batch:
         job = next(word_jobs([words], None if tags is None else [tags], self._pipeline.system.inventory.named))

@@ -47,6 +47,7 @@ def command(
     from lexparse.integrations.dask.running import run_batch
 
     cluster["access"] = Access(choices.pop("storage_options"), choices.pop("retries"))
+    cluster["rejects_path"] = choices.pop("rejects")
     pipeline = options.pipeline_of(model)
     parse_options = pipeline.parse_options(
         choices.pop("tags"),

@@ -4,16 +4,19 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.tasks.conversion import convert
-from lexparse.io.formats.outputs import OUTPUT_FORMATS
+from lexparse.io.formats.outputs import OUTPUT_FORMATS, format_by_name
 from lexparse.trees.switches import TREE_SWITCHES
 
 
 @click.command("convert")
 @options.files
-@click.option("--to", "output_format", type=click.Choice(OUTPUT_FORMATS), required=True)
+@click.option(
+    "--to", "output_format", type=click.Choice(OUTPUT_FORMATS), help="By default that of the output's extension."
+)
 @options.output
 @options.input_format
 @click.option("--mark-heads", is_flag=True, help="End each head child's label in -HD, for converting back.")
+@options.normalize
 @options.heads
 @click.option("--transparent", is_flag=True, help="From brackets: each conjunct takes its coordination's governor.")
 @options.style
@@ -24,4 +27,7 @@ def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
 
     The options from --crossing on are the grammar's switches, which shape the phrase trees.
     """
+    choices["output_format"] = choices["output_format"] or format_by_name(output, OUTPUT_FORMATS)
+    if choices["output_format"] is None:
+        raise click.UsageError("name the format with --to, or with the output's extension")
     convert(files, output, **options.given(choices))

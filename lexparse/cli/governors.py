@@ -7,9 +7,12 @@ from lexparse.cli import options
 from lexparse.cli.no_effect import warn_if_given
 from lexparse.cli.sentences import answers, grammar_of
 from lexparse.cli.tasks.markup import grammar_markup
+from lexparse.io.formats.corpora.fields import encoded
 from lexparse.io.formats.governors import GOVERNOR_FORMATS
 from lexparse.io.formats.markup import Marked, markup_texts
-from lexparse.pipeline.files import file_markup
+from lexparse.io.formats.skipping import Rejects
+from lexparse.pipeline.file_markup import file_markup
+from lexparse.pipeline.files import is_immediate
 from lexparse.trees.governor import CUTOFF
 from lexparse.util.files import open_output
 
@@ -24,13 +27,21 @@ from lexparse.util.files import open_output
 @options.tags
 @options.search
 @options.probabilities
-@click.option("--to", "output_format", type=click.Choice(GOVERNOR_FORMATS), default="table", show_default=True)
+@click.option(
+    "--to",
+    "output_format",
+    type=click.Choice(GOVERNOR_FORMATS),
+    default="table",
+    help="By default that of the output's extension, or table.",
+)
 @click.option(
     "--cutoff", type=click.FloatRange(0, 1), default=CUTOFF, show_default=True, help="The least expectation shown."
 )
 @click.option("--relations", metavar="FILE|labels", help="Pool by this table, or into a model's dependency labels.")
 @click.option("--chunks", metavar="NP,VP|*", help="Show which words head chunks of these categories, not governors.")
 @click.option("--sum", "is_summed", is_flag=True, help="Add up the rows of all sentences into expected counts.")
+@options.records
+@options.streaming
 @options.encoding
 def command(
     files: tuple[str, ...],
@@ -46,6 +57,8 @@ def command(
     relations: str | None,
     chunks: str | None,
     is_summed: bool,
+    on_error: str,
+    rejects: str | None,
     **grammar_files: Any,
 ) -> None:
     """Show each word's expected governors over all trees of its sentence.
@@ -54,6 +67,9 @@ def command(
     """
     if chunks is not None and relations is not None:
         raise click.UsageError("--relations pools governors, and --chunks shows none")
+    output_format = options.output_format_of(output_format, output, GOVERNOR_FORMATS)
+    answers_at_once, skipped = is_immediate(files), Rejects()
+    threads = 1 if answers_at_once else threads
     sentences: Iterator[Marked]
     if grammar_files["grammar"] is None:
         if options.given(grammar_files):
@@ -65,17 +81,25 @@ def command(
             else pipeline.chunk_head_finder(cutoff, chunks)
         )
         parse_options = pipeline.parse_options(tags, search, probabilities, uses_probabilities=True)
-        sentences = file_markup(pipeline, files, input_format, parse_options, find, threads)
+        # Programs that read the table or the TSV of a CoNLL-U file expect no more columns than those always had.
+        reads_comments = output_format in ("csv", "jsonl")
+        jobs = pipeline.jobs(files, input_format)
+        sentences = file_markup(
+            jobs, parse_options, find, threads, skipped if on_error == "skip" else None, reads_comments
+        )
     elif model is not None:
         raise click.UsageError("give a model or a grammar, not both")
     else:
         if relations == "labels":
             raise click.UsageError("only a model has labels; for a grammar, --relations takes a table")
-        warn_if_given(("tags", "search", "probabilities"), "with --grammar: it is for a model")
+        warn_if_given(("tags", "search", "probabilities", "on_error", "rejects"), "with --grammar: it is for a model")
         grammar = grammar_of(**grammar_files)
-        sentences = answers(
-            grammar, files, input_format, threads, grammar_markup(grammar, cutoff, relations, chunks), any
-        )
-    with open_output(output) as stream:
+        ask = grammar_markup(grammar, cutoff, relations, chunks)
+        sentences = (Marked(*answer) for answer in answers(grammar, files, input_format, threads, ask, any))
+    with open_output(output) as stream, skipped.kept_in(rejects):
         for text in markup_texts(sentences, output_format, chunks is not None, is_summed):
-            stream.write(text.encode())
+            stream.write(encoded(text))
+            if answers_at_once:
+                stream.flush()
+    if skipped.count:
+        click.echo(f"Bad sentences skipped: {skipped.count}", err=True)

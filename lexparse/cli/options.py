@@ -1,16 +1,19 @@
 """Arguments and options that several commands share."""
 
+import sys
 from collections.abc import Callable, Collection
 from dataclasses import fields
 from functools import wraps
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from lexparse.io.formats.outputs import OUTPUT_FORMATS
+from lexparse.io.formats.outputs import OUTPUT_FORMATS, format_by_name
 from lexparse.io.formats.skipping import ERROR_POLICIES
 from lexparse.io.formats.sources import INPUT_FORMATS
-from lexparse.io.streams.paths import source_of, sources_of
+from lexparse.io.streams.paths import source_of, sources_of, with_reading
+from lexparse.io.streams.progress import watched
 from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.file_options import DECODERS, MOST_TREES
 from lexparse.pipeline.options import PROBABILITIES, SEARCHES, TAG_SOURCES
@@ -34,7 +37,9 @@ input_format = click.option(
     "--from",
     "input_format",
     type=click.Choice(INPUT_FORMATS),
-    help="Detected by default, but for lines (a sentence a line) and tokens (the same, with spaces between its words).",
+    metavar="FORMAT",
+    help=f"{', '.join(INPUT_FORMATS)}. Detected by default, but for documents (a document a line), "
+    "lines (a sentence a line) and tokens (the same, with spaces between its words).",
 )
 heads = click.option(
     "--heads", metavar="METHOD", help="For brackets: penn2malt, collins, chinese, structural, or a head table's file."
@@ -61,6 +66,7 @@ probabilities = click.option(
     show_default=True,
     help="With the temperature that was fitted on held-out trees, or the model's own.",
 )
+normalize = click.option("--normalize", is_flag=True, help="Write the words in Unicode's NFC, not as they were typed.")
 
 
 def grammar(required: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -94,12 +100,65 @@ def encoding(command: Callable[..., None]) -> Callable[..., None]:
     )
 
 
+def records(command: Callable[..., None]) -> Callable[..., None]:
+    """Attaches --text-field and --id-field to FILES, and says what to do with a bad record."""
+
+    @wraps(command)
+    def with_fields(files: tuple[str, ...], text_field: str | None, id_field: str | None, **arguments: Any) -> None:
+        if arguments["rejects"] is not None:
+            if is_typed("on_error") and arguments["on_error"] == "stop":
+                raise click.UsageError("--rejects keeps what is skipped, and --on-error stop skips nothing")
+            arguments["on_error"] = "skip"
+        command(files=with_reading(files, text_field=text_field, id_field=id_field), **arguments)
+
+    errors = "At a bad sentence or record: stop, or report it and go on."
+    decorated: Callable[..., None] = with_fields
+    for option in (
+        click.option("--rejects", metavar="FILE", help="Skip what is bad, and write it here as it was."),
+        click.option("--on-error", type=click.Choice(ERROR_POLICIES), default="stop", show_default=True, help=errors),
+        click.option("--id-field", metavar="NAME", help="The field with a record's id; found by its name by default."),
+        click.option("--text-field", metavar="NAME", help="The field with its text; found by its name by default."),
+    ):
+        decorated = option(decorated)
+    return decorated
+
+
+def streaming(command: Callable[..., None]) -> Callable[..., None]:
+    """Attaches --immediate to FILES, and shows the progress through them."""
+
+    @wraps(command)
+    def with_progress(files: tuple[str, ...], immediate: bool, progress: bool | None, **arguments: Any) -> None:
+        delay = 0 if progress else 1 if sys.stderr.isatty() else 15
+        # A bar would run into the output on a terminal, and a conversation has no end to show.
+        is_unwanted = immediate or (arguments["output"] == STANDARD_STREAM and sys.stdout.isatty())
+        is_shown = not is_unwanted if progress is None else progress
+        with watched(with_reading(files, is_immediate=immediate), delay if is_shown else None) as sources:
+            command(files=sources, **arguments)
+
+    decorated = click.option(
+        "--progress/--no-progress", default=None, help="Show the share done and the time left; by default in long runs."
+    )(with_progress)
+    return click.option("--immediate", is_flag=True, help="Answer each line of a pipe as soon as it has come.")(
+        decorated
+    )
+
+
+def is_typed(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT
+
+
+def output_format_of(named: str, output: str, *choices: tuple[str, ...]) -> str:
+    """That of --to if it was typed, else that of the output's extension, else the default."""
+    return named if is_typed("output_format") else format_by_name(output, *choices) or named
+
+
 def parsing(command: Callable[..., None]) -> Callable[..., None]:
     """The options that say how files are parsed and written."""
     decoding = "The best tree, or that with the most expected correct heads."
-    errors = "At a bad sentence: stop, or report it, pass it through marked and go on."
+    formats = "By default that of the output's extension, or conllu."
     for option in (
-        click.option("--on-error", type=click.Choice(ERROR_POLICIES), default="stop", show_default=True, help=errors),
+        records,
+        normalize,
         click.option("--exhaustive", is_flag=True, help="The same as --search exhaustive."),
         search,
         probabilities,
@@ -108,7 +167,7 @@ def parsing(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--nbest", type=click.IntRange(1, MOST_TREES), metavar="K", help="Write the K best trees."),
         click.option("--confidence", is_flag=True, help="Write each head's probability into MISC, as HeadProb."),
         tags,
-        click.option("--to", "output_format", type=click.Choice(OUTPUT_FORMATS), default="conllu", show_default=True),
+        click.option("--to", "output_format", type=click.Choice(OUTPUT_FORMATS), default="conllu", help=formats),
         input_format,
     ):
         command = option(command)

@@ -12,8 +12,10 @@ from lexparse.parser import Parser
 @options.output
 @options.threads
 @options.parsing
+@options.streaming
 @options.encoding
 def command(files: tuple[str, ...], model: str | None, output: str, **choices: Any) -> None:
-    """Tag and parse the text or the sentences of FILES, or of standard input."""
+    """Tag and parse the text, records or sentences of FILES, or of standard input."""
+    choices["output_format"] = options.output_format_of(choices["output_format"], output)
     if skipped := Parser(options.pipeline_of(model)).parse_files(files, output, **choices):
         click.echo(f"Bad sentences skipped: {skipped}", err=True)

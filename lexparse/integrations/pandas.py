@@ -1,28 +1,48 @@
 """Parsed sentences as a data frame."""
 
 from collections.abc import Iterable
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from lexparse.io.formats.conll import batch_of_conll
+from lexparse.io.formats.corpora.fields import free_name
 from lexparse.io.formats.word_table import word_table
+from lexparse.io.formats.writers.cells import DOCUMENT_ID
 from lexparse.pipeline.results import Sentence
 from lexparse.util.extras import import_extra
 
 _GROUP_SENTENCES = 10_000
 
 
-def data_frame(sentences: Iterable[Sentence]) -> Any:
-    """A pandas DataFrame with a row for each word."""
-    import_extra("pandas", "tables")
-    remaining = iter([sentences] if isinstance(sentences, Sentence) else sentences)
-    tables, probabilities, count = [word_table(batch_of_conll(b"", ""))], list[float](), 0
+def data_frame(sentences: Iterable[Sentence] | Iterable[Iterable[Sentence]]) -> Any:
+    """Make a table of parsed sentences.
+
+    Args:
+        sentences: Sentences, or the documents of `Parser.documents`.
+
+    Returns:
+        A pandas DataFrame with a row for each word. Sentences of documents add `doc_id`, and a column for each field.
+    """
+    pandas = import_extra("pandas", "tables")
+    given: Any = [sentences] if isinstance(sentences, Sentence) else sentences
+    remaining = chain.from_iterable([one] if isinstance(one, Sentence) else one for one in given)
+    tables, probabilities = [word_table(batch_of_conll(b"", ""))], list[float]()
+    ids: list[Any] = []
+    fields: list[dict[str, Any]] = []
     while group := list(islice(remaining, _GROUP_SENTENCES)):
-        tables.append(word_table(batch_of_conll("".join(map(Sentence.to_conllu, group)).encode(), ""), count + 1))
-        count += len(group)
+        tables.append(word_table(batch_of_conll("".join(map(Sentence.to_conllu, group)).encode(), ""), len(ids) + 1))
         for sentence in group:
             probabilities += sentence.head_probabilities or [np.nan] * len(sentence)
+            ids.append(sentence.doc_id)
+            fields.append(sentence.doc_fields or {})
     frame = import_extra("pyarrow", "tables").concat_tables(tables).to_pandas()
-    return frame.assign(head_probability=np.array(probabilities))  # not rounded, as the text has them
+    frame = frame.assign(head_probability=np.array(probabilities))  # not rounded, as the text has them
+    if any(identifier is not None for identifier in ids):
+        names = dict.fromkeys(chain.from_iterable(fields))
+        for name, values in [(DOCUMENT_ID, ids), *((name, [own.get(name) for own in fields]) for name in names)]:
+            # Beside a missing value, long whole numbers would be rounded to floats.
+            column = pandas.Series(values, dtype=object if any(value is None for value in values) else None)
+            frame[free_name(name, frame.columns)] = column.array.take(frame["sentence"].to_numpy() - 1)
+    return frame

@@ -27,17 +27,20 @@ class FileOptions(NamedTuple):
     nbest: int | None
     decode: str
     on_error: str
+    normalize: bool = False
 
-    def check(self) -> None:
+    def check(self, is_immediate: bool = False) -> None:
         check_choice("output format", self.output_format, OUTPUT_FORMATS)
         check_choice("source of tags", self.parse_options.tags, TAG_SOURCES)
         check_choice("decoder", self.decode, DECODERS)
         check_choice("way to meet errors", self.on_error, ERROR_POLICIES)
-        if self.confidence and self.output_format not in ("conllu", "parquet"):
-            raise OptionError("confidence goes into the MISC column, which only conllu and parquet have")
+        if self.confidence and self.output_format in ("conllx", "brackets"):
+            raise OptionError(f"confidence goes into the MISC column, which {self.output_format} does not have")
+        if is_immediate and self.output_format == "parquet":
+            raise OptionError("Parquet can be read only when it is whole, and so gives no immediate answer")
         if self.nbest is not None:
             check_tree_count(self.nbest)
-            if self.output_format == "parquet":
-                raise OptionError("a table has a row for each word, and no place for nbest")
+            if self.output_format not in ("conllu", "conllx", "brackets"):
+                raise OptionError(f"{self.output_format} has each word once, and no place for nbest")
             if self.confidence or self.decode != "best":
                 raise OptionError("nbest gives each tree a probability, and goes with neither confidence nor decode")

@@ -1,46 +1,54 @@
 """Running a pipeline from files to output."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import partial
-from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
-from lexparse.io.formats.markup import Marked
+from lexparse.io.formats.conll import normalized
+from lexparse.io.formats.frames import Frame, Reject
 from lexparse.io.formats.outputs import sentence_writer
-from lexparse.io.formats.skipping import Skipped, sifted
+from lexparse.io.formats.skipping import Rejects, Skipped, sifted
 from lexparse.io.formats.sources import Job
-from lexparse.io.streams.paths import Paths
-from lexparse.pipeline.engine import ChunkHeadFinder, GovernorFinder, Pipeline
+from lexparse.io.streams.paths import Paths, path_list
+from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
-from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.results import render_nbest
-from lexparse.trees.batch import Column
 from lexparse.util.files import FilePath, open_output
 from lexparse.util.parallel import ordered_map
 
 
 class Rendered(NamedTuple):
-    text: bytes
-    errors: list[str]  # of the sentences that were skipped
+    text: bytes  # for a `sentence_writer`, as is the frame
+    frame: Frame
+    rejects: list[Reject]
 
 
 def render(pipeline: Pipeline, file_options: FileOptions, job: Job) -> Rendered:
     """Take one chunk from its bytes to those of its output."""
     output_format, options = file_options.output_format, file_options.parse_options
-    texts, errors = [], []
-    for part in sifted(job) if file_options.on_error == "skip" else [job()]:
+    texts, frame, rejects = [], Frame(), []
+    for part in sifted(job, file_options.on_error):
         if isinstance(part, Skipped):
             texts.append(part.render(output_format))
-            errors.append(str(part.error))
-        elif not part.word_count:
-            texts.append(part.text if output_format == "conllu" else b"")
+            rejects.append(part.reject)
+            continue
+        batch, frame = part
+        if file_options.normalize:
+            batch, frame = normalized(batch), frame.normalized()
+        if not batch.word_count:
+            texts.append(batch.text if output_format == "conllu" else b"")
         elif file_options.nbest:
-            texts += [render_nbest(trees, output_format) for trees in pipeline.nbest(part, options, file_options.nbest)]
+            texts += [
+                render_nbest(trees, output_format) for trees in pipeline.nbest(batch, options, file_options.nbest)
+            ]
         else:
-            parsed = pipeline.analyse(part, options, file_options.confidence, file_options.decode)
+            parsed = pipeline.analyse(batch, options, file_options.confidence, file_options.decode)
             texts.append(parsed.render(output_format))
-    return Rendered(b"".join(texts), errors)
+    return Rendered(b"".join(texts), frame, rejects)
+
+
+def is_immediate(paths: Paths) -> bool:
+    return any(getattr(path, "is_immediate", False) for path in path_list(paths))
 
 
 def parse_files(
@@ -50,32 +58,29 @@ def parse_files(
     input_format: str | None,
     file_options: FileOptions,
     threads: int | None,
+    rejects_path: FilePath | None = None,
 ) -> int:
-    """Returns how many bad sentences were skipped; each is also a warning."""
-    file_options.check()
-    jobs, skipped = pipeline.jobs(paths, input_format, file_options.nbest or 1), 0
-    with open_output(output) as stream, sentence_writer(stream, file_options.output_format) as write:
-        for rendered in ordered_map(partial(render, pipeline, file_options), jobs, threads):
-            write(rendered.text)
-            skipped += len(rendered.errors)
-            for error in rendered.errors:
-                warnings.warn(f"{error} (skipped)", stacklevel=1)
-    return skipped
+    """Returns how many bad sentences and records were skipped; each is also a warning."""
+    answers_at_once, output_format = is_immediate(paths), file_options.output_format
+    file_options.check(answers_at_once)
+    jobs = pipeline.jobs(paths, input_format, file_options.nbest or 1)
+    with (
+        open_output(output) as stream,
+        Rejects().kept_in(rejects_path) as rejects,
+        sentence_writer(stream, output_format) as write,
+    ):
+        # Threads would wait for the next lines before they gave the answer to this one.
+        for rendered in ordered_map(partial(render, pipeline, file_options), jobs, 1 if answers_at_once else threads):
+            write(rendered.text, rendered.frame)
+            rejects.add(rendered.rejects)
+            if answers_at_once:
+                _answer(stream, rendered.rejects if output_format == "jsonl" else ())
+    return rejects.count
 
 
-def file_markup(
-    pipeline: Pipeline,
-    paths: Paths,
-    input_format: str | None,
-    options: ParseOptions,
-    find: GovernorFinder | ChunkHeadFinder,
-    threads: int | None,
-) -> Iterator[Marked]:
-    """Each sentence's words, and what `find` has for each word: its governors, or the chunks that it heads."""
+def _answer(stream: IO[bytes], rejects: Sequence[Reject]) -> None:
+    """A program that waits for a line gets one for a bad record too."""
+    import json
 
-    def sentences(job: Job) -> list[Marked]:
-        batch = job()
-        words, markup = batch.column(Column.FORM), find(batch, options) if batch.word_count else []
-        return [(words[start:end], markup[start:end]) for start, end in pairwise(batch.offsets.tolist())]
-
-    return chain.from_iterable(ordered_map(sentences, pipeline.jobs(paths, input_format), threads))
+    stream.write("".join(json.dumps({"error": reject.error}) + "\n" for reject in rejects).encode())
+    stream.flush()

@@ -19,6 +19,7 @@ from lexparse.io.formats.conll import (
     to_conllx,
     write_conllu,
 )
+from lexparse.io.formats.sentence_ids import alternative_comments
 from lexparse.models.collins.model import CollinsModel
 from lexparse.pipeline.brackets import BatchBrackets, Brackets, ConvertedBrackets, GivenBrackets, WrittenBrackets
 from lexparse.pipeline.tokens import Token
@@ -109,17 +110,22 @@ class Sentence:
     Attributes:
         log_probability: In an n-best list, the natural log of this tree's probability among the sentence's trees.
             Otherwise None.
+        doc_id: The id of its document, if it came from `Parser.documents` or from a file that has them. Else None.
+        doc_fields: That document's other fields, by their names, if it came from a file. Else None.
     """
 
-    __slots__ = ("_index", "_lists", "_parsed", "log_probability")
+    __slots__ = ("_index", "_lists", "_parsed", "doc_fields", "doc_id", "log_probability")
 
     def __init__(self, parsed: ParsedBatch, index: int, log_probability: float | None = None) -> None:
         self._parsed, self._index = parsed, index
         self.log_probability = log_probability
         self._lists: dict[str, Any] = {}
+        self.doc_id: Any = None
+        self.doc_fields: dict[str, Any] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _lone_sentence, (self.to_conllu(), self.to_brackets(), self.head_probabilities, self.log_probability)
+        trees = self.to_conllu(), self.to_brackets()
+        return _lone_sentence, (*trees, self.head_probabilities, self.log_probability, self.doc_id, self.doc_fields)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """Version 0.1.0 pickled a sentence with its batch."""
@@ -284,14 +290,21 @@ class Sentence:
 
 
 def _lone_sentence(
-    conllu: str, brackets: str, head_probabilities: list[float] | None, log_probability: float | None
+    conllu: str,
+    brackets: str,
+    head_probabilities: list[float] | None,
+    log_probability: float | None,
+    doc_id: Any = None,
+    doc_fields: dict[str, Any] | None = None,
 ) -> Sentence:
     """Pickles name this function and hold its arguments, so both must keep working."""
     batch = batch_of_conll(conllu.encode(), "<sentence>")
     heads = np.array(batch.column(Column.HEAD), np.int32)
     probabilities = None if head_probabilities is None else np.array(head_probabilities)
     parsed = ParsedBatch._as_written(batch, heads, probabilities, WrittenBrackets([brackets]))
-    return Sentence(parsed, 0, log_probability)
+    sentence = Sentence(parsed, 0, log_probability)
+    sentence.doc_id, sentence.doc_fields = doc_id, doc_fields
+    return sentence
 
 
 def render_nbest(trees: list[Sentence], output_format: str) -> bytes:
@@ -305,6 +318,7 @@ def render_nbest(trees: list[Sentence], output_format: str) -> bytes:
             comments += f"# nbest_log_probability = {tree.log_probability:.4f}\n"
         text = tree.to_conllu()
         start = _COMMENTS.match(text).end()  # type: ignore[union-attr]
-        blocks += [_OLD_RANKS.sub("", text[:start]), comments, text[start:]]
+        own = _OLD_RANKS.sub("", text[:start])
+        blocks += [own if rank == 1 else alternative_comments(own, rank), comments, text[start:]]
     conllu = "".join(blocks).encode()
     return to_conllx(conllu) if output_format == "conllx" else conllu

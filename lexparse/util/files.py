@@ -1,6 +1,7 @@
 """Output that appears whole or not at all."""
 
 import errno
+import importlib
 import os
 import shutil
 import sys
@@ -11,6 +12,8 @@ from typing import IO, BinaryIO, cast
 
 FilePath = str | os.PathLike[str]
 STANDARD_STREAM = "-"
+ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+_COMPRESSORS = {".bz2": "bz2", ".xz": "lzma", ".zst": ZSTD}
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _drafts: set[Path] = set()
 
@@ -75,12 +78,15 @@ def compressing(stream: IO[bytes]) -> BinaryIO:
 
 @contextmanager
 def open_output(path: FilePath) -> Iterator[BinaryIO]:
-    """Standard output for `-`; else a file, compressed if its name ends in `.gz`."""
+    """Standard output for `-`; else a file, compressed if its name ends in `.gz`, `.bz2`, `.xz` or `.zst`."""
     if path == STANDARD_STREAM:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
     elif os.fspath(path).endswith(".gz"):
         with replacing(path) as stream, compressing(stream) as compressed:
+            yield compressed
+    elif module := _COMPRESSORS.get(Path(path).suffix):
+        with replacing(path) as stream, importlib.import_module(module).open(stream, "wb") as compressed:
             yield compressed
     else:
         with replacing(path) as stream:

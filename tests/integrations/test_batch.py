@@ -189,6 +189,62 @@ def test_a_local_cluster_listens_on_loopback_and_a_killed_run_goes_on(run, write
     assert before < len(shards(tmp_path)) and joined(tmp_path) == parsed(tmp_path, path)
 
 
+def records(count):
+    texts = ("She reads a letter. The dog sleeps.", 'He said "no",\r\nand left.', None, "Žena čte.")
+    return [
+        {"id": f"{9007199254740993000 + number:022}", "text": texts[number % 4], "n": number, "tags": [f"t{number}"]}
+        for number in range(count)
+    ]
+
+
+def json_lines(records):
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+@pytest.mark.filterwarnings("ignore:.*empty text", "ignore:.*skipped")
+def test_records_outlive_a_killed_worker_and_a_restart(run, write, tmp_path):
+    given = records(12_000)
+    given[7]["text"] = "Supercalifragilistic expialidocious dogs. " * 4000  # far longer than a shard
+    path = write("input", json_lines(given[:50]) + "{broken\n" + json_lines(given[50:]))
+    with Cluster(tmp_path) as cluster:
+        command = ("batch", path, *SMALL, "--scheduler", cluster.address, "--to", "jsonl", "--rejects", "bad")
+        cluster.add_worker()
+        client = start("lexparse", *command, cwd=tmp_path)
+        try:
+            wait_until(lambda: len(shards(tmp_path)) > 2 and any((tmp_path / "out").glob(".*.part")))
+            kill(cluster.processes[1])
+            before = len(shards(tmp_path))
+            cluster.add_worker()
+            wait_until(lambda: len(shards(tmp_path)) > before + 2)
+        finally:
+            kill(client)
+        messages = run(*command).stderr
+    assert "written: 0" not in messages and "already there: 0" not in messages and "skipped: 1\n" in messages
+    lines = [json.loads(line) for line in joined(tmp_path).splitlines()]
+    ids = [sentence["sent_id"] for line in lines for sentence in line.pop("sentences")]
+    assert lines == given and len(set(ids)) == len(ids) > 12_000
+    assert (tmp_path / "bad").read_text() == "{broken\n"
+    assert joined(tmp_path) == parsed(tmp_path, path, output_format="jsonl", on_error="skip")
+
+
+@pytest.mark.filterwarnings("ignore:.*empty text")
+def test_each_kind_of_corpus_and_a_changed_field(batch, write, tmp_path):
+    frame = pd.DataFrame(records(600)).rename(columns={"text": "said"})
+    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
+        archive.writestr("a.csv", frame.to_csv(index=False, sep=";"))
+        archive.writestr("b.parquet", frame.to_parquet())
+    vertical = write("c", ('<doc id="d">\n' + "<s>\nDogs\nsleep\n</s>\n" * 300 + "</doc>\n") * 9)
+    paths = tmp_path / "all.zip", vertical
+    batch(*paths, "--text-field", "said", "--to", "vertical")
+    assert joined(tmp_path) == parsed(tmp_path, *paths, text_field="said", output_format="vertical")
+    assert all(shard.read_bytes().endswith(b"</doc>\n") for shard in shards(tmp_path)) and len(shards(tmp_path)) > 6
+    text = json_lines(records(600))
+    batch(write("d", text), "--to", "csv")
+    assert "written: 1, " in batch(write("d", text.replace('"n": 0,', '"n": "0",')), "--to", "csv")
+    table = pd.concat(pd.read_csv(shard, dtype=str) for shard in shards(tmp_path))
+    assert table["doc_id"].unique().tolist() == [one["id"] for one in records(600) if one["text"]]
+
+
 def test_an_unreachable_scheduler(run, write):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -132,7 +132,7 @@ def test_the_option_overrules(run, write, collins, tmp_path):
         (random.Random(0).randbytes(100_000), r"\d+: a NUL byte"),
         (b"%PDF-1.4\n", "1: .*a PDF"),
         (gzip.compress(b"a\n" * 1000)[:-9], r"\d+: cannot read on"),
-        (b"1\t" * MAX_SENTENCE_BYTES, "1: no sentence ends within 8 MB"),
+        (b"# sent_id = 1\n" + b"1\t" * MAX_SENTENCE_BYTES, "1: no sentence ends within 8 MB"),
     ],
     ids=range(6),
 )

@@ -10,7 +10,7 @@ from treebanks import batch_of
 import lexparse
 from fuzz.targets import FIXTURES
 from lexparse.io.formats import text as cutting
-from lexparse.io.formats.sources import file_chunks
+from lexparse.io.formats.sources import file_jobs
 from lexparse.io.streams.chunks import Chunk
 from lexparse.modelfile import read_model
 from lexparse.models._linear import Linear
@@ -160,7 +160,7 @@ def test_a_file_parses_as_its_text_does_wherever_it_is_cut(collins, write, tmp_p
         monkeypatch.setattr("lexparse.io.formats.sources.CHUNK_BYTES", size)
         collins.parse_files(path, tmp_path / "out", input_format="text")
         assert (tmp_path / "out").read_bytes().decode() == expected
-    assert len(list(file_chunks(path, "text", True, 50))) > 30
+    assert len(list(file_jobs(path, 1, "text", 50, None, None))) > 30
 
 
 def test_only_a_string_is_text(collins):

@@ -11,7 +11,7 @@ from test_grammars import LEXICON, PETER, SENTENCE
 import lexparse
 from lexparse.cfg.chunk_heads import ChunkHeadFinder
 from lexparse.io.formats.conll import batch_of_words
-from lexparse.io.formats.markup import expected_counts, markup_texts
+from lexparse.io.formats.markup import Marked, expected_counts, markup_texts
 from lexparse.parser import pipeline_of
 from lexparse.pipeline.options import ParseOptions
 from lexparse.trees.chunks import ChunkHead
@@ -63,7 +63,7 @@ def test_the_memory_of_sums_does_not_grow_with_the_corpus(collins):
 
 
 def test_the_formats_of_chunk_heads_and_of_sums():
-    marked = [(["a", "dog"], [[], [ChunkHead("NP", 0.75), ChunkHead("VP", 0.25)]])] * 2
+    marked = [Marked(["a", "dog"], [[], [ChunkHead("NP", 0.75), ChunkHead("VP", 0.25)]])] * 2
 
     def lines(output_format, is_summed):
         return "".join(markup_texts(marked, output_format, True, is_summed)).splitlines()

@@ -5,10 +5,26 @@ Of timings (`.keys`) only the keys count. All others are compared byte for byte.
 """
 
 import json
+import re
 from functools import cache
 
 import pytest
 from released_records import RELEASES, losses, lost_rows, read_json, run_commands
+
+# 0.1.0 wrote CoNLL-U that the validator refuses: without `sent_id` and `text` where the input had none,
+# and with one `sent_id` for all the trees of an n-best list.
+GAINED_IDS = ("parse-tokens.conllu", *(f"convert-{heads}.conllu" for heads in ("collins", "penn2malt", "structural")))
+
+
+def corrected(name, old, new):
+    """The new output without exactly those corrections."""
+    if name in GAINED_IDS and "# sent_id" not in old:
+        text, count = re.subn(r"(\A|\n\n)# sent_id = 1-\d+\n# text = .+\n", r"\1", new)
+        assert count == old.count("\n\n")
+        return text
+    if name == "parse-nbest.conllu" and "-nbest" not in old:
+        return re.sub(r"(# sent_id = .*)-nbest2\n(?=# nbest_rank = 2\n)", r"\1\n", new)
+    return new
 
 
 def commands_of(release):
@@ -41,7 +57,7 @@ def test_the_output_is_as_recorded(release, name):
     elif path.suffix == ".report":
         assert lost_rows(old, new) == []
     else:
-        assert new == old
+        assert corrected(name, old, new) == old
 
 
 def test_the_comparisons_allow_additions_only():

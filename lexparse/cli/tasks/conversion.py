@@ -1,12 +1,14 @@
 """Converting files between dependency trees and phrase trees."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 from lexparse.io.formats.brackets import format_tree
-from lexparse.io.formats.conll import to_conllx
+from lexparse.io.formats.conll import normalized, to_conllx
+from lexparse.io.formats.frames import Frame
 from lexparse.io.formats.outputs import sentence_writer
-from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.io.formats.sources import Job, batch_jobs, head_choice
 from lexparse.io.heads.productions import ROOT_LABEL
 from lexparse.io.streams.paths import Paths
 from lexparse.pipeline.no_effect import warn_of_no_effect
@@ -59,6 +61,13 @@ def _idle_options(from_brackets: bool, to_brackets: bool, given: Collection[str]
     return idle
 
 
+def _normalized(job: Job) -> tuple[Batch, Frame]:
+    if job.format == "brackets":  # whose phrases keep words of their own
+        job = job._replace(chunk=job.chunk._replace(text=unicodedata.normalize("NFC", job.chunk.decoded()).encode()))
+    batch, frame = job.framed()
+    return normalized(batch), frame.normalized()
+
+
 def convert(
     paths: Paths,
     output: FilePath,
@@ -69,22 +78,20 @@ def convert(
     transparent: bool = False,
     mark_heads: bool = False,
     style: str | None = None,
+    normalize: bool = False,
     **switches: bool | str,
 ) -> None:
-    batches, phrasing = (
-        read_annotated(paths, input_format, head_choice(heads, transparent)),
-        Phrasing(style, **switches),
-    )
+    jobs, phrasing = batch_jobs(paths, input_format, head_choice(heads, transparent)), Phrasing(style, **switches)
     kinds = set()  # of input: are they brackets?
     with open_output(output) as stream, sentence_writer(stream, output_format) as write:
-        for batch in batches:
+        for batch, frame in map(_normalized if normalize else Job.framed, jobs):
             if batch.word_count:
                 kinds.add(batch.phrases is not None)
             if output_format == "brackets":
-                write("".join(f"{format_tree(top, mark_heads)}\n" for top in phrasing.trees(batch)).encode())
+                write("".join(f"{format_tree(top, mark_heads)}\n" for top in phrasing.trees(batch)).encode(), frame)
             else:
                 text = _ROOT.sub(rb"\1root", batch.text) if style == "ud" and batch.phrases else batch.text
-                write(to_conllx(text) if output_format == "conllx" else text)
+                write(to_conllx(text) if output_format == "conllx" else text, frame)
 
     named = {"heads": heads, "transparent": transparent, "mark_heads": mark_heads, "style": style}
     given = [*(name for name, value in named.items() if value), *switches]

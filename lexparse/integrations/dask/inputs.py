@@ -13,10 +13,11 @@ from pathlib import Path
 
 from fsspec.utils import glob_translate
 
+from lexparse.errors import LexparseError
 from lexparse.integrations.dask.access import Access
 from lexparse.integrations.dask.failures import StorageError, cause_of, without_password
 from lexparse.integrations.dask.storage import Storage
-from lexparse.io.streams.paths import Source, beside, wanted_in_folder
+from lexparse.io.streams.paths import Source, beside, unpacked, wanted_in_folder
 from lexparse.util.files import STANDARD_STREAM, FilePath
 
 Found = dict[str, str | None]  # names below a folder: a file's with None, an unlisted folder's with its failure
@@ -150,11 +151,14 @@ def input_files(paths: Iterable[FilePath], access: Access) -> list[Source]:
             found = (glob.has_magic(path) and _local_matches(path)) or {path: f"{path}: {cause_of(error)}"}
         for name, failure in found.items():
             files += [_unlisted(name, failure)] if failure else _local_files(given, name)
-    return files
+    return [member for file in files for member in _members(file)]
 
 
-def total_bytes(files: list[Source]) -> int | None:
-    """None where only reading would tell."""
-    if any(file.filesystem or re.search(r"\.(?:gz|bz2|xz|a)$", file) or not os.path.isfile(file) for file in files):
-        return None
-    return sum(map(os.path.getsize, files))
+def _members(file: Source) -> list[Source]:
+    """An archive that cannot be opened is like a folder that cannot be listed."""
+    try:
+        return [file] if isinstance(file, Unlisted) else unpacked(file)
+    except (LexparseError, StorageError) as error:
+        return [_unlisted(file, str(error))]
+    except OSError as error:
+        return [_unlisted(file, f"{file}: {cause_of(error)}")]

@@ -19,10 +19,12 @@ from lexparse.integrations.dask.access import Access
 from lexparse.integrations.dask.cluster import connected
 from lexparse.integrations.dask.failures import StorageError, cause_of, pause
 from lexparse.integrations.dask.folder import Folder, file_number_of, is_shard, slot_of, version_of
-from lexparse.integrations.dask.inputs import Unlisted, input_files, total_bytes
+from lexparse.integrations.dask.inputs import Unlisted, input_files
 from lexparse.integrations.dask.shards import Shard, Sharding
 from lexparse.integrations.dask.worker import Equipment, Failure, Report, parse_shard
+from lexparse.io.formats.skipping import Rejects
 from lexparse.io.streams.paths import Source, source_name
+from lexparse.io.streams.progress import total_bytes
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
 from lexparse.util.files import FilePath
@@ -34,7 +36,7 @@ class Outcome:
     written: int = 0
     kept: int = 0  # from an earlier run
     outdated: int = 0
-    skipped: int = 0  # sentences
+    skipped: int = 0  # sentences and records
     failures: list[str] = field(default_factory=list)
 
 
@@ -43,7 +45,9 @@ class _OutOfPlace(Exception):
 
 
 class _Run:
-    def __init__(self, folder: Folder, retries: int, advance: Callable[[int], object]) -> None:
+    def __init__(self, folder: Folder, retries: int, advance: Callable[[int], object], rejects: Rejects | None) -> None:
+        """Without `rejects`, a bad record fails its shard."""
+        self._rejects = rejects
         self.outcome, self._folder, self._retries, self._advance = Outcome(), folder, retries, advance
         self._earlier: dict[str, list[str]] = defaultdict(list)
         for name in (names := folder.begin()):
@@ -63,7 +67,7 @@ class _Run:
                 self.outcome.failures.append(file.failure)
                 continue
             try:
-                yield from filter(self._is_missing, sharding.shards(file, number))
+                yield from filter(self._is_missing, map(self._sifted, sharding.shards(file, number)))
             except _OutOfPlace:
                 waiting.append(source_name(file))
             except Exception as error:
@@ -75,6 +79,13 @@ class _Run:
             self.outcome.failures.append(
                 f"{waiting[0]}{others}: left for a run that finds all earlier input, so that no finished shard is lost"
             )
+
+    def _sifted(self, shard: Shard) -> Shard:
+        """Bad records are found in reading, so each run has them all, also those of the shards that it keeps."""
+        if self._rejects is None:
+            return shard
+        self._rejects.add(reject for job in shard.jobs for reject in job.rejects)
+        return shard._replace(jobs=[job._replace(rejects=()) for job in shard.jobs])
 
     def _is_missing(self, shard: Shard) -> bool:
         self._contents[-1]["shards"].append(shard.name)
@@ -128,10 +139,11 @@ class _Run:
         if isinstance(answer, Failure):
             self.outcome.failures.append(f"{slot_of(shard.name)} ({shard.place}): {answer.cause}")
             return
-        for message in (*answer.warnings, *(f"{error} (skipped)" for error in answer.skipped)):
+        for message in answer.warnings:
             warnings.warn(message, stacklevel=1)
         self.outcome.written += 1
-        self.outcome.skipped += len(answer.skipped)
+        if self._rejects:
+            self._rejects.add(answer.skipped)
 
     def _unseen(self, shard: Shard) -> Failure | None:
         try:
@@ -199,15 +211,21 @@ def run_batch(
     scheduler: str | None,
     workers: int | None,
     access: Access,
+    rejects_path: FilePath | None = None,
 ) -> Outcome:
     access.check()
-    suffix = "." + {"brackets": "ptb"}.get(file_options.output_format, file_options.output_format) + ".gz" * compressed
+    output_format = file_options.output_format
+    suffix = "." + {"brackets": "ptb", "vertical": "vert"}.get(output_format, output_format) + ".gz" * compressed
     sharding = Sharding(pipeline, file_options, input_format, shard_bytes, suffix)
     with _as_users_error():
         folder, files = Folder(output, access), input_files(paths, access)
     _check_apart(paths, files, folder)
-    with _as_users_error(), progress_bar("Parsing", total=total_bytes(files), unit="B", unit_scale=True) as bar:
-        run = _Run(folder, access.retries, bar.update)
+    with (
+        _as_users_error(),
+        Rejects().kept_in(rejects_path) as rejects,
+        progress_bar("Parsing", total=total_bytes(files), unit="B", unit_scale=True) as bar,
+    ):
+        run = _Run(folder, access.retries, bar.update, rejects if file_options.on_error == "skip" else None)
         shards = run.missing(files, sharding)
         # With nothing to do, no local cluster is started. A named one is reached before anything is removed.
         first = [] if scheduler else list(islice(shards, 1))
@@ -215,4 +233,5 @@ def run_batch(
             with connected(scheduler, workers, Equipment(sharding.model, file_options, folder)) as (client, equipment):
                 run.work(client, equipment, chain(first, shards))
         run.end()
+    run.outcome.skipped = rejects.count
     return run.outcome

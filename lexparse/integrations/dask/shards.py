@@ -7,21 +7,23 @@ from typing import NamedTuple
 
 from lexparse import __version__
 from lexparse.errors import LexparseError
-from lexparse.io.formats.sources import CHUNK_BYTES, Job, file_jobs
-from lexparse.io.streams.paths import Source, source_of
+from lexparse.io.formats.corpora.prevertical import RunningText
+from lexparse.io.formats.corpora.records import Texts
+from lexparse.io.formats.corpora.vertical import TokenLines
+from lexparse.io.formats.sources import CHUNK_BYTES, VERTICAL_FORMATS, Job, file_jobs
+from lexparse.io.streams.paths import Source, with_reading
 from lexparse.modelfile import model_bytes
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
+
+_MOST_OF_A_DOCUMENT = 1 << 28  # bytes that a shard grows to, so as not to end within one
 
 
 class Shard(NamedTuple):
     name: str  # of its output
     serial: int  # among the shards of its file, from 1
     jobs: list[Job]
-
-    @property
-    def size(self) -> int:
-        return sum(len(job.chunk.text) for job in self.jobs)
+    size: int  # the bytes of the file, as it is stored, that were read for it
 
     @property
     def place(self) -> str:
@@ -36,6 +38,22 @@ def _portable(job: Job) -> Job:
     return job._replace(tokenize=None, path=str(job.path))
 
 
+def _continues_document(job: Job) -> bool:
+    if isinstance(job.reader, TokenLines | RunningText):
+        return job.reader.place.tag is not None
+    return isinstance(job.reader, Texts) and job.reader.documents.continues
+
+
+def _surroundings(job: Job) -> bytes:
+    """All beside its text that a job's output depends on, but for the number of its file."""
+    reader = job.reader
+    if isinstance(reader, Texts):
+        # Ids follow from the records. The stretches of a long text all have the same one.
+        records = () if reader.documents.continues else reader.documents.records
+        reader = reader._replace(documents=reader.documents._replace(ids=(), records=records), lines=())
+    return ascii((reader, [reject.text for reject in job.rejects])).encode() if reader else b""
+
+
 class Sharding:
     def __init__(
         self, pipeline: Pipeline, file_options: FileOptions, input_format: str | None, size: int, suffix: str
@@ -47,24 +65,33 @@ class Sharding:
 
     def shards(self, path: Source, number: int) -> Iterator[Shard]:
         """Where reading fails, the shard so far is lost with the rest of the file."""
-        source, size = (
-            source_of(path, None, vocabulary=self._pipeline.knows),
-            CHUNK_BYTES // (self._file_options.nbest or 1),
-        )
-        group, filled, serial = [], 0, 1
-        for job in file_jobs(source, number, self._input_format, min(size, self._size), None, self._pipeline.tokenize):
-            group.append(_portable(job))
-            if (filled := filled + len(job.chunk.text)) >= self._size:
-                yield self._shard(group, number, serial)
-                group, filled, serial = [], 0, serial + 1
-        if group:
-            yield self._shard(group, number, serial)
+        read: list[int] = []
+        [source] = with_reading(path, vocabulary=self._pipeline.knows, advance=read.append)
+        size = min(CHUNK_BYTES // (self._file_options.nbest or 1), self._size)
+        group, digest, filled, serial = list[Job](), self._digest.copy(), 0, 1
 
-    def _shard(self, jobs: list[Job], number: int, serial: int) -> Shard:
-        digest, first = self._digest.copy(), jobs[0].chunk
+        def finished() -> Shard:
+            name, count = f"part-{number:07}-{serial:06}-{digest.hexdigest()[:16]}{self._suffix}", sum(read)
+            read.clear()
+            return Shard(name, serial, group, count)
+
+        for job in map(_portable, file_jobs(source, number, self._input_format, size, None, self._pipeline.tokenize)):
+            if filled >= self._size and not (_continues_document(job) and filled < _MOST_OF_A_DOCUMENT):
+                yield finished()
+                group, digest, filled, serial = [], self._digest.copy(), 0, serial + 1
+            if not group:
+                digest.update(self._start(job))
+            surroundings = _surroundings(job)
+            digest.update(job.chunk.text + surroundings)
+            group.append(job)
+            filled += max(len(job.chunk.text), len(surroundings))
+        if group:
+            yield finished()
+
+    def _start(self, job: Job) -> bytes:
+        """What a shard's output shows of where it begins."""
+        chunk = job.chunk
         # Only the marks of skipped sentences say where they came from.
-        place = (first.source, first.first_line) if self._file_options.on_error == "skip" else None
-        digest.update(ascii((jobs[0].format, first.offset, place)).encode())
-        for job in jobs:
-            digest.update(job.chunk.text)
-        return Shard(f"part-{number:07}-{serial:06}-{digest.hexdigest()[:16]}{self._suffix}", serial, jobs)
+        place = (chunk.source, chunk.first_line) if self._file_options.on_error == "skip" else None
+        line = chunk.first_line if job.format in ("tokens", "brackets", *VERTICAL_FORMATS) else None  # in their ids
+        return ascii((job.format, chunk.offset, place, line, job.open_document)).encode()

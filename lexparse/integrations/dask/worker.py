@@ -13,6 +13,7 @@ from lexparse.errors import LexparseError
 from lexparse.integrations.dask.failures import cause_of, may_pass
 from lexparse.integrations.dask.folder import Folder
 from lexparse.integrations.dask.shards import Shard
+from lexparse.io.formats.frames import Reject
 from lexparse.io.formats.outputs import sentence_writer
 from lexparse.modelfile import read_model_stream
 from lexparse.pipeline.engine import Pipeline
@@ -24,7 +25,7 @@ _caught = threading.local()
 
 
 class Report(NamedTuple):
-    skipped: list[str]
+    skipped: list[Reject]
     warnings: list[str]
 
 
@@ -60,9 +61,11 @@ class Equipment(WorkerPlugin):
                 stream = stack.enter_context(compressing(stream))
             write = stack.enter_context(sentence_writer(stream, file_options.output_format, first_sentence))
             for job in shard.jobs:
-                text, errors = render(self._pipeline, file_options, job._replace(tokenize=self._pipeline.tokenize))
-                write(text)
-                report.skipped.extend(errors)
+                text, frame, rejects = render(
+                    self._pipeline, file_options, job._replace(tokenize=self._pipeline.tokenize)
+                )
+                write(text, frame)
+                report.skipped.extend(rejects)
         return report
 
 

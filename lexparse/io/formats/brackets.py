@@ -14,10 +14,41 @@ _NEEDS_ESCAPE = re.compile(r"[()\s\x00-\x1f]")
 _TOKEN = re.compile(r"[()\n]|[^()\s]+")
 _LONGEST_OPEN_TREE = 1 << 22  # bytes
 _MARKUP = re.compile(rb"^(?:<|\*x\*).*", re.MULTILINE)
+TREE_NAME = re.compile(rb"^[^\s()<]+\t(?=\()", re.MULTILINE)
+_COMMENT = re.compile(rb"^(?:%|#|;;).*", re.MULTILINE)
+_BARE_BRACKET = re.compile(rb"(\((?:-LRB-|-RRB-|PUNCT|PU|SYM) )([()])(?=\))")
+_EMPTY_PARSE = re.compile(rb"^\( ?\( ?\) ?\)[ \t]*$", re.MULTILINE)
 
 
 def escaped(text: str) -> str:
-    return text if text.isalnum() else _NEEDS_ESCAPE.sub(lambda found: _ESCAPES.get(found[0], "_"), text)
+    """NLTK takes a backslash before a bracket for an escape, so a space keeps a last one from the next bracket."""
+    if text.isalnum():
+        return text
+    return _NEEDS_ESCAPE.sub(lambda found: _ESCAPES.get(found[0], "_"), text) + " " * text.endswith("\\")
+
+
+def tidied(text: bytes) -> bytes:
+    """A treebank without the habits of other programs, on the same lines.
+
+    Those are comments, a name before each tree, `(())` for a failed parse, and brackets as words, bare or escaped.
+    """
+    if any(text.startswith(mark) or b"\n" + mark in text for mark in (b"%", b"#", b";;")):
+        text = _COMMENT.sub(b"", text)
+    if b"\t(" in text:
+        text = TREE_NAME.sub(b"", text)
+    if b"()" in text or b"( )" in text:
+        text = _EMPTY_PARSE.sub(b"((-NONE- *))", text)
+    if b" ()" in text or b" ))" in text:
+        text = _BARE_BRACKET.sub(lambda found: found[1] + _ESCAPES[found[2].decode()].encode(), text)
+    if b"\\" in text:
+        text = b"".join(map(_without_escapes, re.split(rb"(?<=\n)(?=\()", text)))
+    return text
+
+
+def _without_escapes(trees: bytes) -> bytes:
+    """In `(SYM \\)` the backslash is the word. Only the balance of the brackets tells that from an escape."""
+    changed = trees.replace(b"\\(", b"-LRB-").replace(b"\\)", b"-RRB-")
+    return changed if changed.count(b"(") == changed.count(b")") else trees
 
 
 def _unescaped(text: str) -> str:
@@ -33,7 +64,7 @@ def format_tree(top: Node, mark_heads: bool = False) -> str:
         elif node.form is not None and not node.label:
             parts.append(" " + escaped(node.form))
         else:
-            parts.append(f" ({escaped(node.label)}{HEAD_MARK * (mark_heads and node.is_head)}")
+            parts.append(f" ({escaped(node.label + HEAD_MARK * (mark_heads and node.is_head))}")
             if node.form is not None:
                 parts.append(" " + escaped(node.form))
             stack += [None, *node.children[::-1]]
@@ -42,7 +73,18 @@ def format_tree(top: Node, mark_heads: bool = False) -> str:
 
 def after_last_tree(text: bytes) -> int:
     # A tree that is never closed must not swallow the rest of the file.
-    return _after_balance(text) or (len(text) > _LONGEST_OPEN_TREE) * (text.rfind(b"\n(") + 1)
+    return _after_tidy_balance(text) or (len(text) > _LONGEST_OPEN_TREE) * (text.rfind(b"\n(") + 1)
+
+
+def _after_tidy_balance(text: bytes) -> int:
+    if b"\\(" in text or b"\\)" in text:
+        # Only a whole tree tells whether these are escapes.
+        text = text[: text.rfind(b"\n(") + 1] or text * (len(text) > _LONGEST_OPEN_TREE // 64)
+    tidy = tidied(text)
+    cut = _after_balance(tidy)
+    if tidy == text or not cut:
+        return cut
+    return len(text) - len(text.split(b"\n", tidy.count(b"\n", 0, cut))[-1])
 
 
 def _after_balance(text: bytes) -> int:

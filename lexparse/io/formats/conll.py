@@ -1,10 +1,11 @@
 """CoNLL-U and CoNLL-X, which share their ten columns, to batches and back."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -78,6 +79,23 @@ def refilled(batch: Batch, fillings: dict[Column, Filling]) -> Batch:
     """The same sentences with some columns replaced."""
     text, cells, offsets, bounds, _ = scan(rewrite(batch.text, batch.cells, fillings), 1)[1]
     return Batch(text, cells, offsets, bounds, batch.lines, batch.source)
+
+
+def with_comments(batch: Batch, comments: Sequence[bytes]) -> Batch:
+    """The same sentences, each after its entry of `comments`."""
+    spans = zip(comments, pairwise(batch.bounds.tolist()), strict=True)
+    return _with_text(batch, b"".join([lines + batch.text[start:end] for lines, (start, end) in spans]))
+
+
+def normalized(batch: Batch) -> Batch:
+    """In NFC, as CoNLL-U asks. Offsets still point into the text as it was."""
+    if batch.text.isascii():
+        return batch
+    return _with_text(batch, unicodedata.normalize("NFC", batch.text.decode()).encode())
+
+
+def _with_text(batch: Batch, text: bytes) -> Batch:
+    return replace(batch_of_conll(text, batch.source), lines=batch.lines, phrases=batch.phrases)
 
 
 def selected(batch: Batch, sentences: Sequence[int]) -> Batch:

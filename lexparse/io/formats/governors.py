@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from lexparse.trees.governor import Governor
 
-GOVERNOR_FORMATS = ("table", "tsv", "jsonl")
+GOVERNOR_FORMATS = ("table", "tsv", "csv", "jsonl")
 TSV_HEADER = (
     "sentence\tposition\tword\tcategory\tparent_category\trelation\tgovernor_lemma\tgovernor_position\texpectation\n"
 )
@@ -38,7 +38,7 @@ def _tsv(number: int, words: Sequence[str], governors: Governors) -> Iterator[st
 
 
 def format_governors(output_format: str, number: int, words: Sequence[str], governors: Governors) -> str:
-    """One sentence, whose `number` counts from 1."""
+    """One sentence, whose `number` counts from 1. Rows have bare tabs, for CSV too."""
     if output_format != "jsonl":
         return "".join(_table(words, governors) if output_format == "table" else _tsv(number, words, governors))
     entries = [

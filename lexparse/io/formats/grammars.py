@@ -54,6 +54,12 @@ def _tokens(text: str) -> Iterator[re.Match[str]]:
         at = token.end()
     if not token:
         rest = text[at:].strip()
+        if rest.startswith(("''", '""')):
+            raise ValueError("an empty terminal is not supported; for a rule without children, write nothing there")
+        if rest.startswith(("?", "/?")) and "/?" in text:
+            raise ValueError(
+                "a slash category with a variable, as in S/?x, is not supported; write a rule for each gap"
+            )
         hints = {
             "[": "; expected a probability or flat features",
             "'": "; is a quote missing?",

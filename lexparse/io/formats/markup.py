@@ -3,35 +3,93 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from lexparse.io.formats.corpora.comments import document_comments
+from lexparse.io.formats.frames import Documents
 from lexparse.io.formats.governors import TSV_HEADER, format_governors
+from lexparse.io.formats.writers.cells import DocumentColumns, csv_cell, tsv_cell
+from lexparse.io.formats.writers.json_lines import record_members
 from lexparse.trees.chunks import ChunkHead
 
-# A sentence's words, and for each of them its Governors or its ChunkHeads.
-Marked = tuple[Sequence[str], Sequence[Sequence[Any]]]
+
+class Marked(NamedTuple):
+    words: Sequence[str]
+    markup: Sequence[Sequence[Any]]  # for each word, its Governors or its ChunkHeads
+    documents: Documents | None = None  # of its batch
+    document: int = 0  # its own among those
+
 
 _CHUNK_HEADER = "sentence\tposition\tword\tchunk_category\texpectation\n"
+_DELIMITERS = {"tsv": "\t", "csv": ","}
 _GOVERNOR_KEY = ("word", "category", "parent_category", "relation", "governor_lemma")
 _CHUNK_KEY = ("word", "chunk_category")
 
 
 def markup_texts(sentences: Iterable[Marked], output_format: str, of_chunks: bool, is_summed: bool) -> Iterator[str]:
+    is_table = output_format in _DELIMITERS
+    layout = "tsv" if is_table else output_format
     if is_summed:
-        yield from _sum_texts(expected_counts(sentences, of_chunks), output_format, of_chunks)
+        texts = _sum_texts(expected_counts(sentences, of_chunks), layout, of_chunks)
+        yield from (_delimited(text, output_format) for text in texts) if is_table else texts
         return
-    if output_format == "tsv":
-        yield _CHUNK_HEADER if of_chunks else TSV_HEADER
     format_sentence = _format_chunk_heads if of_chunks else format_governors
-    for number, (words, markup) in enumerate(sentences, 1):
-        yield format_sentence(output_format, number, words, markup)
+    texts_of = (
+        (one, format_sentence(layout, number, one.words, one.markup)) for number, one in enumerate(sentences, 1)
+    )
+    if is_table:
+        yield from _table_texts(texts_of, output_format, _CHUNK_HEADER if of_chunks else TSV_HEADER)
+    else:
+        yield from _json_texts(texts_of) if output_format == "jsonl" else _titled_texts(texts_of)
+
+
+def _delimited(rows: str, output_format: str, ending: str = "") -> str:
+    """Rows whose cells stand bare between tabs, quoted as their format needs. Each gains the `ending`."""
+    if output_format == "tsv" and '"' not in rows and "\r" not in rows:
+        return rows.replace("\n", ending + "\n") if ending else rows
+    delimiter, cell = _DELIMITERS[output_format], csv_cell if output_format == "csv" else tsv_cell
+    return "".join([delimiter.join(map(cell, row.split("\t"))) + ending + "\n" for row in rows.split("\n")[:-1]])
+
+
+def _table_texts(texts: Iterable[tuple[Marked, str]], output_format: str, header: str) -> Iterator[str]:
+    """The columns of the documents come last."""
+    delimiter, cell = _DELIMITERS[output_format], csv_cell if output_format == "csv" else tsv_cell
+    columns, documents, endings = None, None, [""]
+    for sentence, text in texts:
+        is_first = columns is None
+        if columns is None:
+            columns = DocumentColumns(sentence.documents, header.split())
+            yield _delimited(header, output_format, "".join(delimiter + cell(name) for name in columns.names))
+        if is_first or sentence.documents is not documents:
+            documents = sentence.documents
+            endings = columns.cells(documents, delimiter) if documents else [delimiter * len(columns.names)]
+        yield _delimited(text, output_format, endings[sentence.document])
+    if columns is None:
+        yield _delimited(header, output_format)
+
+
+def _json_texts(texts: Iterable[tuple[Marked, str]]) -> Iterator[str]:
+    """Each sentence has its document's fields, but for the text."""
+    for (_, _, documents, index), text in texts:
+        if documents and documents.ids[index] is not None:
+            text = "{" + record_members(documents, index, ("sentence", "words"), has_text=False) + text[1:]
+        yield text
+
+
+def _titled_texts(texts: Iterable[tuple[Marked, str]]) -> Iterator[str]:
+    previous = b""
+    for (_, _, documents, index), text in texts:
+        identifier = documents and documents.ids[index]
+        title = document_comments(identifier, documents.fields(index)) if documents and identifier else b""
+        yield title.decode() * (title != previous) + text
+        previous = title
 
 
 def expected_counts(sentences: Iterable[Marked], of_chunks: bool) -> dict[tuple, float]:
     """By word and label, without their positions. Only these totals are kept, however long the corpus is."""
     counts: dict[tuple, float] = defaultdict(float)
     width = len(_CHUNK_KEY if of_chunks else _GOVERNOR_KEY) - 1
-    for words, markup in sentences:
+    for words, markup, *_ in sentences:
         for word, options in zip(words, markup, strict=True):
             for option in options:
                 counts[(word, *option[:width])] += option[-1]

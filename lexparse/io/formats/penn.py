@@ -9,6 +9,7 @@ import numpy as np
 from lexparse.errors import error_at
 from lexparse.io.formats._brackets import MAX_DEPTH, Fault, scan
 from lexparse.io.formats._conll import render_words
+from lexparse.io.formats.brackets import tidied
 from lexparse.io.formats.conll import batch_of_conll, numerals, refilled
 from lexparse.io.heads.dependencies import Dependencies
 from lexparse.io.heads.labels import split_label
@@ -38,12 +39,15 @@ class HeadChoice(NamedTuple):
 
 def read_bracketing(chunk: Chunk) -> Bracketing:
     chunk.check()
-    text = chunk.text
+    text = tidied(chunk.text)
     (fault, tree_line, line), nodes, words, empty_lines = scan(text, chunk.first_line)
     if fault != Fault.NONE:
         raise error_at(chunk.source, tree_line, _CAUSES[fault].format(line))
     for line in empty_lines:
-        warnings.warn(f"{chunk.source}:{line}: the tree has only empty elements, and is skipped", stacklevel=1)
+        warnings.warn(
+            f"{chunk.source}:{line}: the tree has only empty elements or is an empty parse, and is skipped",
+            stacklevel=1,
+        )
     ids, spans = intern(text, np.stack([nodes["label_start"], nodes["label_end"]], axis=1))
     return Bracketing(nodes, ids, [text[start:end].decode() for start, end in spans.tolist()], words, chunk.source)
 

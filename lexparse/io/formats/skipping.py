@@ -1,14 +1,19 @@
-"""Going on past bad sentences: telling them from the good ones, and passing them through marked."""
+"""Going on past bad sentences and records: telling them from the good ones, and keeping them."""
 
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import pairwise
 from typing import NamedTuple
 
 from lexparse.errors import LexparseError
 from lexparse.io.formats.brackets import escaped
-from lexparse.io.formats.sources import Job, character_count
+from lexparse.io.formats.frames import Frame, Reject
+from lexparse.io.formats.sources import Job
+from lexparse.io.streams.chunks import character_count
 from lexparse.trees.batch import Batch
+from lexparse.util.files import FilePath, open_output
 
 ERROR_POLICIES = ("stop", "skip")
 # Where the smallest parts that can be read alone begin.
@@ -16,38 +21,65 @@ _STARTS = {
     **dict.fromkeys(("conllu", "conllx"), re.compile(rb"\n[ \t]*\n(?=[^\n])")),
     **dict.fromkeys(("lines", "tokens"), re.compile(rb"\n")),
     "text": re.compile(rb"\S[^\S\n]*\n(?=[^\S\n]*\n)"),
-    "brackets": re.compile(rb"\n(?=\()"),
+    "brackets": re.compile(rb"\n(?=(?:[^\s()]+\t)?\()"),
 }
 
 
 class Skipped(NamedTuple):
-    job: Job
-    error: LexparseError
+    format: str
+    reject: Reject
 
     def render(self, output_format: str) -> bytes:
-        if output_format == "parquet":
+        """A bad sentence is passed through marked, where the output has a way to. A bad record never is."""
+        if output_format not in ("conllu", "conllx", "brackets") or self.format not in (*_STARTS, "pml"):
             return b""
-        text = self.job.chunk.text.decode(errors="backslashreplace").replace("\0", r"\x00").strip("\n")
+        text = self.reject.text.decode(errors="backslashreplace").replace("\0", r"\x00").replace("\r", "").strip("\n")
         if output_format == "brackets":
             return f"(SKIPPED {' '.join(f'(X {escaped(word)})' for word in text.split())})\n".encode()
         # Lines of any other format would pass for broken CoNLL.
-        prefix = "" if self.job.format.startswith("conll") else "# lexparse_skipped = "
+        prefix = "" if self.format.startswith("conll") else "# lexparse_skipped = "
         lines = "".join(f"{prefix}{line}\n" for line in text.split("\n") if line.strip())
-        return f"# lexparse_error = {' '.join(str(self.error).split())}\n{lines}\n".encode(errors="backslashreplace")
+        return f"# lexparse_error = {' '.join(self.reject.error.split())}\n{lines}\n".encode(errors="backslashreplace")
 
 
-def sifted(job: Job) -> Iterator[Batch | Skipped]:
-    """The chunk in order, halved until each bad sentence stands alone."""
+def sifted(job: Job, on_error: str) -> Iterator[tuple[Batch, Frame] | Skipped]:
+    """The chunk in order. To `skip`, it is halved until each bad sentence stands alone."""
+    if on_error != "skip":
+        yield job.framed()
+        return
+    yield from (Skipped(job.format, reject) for reject in job.rejects)
+    job = job._replace(rejects=())
     try:
-        yield job()
+        yield job.framed()
     except LexparseError as error:
         text = job.chunk.text
         pattern = _STARTS.get(job.format)
         starts = [found.end() for found in pattern.finditer(text) if found.end() < len(text)] if pattern else []
         if not starts:
-            yield Skipped(job, error)
+            yield Skipped(job.format, Reject(str(error), text))
             return
         for start, end in pairwise((0, starts[len(starts) // 2], len(text))):
             line, offset = job.chunk.first_line + text.count(b"\n", 0, start), character_count(text[:start])
             chunk = job.chunk._replace(text=text[start:end], first_line=line, offset=job.chunk.offset + offset)
-            yield from sifted(job._replace(chunk=chunk))
+            yield from sifted(job._replace(chunk=chunk), on_error)
+
+
+class Rejects:
+    """Reports what is skipped, counts it, and writes it as it was, so that it can be mended and parsed."""
+
+    def __init__(self) -> None:
+        self.count, self._header = 0, b""
+        self._write: Callable[[bytes], object] | None = None
+
+    @contextmanager
+    def kept_in(self, path: FilePath | None) -> Iterator["Rejects"]:
+        with ExitStack() as stack:
+            self._write = None if path is None else stack.enter_context(open_output(path)).write
+            yield self
+
+    def add(self, rejects: Iterable[Reject]) -> None:
+        for reject in rejects:
+            warnings.warn(f"{reject.error} (skipped)", stacklevel=1)
+            if self._write:
+                self._write(reject.header * (reject.header != self._header) + reject.text)
+            self.count, self._header = self.count + 1, reject.header

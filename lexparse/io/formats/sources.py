@@ -1,16 +1,16 @@
-"""From paths to batches, whatever the format."""
+"""From paths to batches, whatever the format. The readers of corpora are imported late, for a quick start."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from lexparse.errors import LexparseError, check_choice
+from lexparse.errors import LexparseError, check_choice, error_at
 from lexparse.io.formats.brackets import after_last_tree
 from lexparse.io.formats.conll import batch_of_words, read_conll
-from lexparse.io.formats.detection import HEAD_BYTES, detect_format
+from lexparse.io.formats.detection import HEAD_BYTES, ForeignFormat, detect_format
+from lexparse.io.formats.frames import Frame, Part, Reader, Reject, Tokenize
 from lexparse.io.formats.penn import HeadChoice, read_penn
+from lexparse.io.formats.sentence_ids import identified
 from lexparse.io.formats.text import last_text_cut
 from lexparse.io.heads.productions import HeadRules
 from lexparse.io.streams.chunks import (
@@ -19,14 +19,18 @@ from lexparse.io.streams.chunks import (
     Chunk,
     after_last_blank_line,
     after_last_line,
-    read_chunks,
+    character_count,
+    chunks_of,
 )
-from lexparse.io.streams.paths import Paths, files_in
+from lexparse.io.streams.opening import Blocks
+from lexparse.io.streams.paths import Paths, extension_of, files_in, source_name
 from lexparse.trees.batch import Batch, Column
 from lexparse.util.files import FilePath
 
-INPUT_FORMATS = ("conllu", "conllx", "brackets", "pml", "text", "lines", "tokens")
 RAW_FORMATS = ("text", "lines")
+RECORD_FORMATS = ("jsonl", "csv", "tsv", "parquet", "documents", "numbered")
+VERTICAL_FORMATS = ("vertical", "prevertical")
+INPUT_FORMATS = ("conllu", "conllx", "brackets", "pml", *RAW_FORMATS, "tokens", *RECORD_FORMATS, *VERTICAL_FORMATS)
 BOUNDARIES = {
     "conllu": after_last_blank_line,
     "conllx": after_last_blank_line,
@@ -35,8 +39,6 @@ BOUNDARIES = {
     **dict.fromkeys(("pml", "lines", "tokens"), after_last_line),
 }
 _DENSITY = 8  # how many times as many words plain text has to the byte; a batch's memory goes by its words
-
-Tokenize = Callable[[Chunk, bool], Batch]  # the flag makes each line a sentence
 
 
 def _split_lines(chunk: Chunk) -> Iterator[tuple[int, list[str]]]:
@@ -54,6 +56,10 @@ def head_choice(method: FilePath | None = None, transparent: bool = False) -> He
     return HeadChoice(HeadRules(method) if method else None, transparent)
 
 
+def _no_tokenizer(chunk: Chunk, by_lines: bool) -> Batch:
+    raise LexparseError(f"{chunk.source}: raw text needs a model's tokenizer; parse it first")
+
+
 class Job(NamedTuple):
     """Calling it reads a chunk, and any thread may."""
 
@@ -62,8 +68,28 @@ class Job(NamedTuple):
     heads: HeadChoice | None = None  # without it, brackets get no dependencies
     tokenize: Tokenize | None = None
     path: FilePath = ""
+    reader: Reader | None = None  # this and the rest as in a Part
+    rejects: Sequence[Reject] = ()
+    open_document: bytes = b""
 
     def __call__(self) -> Batch:
+        return self._read()[0]
+
+    def framed(self) -> tuple[Batch, Frame]:
+        """For output: the batch with an id for each sentence, and what stands around it."""
+        batch, frame = self._read()
+        if self.format in ("tokens", "brackets"):
+            batch = identified(batch, self.chunk, self.format == "brackets")
+        return batch, frame
+
+    def _read(self) -> tuple[Batch, Frame]:
+        if self.rejects:
+            raise LexparseError(self.rejects[0].error)
+        if self.reader:
+            return self.reader.read(self.chunk, self.tokenize or _no_tokenizer)
+        return self._batch(), Frame(open_document=self.open_document)
+
+    def _batch(self) -> Batch:
         if self.format == "brackets":
             return read_penn(self.chunk, self.heads)
         if self.format == "pml":
@@ -72,35 +98,33 @@ class Job(NamedTuple):
             return read_pml([self.chunk], self.path)
         if self.format not in RAW_FORMATS:
             return read_tokens(self.chunk) if self.format == "tokens" else read_conll(self.chunk)
-        if self.tokenize is None:
-            raise LexparseError(f"{self.chunk.source}: raw text needs a model's tokenizer; parse it first")
-        return self.tokenize(self.chunk, self.format == "lines")
+        return (self.tokenize or _no_tokenizer)(self.chunk, self.format == "lines")
 
 
-def character_count(text: bytes) -> int:
-    return len(text) if text.isascii() else int(np.count_nonzero(np.frombuffer(text, np.int8) >= -0x40))
+def _format_of(blocks: Blocks, input_format: str | None, may_be_text: bool) -> str:
+    path = blocks.path
+    names_fields = bool(path.text_field or path.id_field)
+    name = input_format or ("parquet" if blocks.is_parquet or extension_of(path) == "parquet" else None)
+    try:
+        name = name or detect_format(blocks.head(HEAD_BYTES), may_be_text, extension_of(path), names_fields)
+    except ForeignFormat as foreign:
+        advice = "convert it, or if it is not that, name its format with --from"
+        raise error_at(source_name(path), 1, f"this is {foreign}, which lexparse does not read; {advice}") from None
+    # A line that is answered at once cannot wait for the rest of its paragraph.
+    return "documents" if name == "text" and path.is_immediate else name
 
 
-def file_chunks(path: FilePath, input_format: str | None, may_be_text: bool, size: int) -> Iterator[tuple[str, Chunk]]:
-    """Each chunk with the file's format, which is detected unless it is named. A PML file is one chunk."""
-    name = input_format
+def _sentence_chunks(blocks: Blocks, name: str, size: int) -> Iterator[Chunk]:
+    """Of a format that has no records. A PML file is one chunk."""
 
     def boundary(text: bytes) -> int:
-        nonlocal name
-        if name is None and len(text) >= HEAD_BYTES and not text.isspace():
-            name = detect_format(text.lstrip(), may_be_text)
-        if name is None:
-            return 0
         # Plain words come in smaller chunks, but never smaller than a sentence.
         is_dense = name in (*RAW_FORMATS, "tokens") and len(text) > 2 * size // _DENSITY
         return (is_dense and BOUNDARIES[name](text[: size // _DENSITY])) or BOUNDARIES[name](text)
 
-    chunks, offset = read_chunks(path, boundary, size), 0
+    chunks, offset = chunks_of(blocks, boundary, as_typed=name in RAW_FORMATS), 0
     for chunk in chunks:
-        name = name or detect_format(chunk.text.lstrip(), may_be_text)
-        if name == "pml":
-            chunk = _whole(chunk, chunks)
-        yield name, chunk._replace(offset=offset)
+        yield _whole(chunk, chunks) if name == "pml" else chunk._replace(offset=offset)
         offset += character_count(chunk.text) if name in RAW_FORMATS else 0
 
 
@@ -113,6 +137,31 @@ def _whole(first: Chunk, others: Iterator[Chunk]) -> Chunk:
     return first._replace(text=bytes(text))
 
 
+def _conll_parts(chunks: Iterator[Chunk]) -> Iterator[Part]:
+    from lexparse.io.formats.conllu_plus import PlusReader, declared_columns
+    from lexparse.io.formats.corpora.comments import last_document
+
+    columns, document = None, b""
+    for chunk in chunks:
+        if columns is None and not chunk.text.isspace():
+            columns = declared_columns(chunk)
+        yield Part(chunk, PlusReader(columns, document) if columns else None, (), document)
+        document = last_document(chunk.text) or document
+
+
+def _parts(blocks: Blocks, name: str, number: int, size: int, wants_trees: bool) -> Iterator[Part]:
+    if name in RECORD_FORMATS:
+        from lexparse.io.formats.corpora.files import corpus_parts
+
+        return corpus_parts(blocks, name, number, size // _DENSITY, wants_trees)
+    if name in VERTICAL_FORMATS:
+        from lexparse.io.formats.corpora.vertical import vertical_parts
+
+        return vertical_parts(blocks, blocks.head(HEAD_BYTES), name == "prevertical", size // _DENSITY)
+    chunks = _sentence_chunks(blocks, name, size)
+    return _conll_parts(chunks) if name.startswith("conll") else map(Part, chunks)
+
+
 def file_jobs(
     path: FilePath,
     number: int,
@@ -121,8 +170,12 @@ def file_jobs(
     heads: HeadChoice | None,
     tokenize: Tokenize | None,
 ) -> Iterator[Job]:
-    for name, chunk in file_chunks(path, input_format, tokenize is not None, size):
-        yield Job(name, chunk._replace(file_number=number), heads, tokenize, path)
+    """The format is detected unless it is named."""
+    with Blocks(path, size) as blocks:
+        name = _format_of(blocks, input_format, tokenize is not None)
+        for part in _parts(blocks, name, number, size, tokenize is None or heads is not None):
+            chunk = part.chunk._replace(file_number=number)
+            yield Job(name, chunk, heads, tokenize, path, part.reader, part.rejects, part.open_document)
 
 
 def batch_jobs(

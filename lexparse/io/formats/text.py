@@ -1,8 +1,9 @@
 """Where raw text may be cut. The cuts depend on the text alone, so that all ways to divide a file parse alike."""
 
 import re
+from collections.abc import Iterator
 
-from lexparse.io.streams.chunks import Chunk
+from lexparse.io.streams.chunks import Chunk, character_count
 
 LONGEST_STRETCH = 1 << 16  # bytes of a paragraph that are split into sentences together
 
@@ -39,3 +40,18 @@ def last_text_cut(text: bytes) -> int:
 
 def begins_paragraph(chunk: Chunk) -> bool:
     return chunk.offset == 0 or b"\n" in _SPACE.match(chunk.text)[0]  # type: ignore[index]
+
+
+def without_mark(text: str) -> str:
+    """A string may still have its file's byte-order mark. A space in its place keeps the offsets."""
+    return " " + text[1:] if text.startswith("\ufeff") else text
+
+
+def text_chunks(text: bytes, source: str) -> Iterator[Chunk]:
+    """Of a text that is in memory."""
+    text, start, line, offset = text + b"\n", 0, 1, 0
+    while start < len(text):
+        window = text[start : start + 3 * LONGEST_STRETCH]
+        piece = window[: last_text_cut(window) or None]
+        yield Chunk(piece, source, line, offset)
+        start, line, offset = start + len(piece), line + piece.count(b"\n"), offset + character_count(piece)

@@ -6,9 +6,9 @@ from itertools import zip_longest
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.io.formats.conll import batch_of_words, filling_of, refilled
-from lexparse.io.formats.sources import Job, Tokenize, character_count
-from lexparse.io.formats.text import LONGEST_STRETCH, last_text_cut
-from lexparse.io.streams.chunks import Chunk
+from lexparse.io.formats.frames import Tokenize
+from lexparse.io.formats.sources import Job
+from lexparse.io.formats.text import text_chunks, without_mark
 from lexparse.trees.batch import TAG_COLUMNS, Batch
 from lexparse.trees.treebank import Tag
 
@@ -49,14 +49,8 @@ def word_jobs(
 def text_jobs(text: str, tokenize: Tokenize) -> list[Job]:
     if not isinstance(text, str):
         raise LexparseError(f"expected a string of text, not {type(text).__name__}; for a list of words, use parse")
-    data, jobs = text.encode(errors="surrogatepass") + b"\n", list[Job]()
-    start, line, offset = 0, 1, 0
-    while start < len(data):
-        window = data[start : start + 3 * LONGEST_STRETCH]
-        piece = window[: last_text_cut(window) or None]
-        jobs.append(Job("text", Chunk(piece, "<text>", line, offset), tokenize=tokenize))
-        start, line, offset = start + len(piece), line + piece.count(b"\n"), offset + character_count(piece)
-    return jobs
+    chunks = text_chunks(without_mark(text).encode(errors="surrogatepass"), "<text>")
+    return [Job("text", chunk, tokenize=tokenize) for chunk in chunks]
 
 
 def _batch(sentences: list[list[str]], names: list[str], first: int, tag_named: Callable[[str], Tag]) -> Batch:

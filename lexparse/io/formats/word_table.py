@@ -1,19 +1,22 @@
 """An Arrow table with a row for each word, and Parquet files of it."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from itertools import pairwise
 from typing import IO, Any
 
 import numpy as np
 
+from lexparse.errors import LexparseError
 from lexparse.io.formats.conll import batch_of_conll, head_probabilities_of
+from lexparse.io.formats.corpora.fields import encoded, plain_text
+from lexparse.io.formats.frames import Documents, Frame
+from lexparse.io.formats.writers.base import BatchWriter, owners_of_words
+from lexparse.io.formats.writers.cells import WORD_COLUMNS, DocumentColumns
 from lexparse.trees.batch import Batch, Column
 from lexparse.util.extras import import_extra
 
 _SENTENCE_ID = re.compile(rb"^#[ \t]*sent_id[ \t]*=[ \t]*(.*\S)", re.MULTILINE)
-_GROUP_BYTES = 1 << 23  # of CoNLL-U, for one row group
+_GROUP_BYTES = 1 << 24  # in memory, for one row group
 
 
 def word_table(batch: Batch, first_sentence: int = 1) -> Any:
@@ -43,22 +46,57 @@ def word_table(batch: Batch, first_sentence: int = 1) -> Any:
     )
 
 
-@contextmanager
-def parquet_writer(stream: IO[bytes], first_sentence: int) -> Iterator[Callable[[bytes], None]]:
-    parquet, pending = import_extra("pyarrow.parquet", "tables"), bytearray()
+class WordTables:
+    """Makes tables that have the same columns, with those of the first one's documents."""
 
-    def flush() -> None:
-        nonlocal first_sentence
-        batch = batch_of_conll(bytes(pending), "")
-        writer.write_table(word_table(batch, first_sentence))
-        first_sentence += batch.sentence_count
-        pending.clear()
+    def __init__(self, first: Documents | None) -> None:
+        self._arrow, self._columns = import_extra("pyarrow", "tables"), DocumentColumns(first, WORD_COLUMNS)
+        known = [first.types.get(name) for name in self._columns.fields] if first else []
+        self._types = [None, *known, None]
 
-    def write(conllu: bytes) -> None:
-        if len(pending) >= _GROUP_BYTES:
-            flush()
-        pending.extend(conllu)
+    def table(self, batch: Batch, documents: Documents, first_sentence: int) -> Any:
+        table, rows = word_table(batch, first_sentence), self._columns.values(documents)
+        owners = owners_of_words(batch, documents)
+        for place, name in enumerate(self._columns.names):
+            values = self._array(name, [row[place] for row in rows], self._types[place])
+            table = table.append_column(encoded(name).decode(), values.take(owners))
+        return table
 
-    with parquet.ParquetWriter(stream, word_table(batch_of_conll(b"", "")).schema) as writer:
-        yield write
-        flush()
+    def _array(self, name: str, values: list[Any], kind: Any) -> Any:
+        """Only Parquet gives a field a type that holds for all its records. Others are strings, as they were typed."""
+        arrow = self._arrow
+        if kind is None:
+            return arrow.array([None if one is None else encoded(plain_text(one)) for one in values], arrow.string())
+        try:
+            return arrow.array(values, kind.value_type if arrow.types.is_dictionary(kind) else kind)
+        except (arrow.ArrowException, ValueError, TypeError, OverflowError) as error:
+            raise LexparseError(f"the column {name!r} is {kind} in the first file, but not in all: {error}") from None
+
+
+class ParquetWriter(BatchWriter):
+    def __init__(self, stream: IO[bytes], first_sentence: int) -> None:
+        super().__init__(stream, first_sentence)
+        self._parquet = import_extra("pyarrow.parquet", "tables")
+        self._tables: WordTables | None = None
+        self._file: Any = None
+        self._pending: list[Any] = []
+        self._size = 0
+
+    def _write(self, batch: Batch, documents: Documents, frame: Frame) -> None:
+        if batch.word_count:
+            self._tables = self._tables or WordTables(documents)
+            self._pending.append(self._tables.table(batch, documents, self._next_sentence))
+            self._size += self._pending[-1].nbytes
+            if self._size >= _GROUP_BYTES:
+                self._flush()
+
+    def _flush(self) -> None:
+        table = import_extra("pyarrow", "tables").concat_tables(self._pending or [word_table(batch_of_conll(b"", ""))])
+        self._pending, self._size = [], 0
+        self._file = self._file or self._parquet.ParquetWriter(self._stream, table.schema)
+        self._file.write_table(table)
+
+    def close(self) -> None:
+        if self._pending or not self._file:
+            self._flush()
+        self._file.close()

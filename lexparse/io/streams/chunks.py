@@ -1,5 +1,6 @@
 """The one way from a path to UTF-8 text in chunks. No reader looks at a file's bytes before this has."""
 
+import codecs
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -10,12 +11,12 @@ import numpy as np
 from lexparse.errors import LexparseError, error_at
 from lexparse.io.streams.codepages import CHINESE, CODE_PAGES, Guess, is_chinese_treebank, is_mostly_utf8
 from lexparse.io.streams.opening import Blocks, Unreadable
-from lexparse.io.streams.paths import beside, source_name
+from lexparse.io.streams.paths import source_name
 from lexparse.util.files import FilePath
 
 CHUNK_BYTES = 1 << 19
 MAX_SENTENCE_BYTES = 1 << 23
-MAX_DOCUMENT_BYTES = 1 << 26  # of XML
+MAX_DOCUMENT_BYTES = 1 << 26  # of XML, or of one record
 _EVIDENCE_BYTES = 1 << 23  # read ahead while a code page is in doubt
 
 _LAST_BLANK_LINE = re.compile(rb".*\n[ \t]*\n", re.DOTALL)
@@ -26,7 +27,7 @@ _ADVICE = "name the encoding with --encoding"
 
 
 class Chunk(NamedTuple):
-    """A stretch of a source. Unless it is raw text, it has whole lines, each ending in LF."""
+    """A stretch of a source. Unless it is raw text, it has whole lines. They end in LF, or as typed in CRLF."""
 
     text: bytes
     source: str
@@ -73,16 +74,43 @@ def read_chunks(
 
     `tidy` removes what need not be in any encoding.
     """
-    blocks = Blocks(path, size)
-    chunks = _cut(blocks, source_name(path), boundary)
-    return _as_utf8((chunk._replace(text=tidy(chunk.text)) for chunk in chunks) if tidy else chunks, blocks, path)
+    with Blocks(path, size) as blocks:
+        yield from chunks_of(blocks, boundary, tidy)
+
+
+def chunks_of(
+    blocks: Blocks,
+    boundary: Callable[[bytes], int],
+    tidy: Callable[[bytes], bytes] | None = None,
+    as_typed: bool = False,
+    of_records: bool = False,
+) -> Iterator[Chunk]:
+    """Text `as_typed` keeps its CRs and inner byte-order marks, so that offsets point into the user's own."""
+    limit, unit = (MAX_DOCUMENT_BYTES, "record") if of_records else (MAX_SENTENCE_BYTES, "sentence")
+    texts = blocks if as_typed else (block.replace(b"\r\n", b"\n") if b"\r" in block else block for block in blocks)
+    chunks = _cut(texts, source_name(blocks.path), boundary, limit, unit, blocks.path.is_immediate)
+    chunks = _as_utf8((chunk._replace(text=tidy(chunk.text)) for chunk in chunks) if tidy else chunks, blocks)
+    return chunks if as_typed else map(_without_marks, chunks)
+
+
+def _without_marks(chunk: Chunk) -> Chunk:
+    """Files that were joined each bring their byte-order mark."""
+    if b"\xef" not in chunk.text:
+        return chunk
+    return chunk._replace(text=chunk.text.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n"))
+
+
+def character_count(text: bytes) -> int:
+    return len(text) if text.isascii() else int(np.count_nonzero(np.frombuffer(text, np.int8) >= -0x40))
 
 
 def read_text(path: FilePath) -> str:
     return "".join(chunk.decoded() for chunk in read_chunks(path, len))
 
 
-def _cut(blocks: Blocks, source: str, boundary: Callable[[bytes], int]) -> Iterator[Chunk]:
+def _cut(
+    blocks: Iterable[bytes], source: str, boundary: Callable[[bytes], int], limit: int, unit: str, is_immediate: bool
+) -> Iterator[Chunk]:
     line, pending, next_try = 1, b"", 0
 
     def ready() -> Iterator[Chunk]:
@@ -95,11 +123,11 @@ def _cut(blocks: Blocks, source: str, boundary: Callable[[bytes], int]) -> Itera
     try:
         for block in blocks:
             pending += block
-            if len(pending) >= next_try:
+            if len(pending) >= next_try or is_immediate:
                 yield from ready()
-                next_try = min(2 * len(pending), MAX_SENTENCE_BYTES)
-            if len(pending) > MAX_SENTENCE_BYTES:
-                raise error_at(source, line, f"no sentence ends within {MAX_SENTENCE_BYTES >> 20} MB")
+                next_try = min(2 * len(pending), limit)
+            if len(pending) > limit:
+                raise error_at(source, line, f"no {unit} ends within {limit >> 20} MB")
     except Unreadable as error:
         raise error_at(source, line + pending.count(b"\n"), f"cannot read on from here: {error}") from None
     pending += b"\n" * (pending[-1:] not in (b"", b"\n"))
@@ -116,9 +144,9 @@ def _is_utf8(text: bytes) -> bool:
     return True
 
 
-def _as_utf8(chunks: Iterator[Chunk], blocks: Blocks, path: FilePath) -> Iterator[Chunk]:
+def _as_utf8(chunks: Iterator[Chunk], blocks: Blocks) -> Iterator[Chunk]:
     """The first bytes beyond ASCII decide. What is meant as UTF-8, or is no text, is left to `Chunk.check`."""
-    source = beside(path, path)
+    source = blocks.path
     named = source.encoding
     for chunk in chunks:
         if chunk.first_line == 1 and not named and (declared := _DECLARATION.match(chunk.text)):

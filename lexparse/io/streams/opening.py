@@ -8,12 +8,19 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import IO
+from itertools import chain
+from typing import IO, Any
 
-from lexparse.io.streams.paths import Source, open_source, source_name
-from lexparse.util.files import STANDARD_STREAM, FilePath
+from lexparse.errors import LexparseError
+from lexparse.io.streams.paths import beside, open_source, source_name, wanted_in_folder
+from lexparse.util.files import STANDARD_STREAM, ZSTD, FilePath
 
-COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9](?:1AY|\x17rE)": "bz2", rb"\xfd7zXZ": "lzma"}
+COMPRESSIONS = {
+    rb"\x1f\x8b": "gzip",
+    rb"BZh[1-9](?:1AY|\x17rE)": "bz2",
+    rb"\xfd7zXZ": "lzma",
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": ZSTD,
+}
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -22,12 +29,21 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_ARCHIVES = {
-    rb"PK\x03\x04": "a ZIP archive or an office document",
+_ZIP, _PARQUET = rb"PK\x03\x04", rb"PAR1\x15"
+_NOT_TEXT = {
+    _ZIP: "a ZIP archive within another compression",
+    _PARQUET: "a Parquet file",
     rb"%PDF-": "a PDF",
     rb"(?s).{257}ustar": "a tar archive",
+    rb"7z\xbc\xaf": "a 7-Zip archive",
+    rb"Rar!\x1a": "a RAR archive",
+    rb"\xd0\xcf\x11\xe0": "an office document",
+    rb"SQLite format 3\0": "an SQLite database",
+    rb"ARROW1\0": "an Arrow or Feather file",
+    rb"Obj\x01": "an Avro file",
 }
 _HEAD_BYTES = 4096
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
 
 
 class Unreadable(Exception):
@@ -42,59 +58,149 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
+def _start_of(stream: IO[bytes]) -> bytes:
+    return stream.peek(8) if hasattr(stream, "peek") else b""
+
+
 class Blocks:
-    """Lines end in LF. Once a block has come, `is_utf8` tells if all must be, or if the encoding is still open."""
+    """An open file. Its lines end in LF or CRLF: a lone CR becomes LF, which moves no offset.
+
+    Once a block has come, `is_utf8` tells if all must be, or if the encoding is still open.
+    """
 
     def __init__(self, path: FilePath, size: int) -> None:
-        self._path, self._size = path, size
+        self.path, self._size = beside(path, path), size
         self.is_utf8 = False
+        self._faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
+        self._stack, self._ahead, self._told = ExitStack(), b"", 0
+        self._file = sys.stdin.buffer if path == STANDARD_STREAM else self._stack.enter_context(open_source(path))
+        self._rest = self._lines()
+        if self.path.archive:
+            from lexparse.io.streams.archives import FAULTS
+
+            self._faults += FAULTS
+
+    def __enter__(self) -> "Blocks":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def __iter__(self) -> Iterator[bytes]:
+        return chain([self._ahead] if self._ahead else [], self._rest)
+
+    @property
+    def is_parquet(self) -> bool:
+        try:
+            return re.match(_PARQUET, _start_of(self._file)) is not None
+        except self._faults:  # reading meets it again, and names it
+            return False
+
+    def seekable(self) -> IO[bytes]:
+        """For a format that is read from its end. What is not a local file is copied to a temporary file."""
+        if self._file.seekable() and not (self.path.archive or self.path.filesystem):
+            return self._file
+        import shutil
+        import tempfile
+
+        copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        try:
+            shutil.copyfileobj(self._file, copy)
+        except self._faults as error:
+            raise LexparseError(f"{source_name(self.path)}: cannot copy this to a temporary file: {error}") from error
+        return copy
+
+    def head(self, size: int) -> bytes:
+        """The first `size` bytes after white space, or of immediate input the first line. They are read again."""
+        try:
+            while not self._has_head(size) and (block := next(self._rest, None)) is not None:
+                self._ahead += block
+        except Unreadable as error:
+            self._rest = _failing(error)  # in its turn, when its line is known
+        head = self._ahead.lstrip()[: 2 * size].replace(b"\r\n", b"\n")[:size]
+        return b"".join(head.partition(b"\n")[:2]) if self.path.is_immediate else head
+
+    def _has_head(self, size: int) -> bool:
+        if self.path.is_immediate and b"\n" in self._ahead:
+            return True
+        return len(self._ahead.lstrip()) >= 2 * size or len(self._ahead) > 512 * size
+
+    def _lines(self) -> Iterator[bytes]:
+        held = b""
+        try:
+            for text in self._decoded(self._unpacked()):
+                if held or b"\r" in text:
+                    # Whether a last CR stands alone, only the next block tells.
+                    text, held = (held + text).removesuffix(b"\r"), b"\r" * (held + text).endswith(b"\r")
+                    text = _LONE_RETURN.sub(b"\n", text) if text.count(b"\r") > text.count(b"\r\n") else text
+                yield text
+        except self._faults as error:
+            raise Unreadable(str(error)) from error
+        if held:
+            yield b"\n"
+
+    def _unpacked(self) -> IO[bytes]:
+        stream = self._file
+        if re.match(_ZIP, _start_of(stream)):
+            stream = self._only_member()
+        for magic, name in COMPRESSIONS.items():
+            if re.match(magic, _start_of(stream)):
+                module = importlib.import_module(name)
+                # Dumps of web sites are often packed with a longer window than zstd opens by default.
+                long: Any = {"options": {module.DecompressionParameter.window_log_max: 31}} if name == ZSTD else {}
+                self._faults += tuple(getattr(module, fault, OSError) for fault in ("LZMAError", "ZstdError"))
+                return self._stack.enter_context(module.open(stream, **long))
+        return stream
+
+    def _only_member(self) -> IO[bytes]:
+        from lexparse.io.streams.archives import FAULTS, Archive
+
+        self._faults += FAULTS
+        file = self.seekable()
+        archive = Archive(source_name(self.path), lambda: file)
+        if len(names := wanted_in_folder(archive.names)) != 1:
+            raise Unreadable(f"this ZIP archive has {len(names)} files, and one is wanted unless it is named .zip")
+        return self._stack.enter_context(archive.open(f"{archive.path}/{names[0]}"))
 
     def _encoding(self, head: bytes) -> str | None:
-        for magic, kind in _ARCHIVES.items():
+        for magic, kind in _NOT_TEXT.items():
             if re.match(magic, head):
                 raise Unreadable(f"this is {kind}, not text")
         marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-        if marked or (isinstance(self._path, Source) and self._path.overrules):
-            return marked or codecs.lookup(self._path.encoding).name  # type: ignore[union-attr]
+        if marked or self.path.overrules:
+            return marked or codecs.lookup(self.path.encoding or "").name
         if guessed := _unmarked_utf16(head):
-            warnings.warn(f"{source_name(self._path)}: read as {guessed.upper()}", stacklevel=1)
+            warnings.warn(f"{source_name(self.path)}: read as {guessed.upper()}", stacklevel=1)
         return guessed
 
-    def __iter__(self) -> Iterator[bytes]:
-        with ExitStack() as stack:
-            is_standard = self._path == STANDARD_STREAM
-            stream: IO[bytes] = sys.stdin.buffer if is_standard else stack.enter_context(open_source(self._path))
-            faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
-            start = stream.peek(8) if hasattr(stream, "peek") else b""
-            for magic, name in COMPRESSIONS.items():
-                if re.match(magic, start):
-                    module = importlib.import_module(name)
-                    stream = stack.enter_context(module.open(stream))
-                    faults += (getattr(module, "LZMAError", OSError),)
-            try:
-                after_return = False
-                for text in self._decoded(stream):
-                    if after_return:
-                        text = text.removeprefix(b"\n")
-                    after_return = text.endswith(b"\r")
-                    yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
-            except faults as error:
-                raise Unreadable(str(error)) from error
+    def _read(self, stream: Any, size: int) -> bytes:
+        block = stream.read1(size) if self.path.is_immediate else stream.read(size)
+        if self.path.advance:
+            # The file's own position also measures what is compressed.
+            position = self._file.tell() if self._file.seekable() else self._told + len(block)
+            self.path.advance(position - self._told)
+            self._told = position
+        return block
 
     def _decoded(self, stream: IO[bytes]) -> Iterator[bytes]:
-        block = stream.read(max(self._size, 4))
+        block = self._read(stream, max(self._size, 4))
         encoding = self._encoding(block[:_HEAD_BYTES])
         self.is_utf8 = encoding is not None
-        block = block.removeprefix(codecs.BOM_UTF8)
         # UTF-8 is checked later, by whichever thread takes the chunk.
         decoder = None if encoding in (None, "utf-8", "utf-8-sig") else codecs.getincrementaldecoder(encoding or "")()
+        mark = codecs.BOM_UTF8
         while block:
             try:
-                yield decoder.decode(block).encode() if decoder else block
+                yield (decoder.decode(block).encode() if decoder else block).removeprefix(mark)
             except UnicodeDecodeError as error:
                 # What came before is read first, so that the line is known.
                 yield error.object[: error.start].decode(encoding or "", "replace").encode(errors="replace")
                 raise Unreadable(f"byte 0x{error.object[error.start]:02x} is not {encoding}") from None
-            block = stream.read(self._size)
+            block, mark = self._read(stream, self._size), b""
         if decoder:
             decoder.decode(b"", final=True)
+
+
+def _failing(error: Exception) -> Iterator[bytes]:
+    yield from ()
+    raise error

@@ -1,0 +1,1 @@
+"""Private: readers of the formats that hold documents with ids and other fields."""

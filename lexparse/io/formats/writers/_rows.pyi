@@ -1,0 +1,17 @@
+from enum import IntEnum
+
+import numpy as np
+
+class Kind(IntEnum):
+    RAW = 0
+    XML = 1
+    CSV = 2
+    JSON_STRING = 3
+    JSON_NUMBER = 4
+    EXTRA_STRING = 5
+    EXTRA_NUMBER = 6
+
+def render_rows(
+    columns: list[tuple[bytes, bytes, np.ndarray, Kind]], count: int, ending: bytes
+) -> tuple[bytes, np.ndarray]: ...
+def find_values(text: bytes, spans: np.ndarray, start: bytes, separator: int) -> np.ndarray: ...
