@@ -78,8 +78,12 @@ class Pipeline:
         is_raw = options.probabilities == "raw" and self.has_forest
         if confidence or decode == "expected":
             # Raw shares come from the wider forest of the governors, since no calibration makes up for a narrow one.
-            wants = {"wants_rows": is_raw and confidence, "wants_expected_heads": decode == "expected"}
-            search = partial(MarginalSearch, temperature=self.temperature(options), **wants)
+            search = partial(
+                MarginalSearch,
+                temperature=self.temperature(options),
+                wants_rows=is_raw and confidence,
+                wants_expected_heads=decode == "expected",
+            )
             options = options._replace(search=search)
         analysis, probabilities = self.system.analyse(batch, options), None
         if confidence:

@@ -227,7 +227,7 @@ def test_records_outlive_a_killed_worker_and_a_restart(run, write, tmp_path):
     assert joined(tmp_path) == parsed(tmp_path, path, output_format="jsonl", on_error="skip")
 
 
-@pytest.mark.filterwarnings("ignore:.*empty text")
+@pytest.mark.filterwarnings("ignore:.*empty text", "ignore:.*has no effect")
 def test_each_kind_of_corpus_and_a_changed_field(batch, write, tmp_path):
     frame = pd.DataFrame(records(600)).rename(columns={"text": "said"})
     with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:

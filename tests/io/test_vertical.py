@@ -76,6 +76,10 @@ def test_each_document_is_one_record_and_sentence_ids_differ(parsed):
     assert len(set(re.findall("sent_id = (.*)", conllu))) == 27 and conllu.count("# newdoc") == 18
 
 
+def test_another_attribute_may_be_the_id(parsed):
+    assert parsed(TEXT, "out", id_field="year").startswith("# newdoc id = 1999\n# meta::id = a\n")
+
+
 def test_tokens_without_sentence_tags_end_at_full_stops(parsed):
     tokens = '<doc>\n<p>\nHi\n!\n"\nGo\nhome\n.\nNow\n</p>\n<p>\nBye\n</p>\n</doc>\n'
     expected = '<doc> <p> <s> Hi ! " </s> <s> Go home . </s> <s> Now </s> </p> <p> <s> Bye </s> </p> </doc> '

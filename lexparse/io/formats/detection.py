@@ -19,7 +19,7 @@ _FIRST_WORD = re.compile(
 _SHORT_WORDS = re.compile(rb"1(?:\t\S+){3,}\n2(?:\t\S+){3,}\n")
 _ROOT_CELL = re.compile(rb"\t0\t(?:root|pred)\b", re.IGNORECASE)
 _TREE_START = re.compile(rb"\(\s*([^\s()]*)\s*\(")
-_NOT_IN_TREES = re.compile(rb"^\s*(?:<|\*x\*|%|#|;;).*|^[^\s()]+\t(?=\()", re.MULTILINE)
+_NOT_IN_TREES = re.compile(rb"^[ \t]*(?:<|\*x\*|%|#|;;).*|^[^\s()]+\t(?=\()", re.MULTILINE)
 _TAGGED_WORD = re.compile(rb"\(\s*([^\s()]+)\s+[^\s()]+\s*\)")
 _OBJECT = re.compile(rb'\x1e?\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
 _STRUCTURE = re.compile(

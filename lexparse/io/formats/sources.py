@@ -1,5 +1,6 @@
 """From paths to batches, whatever the format. The readers of corpora are imported late, for a quick start."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -110,6 +111,8 @@ def _format_of(blocks: Blocks, input_format: str | None, may_be_text: bool) -> s
     except ForeignFormat as foreign:
         advice = "convert it, or if it is not that, name its format with --from"
         raise error_at(source_name(path), 1, f"this is {foreign}, which lexparse does not read; {advice}") from None
+    if path.text_field and name not in ("jsonl", "csv", "tsv", "parquet"):
+        warnings.warn(f"{source_name(path)}: --text-field has no effect on the format {name}", stacklevel=1)
     # A line that is answered at once cannot wait for the rest of its paragraph.
     return "documents" if name == "text" and path.is_immediate else name
 

@@ -16,7 +16,7 @@ from lexparse.io.formats.corpora.records import Broken, Row, byte_fault, lenient
 from lexparse.io.streams.chunks import MAX_DOCUMENT_BYTES, Chunk
 
 DELIMITERS = ",;\t|"
-_SAMPLE_CHARACTERS = 1 << 14
+_SAMPLE_CHARACTERS = 1 << 16
 _SAMPLE_ROWS = 50
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\r?\n', re.IGNORECASE)
 
@@ -125,13 +125,13 @@ class DelimitedFile:
             self.names, start, end = [str(number) for number in range(1, len(self.names) + 1)], 0, 0
             self._header_names = []
         elif layout.titles:
-            title = layout.delimiter.join(filter(None, layout.titles[0].cells))[:40]
+            title = layout.delimiter.join(cell for cell in layout.titles[0].cells if cell)[:40]
             cause = f"this line is read as the header, and what stands above it ({title!r}) is left out"
             warnings.warn(f"{first.source}:{first.first_line + start}: {cause}", stacklevel=1)
         self.header = "".join([next(self._lines, "") for _ in range(end)][start:])
         self.line, self._next_line = first.first_line + start, first.first_line + end
-        if cause := byte_fault(self.header):
-            raise error_at(first.source, self.line, cause)
+        if fault := byte_fault(self.header):
+            raise error_at(first.source, self.line, fault)
 
     def _lines_of(self, chunk: Chunk) -> Iterator[str]:
         text, is_damaged = lenient_text(chunk)

@@ -81,7 +81,7 @@ class RunningText(NamedTuple):
         placed = [(word, tag) for word, (_, tag) in zip(words, cleaned.tags, strict=True)]
         firsts = plain.offsets.tolist()
         changes = [(bisect_right(firsts, word) - 1, tag) for word, tag in placed if name_of(tag) == style.document]
-        documents, comments = marked_documents(self.place, changes, plain.sentence_count, chunk.file_number)
+        documents, comments = marked_documents(self.style, self.place, changes, plain.sentence_count, chunk.file_number)
 
         def moved(found: re.Match[bytes]) -> bytes:
             if found[1]:

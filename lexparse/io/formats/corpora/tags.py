@@ -59,6 +59,7 @@ class Style(NamedTuple):
     inline: tuple[str, ...]  # the tags that do not end a paragraph of running text
     width: int  # of a token's own columns
     has_trees: bool  # do those of lexparse follow?
+    id_field: str | None = None  # the attribute of a document that the user named
 
 
 def _tree_start(rows: list[list[str]]) -> int | None:
@@ -104,25 +105,25 @@ class Place(NamedTuple):
     """Where a chunk begins."""
 
     tag: str | None = None  # of the open document
-    count: int = 0  # of the documents so far
+    number: int = 0  # of the last document that began
     has_words: bool = False  # has the open one had any?
 
     def after(self, text: str, document: str) -> "Place":
         place, end = self, 0
         for start in re.finditer(f"</?{re.escape(document)}[\\s/>]", text, re.IGNORECASE):
             if tag := TAG.match(text, start.start()):
-                place, end = Place(tag[0] if opens(tag) else None, place.count + (not tag["closes"])), tag.end()
+                place, end = Place(tag[0] if opens(tag) else None, place.number + (not tag["closes"])), tag.end()
         return place._replace(has_words=place.has_words or bool(place.tag and TAG.sub("", text[end:]).strip()))
 
 
 def marked_documents(
-    place: Place, changes: list[tuple[int, re.Match[str]]], count: int, file_number: int
+    style: Style, place: Place, changes: list[tuple[int, re.Match[str]]], count: int, file_number: int
 ) -> tuple[Documents, dict[int, bytes]]:
     """Of a chunk of `count` sentences, where `changes` has each tag of a document with the sentence that it precedes.
 
     Also returns the comments that sentences get, by their index.
     """
-    entries, number = [(0, place.tag, place.count)], place.count
+    entries, number = [(0, place.tag, place.number)], place.number
     for sentence, tag in changes:
         number += not tag["closes"]
         entries.append((sentence, tag[0] if opens(tag) else None, number))
@@ -131,8 +132,8 @@ def marked_documents(
     firsts = [*(sentence for sentence, _, _ in entries), count]
     for index, (sentence, text, number) in enumerate(entries):
         record = attributes_of(text or "")
-        field = usual_id_field(record)
-        identifier = (record.pop(field) if field else "") or default_id(file_number, number)
+        field = style.id_field or usual_id_field(record)
+        identifier = (record.pop(field, "") if field else "") or default_id(file_number, number)
         ids.append(identifier if text else None)
         records.append(record)
         if text and sentence < firsts[index + 1] and (index or not place.has_words):

@@ -135,7 +135,9 @@ class TokenLines(NamedTuple):
             else:
                 found.add_blank()
         found.end_sentence()
-        documents, comments = marked_documents(self.place, found.changes, len(found.sentences), chunk.file_number)
+        documents, comments = marked_documents(
+            self.style, self.place, found.changes, len(found.sentences), chunk.file_number
+        )
         conllu = b"".join(
             comments.get(index, b"") + found.conllu(sentence, chunk.file_number).encode()
             for index, sentence in enumerate(found.sentences)
@@ -205,6 +207,7 @@ def vertical_parts(blocks: Blocks, head: bytes, is_text: bool, size: int) -> Ite
     """`head` is the file's beginning, and `size` the bytes of running text that make a batch."""
     start = head.decode(errors="replace")
     style = find_style(start[: start.rfind("\n") + 1] if start.count("\n") > 20 else start, is_text)
+    style = style._replace(id_field=blocks.path.id_field)
     size *= min(style.width + TREE_COLUMNS * style.has_trees, 8) if style.has_tokens else 1
     place, offset = Place(), 0
     for whole in chunks_of(blocks, lambda text: _last_cut(text, style, size), as_typed=not style.has_tokens):
