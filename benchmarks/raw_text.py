@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
@@ -32,6 +33,14 @@ def text_of(gold: Path) -> str:
     comments = re.findall(r"^# (?:new(?:par|doc)\b.*|text = (.*))", read_text(gold), re.MULTILINE)
     paragraphs = "".join(f"{text} " if text else "\n" for text in comments).split("\n")
     return "".join(f"{paragraph.strip()}\n\n" for paragraph in paragraphs if paragraph)
+
+
+def scores_of(model: Path, text: Path, gold: Path, names: Sequence[str]) -> dict[str, object]:
+    output, unpacked = BUILD / "parsed.conllu", BUILD / "gold.conllu"
+    run_lexparse("parse", "-m", model, "--from", "text", text, "-o", output)
+    unpacked.write_text(read_text(gold), "utf-8")
+    scores = udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (unpacked, output)))
+    return {name: 100 * scores[name].f1 for name in names}
 
 
 def times(model: Path, text: str, sentences: list[list[str]]) -> list[dict[str, object]]:
@@ -67,12 +76,10 @@ def main() -> None:
     for treebank in treebanks(arguments(__doc__).parse_args()):
         if not (text := text_of(treebank.gold)):
             continue
-        model, source, output = model_of(treebank, "default"), BUILD / "text.txt", BUILD / "parsed.conllu"
+        model, source = model_of(treebank, "default"), BUILD / "text.txt"
         source.write_text(text, "utf-8")
-        run_lexparse("parse", "-m", model, source, "-o", output)
-        scores = udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (treebank.gold, output)))
         names = ("Tokens", "Words", "Sentences", "UPOS", "UAS", "LAS")
-        print_table(f"{treebank.name} from raw text, F1", [{name: 100 * scores[name].f1 for name in names}])
+        print_table(f"{treebank.name} from raw text, F1", [scores_of(model, source, treebank.gold, names)])
         print_table("Raw text against tokenized input, one thread", times(model, text, sentences_of(treebank.gold)))
         print_table("100 MB, all cores", hostile(model, text))
 

@@ -1,7 +1,6 @@
-from enum import IntEnum
-
 import numpy as np
 
+from lexparse.models.lemmas._ranking import Ranker
 from lexparse.trees.batch import Forms, Strings
 from lexparse.util._keymap import KeyMap
 
@@ -9,13 +8,13 @@ WORD_CONTEXTS: int
 SUFFIX_CONTEXTS: int
 CONTEXTS: int
 
-class Casing(IntEnum):
-    LOWERED = 0
-    KEPT = 1
-    TITLED = 2
-    RAISED = 3
-
 def contexts(keys: np.ndarray, form_classes: np.ndarray, tags: np.ndarray, mains: np.ndarray) -> np.ndarray: ...
 def lemmatize(
-    table: KeyMap, rules: np.ndarray, affixes: Strings, forms: Forms, tags: np.ndarray, mains: np.ndarray
+    table: KeyMap,
+    rules: np.ndarray,
+    affixes: Strings,
+    forms: Forms,
+    tags: np.ndarray,
+    mains: np.ndarray,
+    ranker: Ranker | None = None,
 ) -> tuple[bytes, np.ndarray, np.ndarray]: ...

@@ -1,7 +1,8 @@
 """Finding and applying the edit rule of each word.
 
 A rule is a row (casing, letters to cut in front, letters to cut behind), and two strings to add, which
-lie in turn in `affixes`. The first of a word's CONTEXTS that has a rule which fits decides.
+lie in turn in `affixes`. The first of a word's CONTEXTS that has a rule which fits decides. Where there
+is a `Ranker`, it takes the place of the contexts that look at endings.
 """
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
@@ -10,7 +11,8 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from lexparse.util._keymap cimport KeyMap, find
-from lexparse.trees._spelling cimport Py_UNICODE_TOUPPER, decode, lower, write_letter
+from lexparse.trees._spelling cimport decode, write_letter
+from lexparse.models.lemmas._ranking cimport Candidate, Ranker, Word, cased
 
 import numpy as np
 
@@ -21,10 +23,6 @@ cpdef enum:
     WORD_CONTEXTS = 4  # the dictionary
     SUFFIX_CONTEXTS = 6  # five letters down to none, with the full tag; then the same with its main class
     CONTEXTS = 16
-
-
-cpdef enum Casing:
-    LOWERED, KEPT, TITLED, RAISED
 
 
 cdef int WORD = Part.WORD, SUFFIX = Part.SUFFIX
@@ -55,8 +53,22 @@ def contexts(const uint64_t[:, ::1] keys, const uint8_t[::1] form_classes, const
     return result
 
 
+cdef int without_loose_spaces(uint8_t* lemma, int size) noexcept nogil:
+    """A cut in a word with spaces may leave one where CoNLL-U allows none. Returns the new size."""
+    cdef int kept = 0, i
+    for i in range(size):
+        if lemma[i] != c' ' or (kept and lemma[kept - 1] != c' '):
+            lemma[kept] = lemma[i]
+            kept += 1
+    if not kept:
+        lemma[0] = c'_'
+        return 1
+    return kept - (lemma[kept - 1] == c' ')
+
+
 def lemmatize(
     KeyMap table, const int32_t[:, ::1] rules, affixes, forms, const int32_t[::1] tags, const int32_t[::1] mains,
+    Ranker ranker=None,
 ):
     """The distinct lemmas as text and bounds, and each word's; a word whose tag is negative gets -1."""
     cdef const uint8_t[::1] text = forms.text
@@ -71,9 +83,12 @@ def lemmatize(
     cdef vector[uint32_t] letters
     cdef vector[uint8_t] lemmas
     cdef const int32_t* added
+    cdef uint8_t* begin
     cdef uint8_t* out
-    cdef uint32_t letter
-    cdef int word, form, size, number, rule, kept, casing, count = 0, i
+    cdef vector[Candidate] candidates
+    cdef Candidate chosen
+    cdef int context_count = CONTEXTS if ranker is None else WORD_CONTEXTS
+    cdef int word, form, size, number, rule, kept, count = 0, i
     with nogil:
         for word in range(tags.shape[0]):
             form = form_ids[word]
@@ -84,26 +99,26 @@ def lemmatize(
                 continue
             letters.resize(max(<int>letters.size(), spans[form, 1] - spans[form, 0]))
             size = decode(&text[spans[form, 0]], spans[form, 1] - spans[form, 0], letters.data())
-            for number in range(CONTEXTS):
+            for number in range(context_count):
                 rule = find(&table.table, context(number, &keys[form, 0], form_classes[form], tags[word], mains[tags[word]]))
                 if rule >= 0:
                     kept = size - rules[rule, 1] - rules[rule, 2]
                     if kept > 0 or (kept == 0 and affix_bounds[2 * rule + 2] > affix_bounds[2 * rule]):
+                        chosen.rule, chosen.casing, chosen.cut_back = rule, rules[rule, 0], rules[rule, 2]
                         break
             else:
-                rule = 0
-            added, casing = &affix_bounds[2 * rule], rules[rule, 0]
-            lemmas.resize(max(<int>lemmas.size(), bounds[count] + 4 * size + added[2] - added[0]))
-            out = lemmas.data() + bounds[count]
+                chosen.rule, chosen.casing, chosen.cut_back = 0, rules[0, 0], 0
+                if context_count == WORD_CONTEXTS:
+                    chosen = ranker.best(Word(letters.data(), size, tags[word], mains[tags[word]], form_classes[form]), candidates)
+            added = &affix_bounds[2 * chosen.rule]
+            lemmas.resize(max(<int>lemmas.size(), bounds[count] + 4 * size + 1 + added[2] - added[0]))
+            begin = out = lemmas.data() + bounds[count]
             memcpy(out, affix_text + added[0], added[1] - added[0])
             out += added[1] - added[0]
-            for i in range(rules[rule, 1], size - rules[rule, 2]):
-                letter = letters[i] if casing == KEPT else lower(letters[i])
-                if casing == RAISED or (casing == TITLED and not i):
-                    letter = Py_UNICODE_TOUPPER(letter)
-                out += write_letter(letter, out)
+            for i in range(rules[chosen.rule, 1], size - chosen.cut_back):
+                out += write_letter(cased(letters[i], chosen.casing, i), out)
             memcpy(out, affix_text + added[1], added[2] - added[1])
             ids[word], latest[form] = count, word
             count += 1
-            bounds[count] = out + added[2] - added[1] - lemmas.data()
+            bounds[count] = bounds[count - 1] + without_loose_spaces(begin, out + added[2] - added[1] - begin)
     return PyBytes_FromStringAndSize(<char*>lemmas.data(), bounds[count]), bound_array[: count + 1], id_array

@@ -1,53 +1,22 @@
 """Learning edit rules from (form, lemma) pairs, and the table that picks one for a word."""
 
 import unicodedata
-from difflib import SequenceMatcher
-from typing import NamedTuple
 
 import numpy as np
 
 from lexparse.modelfile import Section, require
 from lexparse.models.keys import load_majorities, majority
-from lexparse.models.lemmas._edits import CONTEXTS, SUFFIX_CONTEXTS, WORD_CONTEXTS, Casing, contexts, lemmatize
+from lexparse.models.lemmas._edits import CONTEXTS, SUFFIX_CONTEXTS, WORD_CONTEXTS, contexts, lemmatize
+from lexparse.models.lemmas.ranking import Entry, estimate_ranking, load_ranker
+from lexparse.models.lemmas.rules import COPY, affixes_of, edits_of, rule_between
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import EMPTY, Filling, Forms, Strings
 from lexparse.trees.treebank import Corpus
 from lexparse.util._keymap import KeyMap
 
-
-class Rule(NamedTuple):
-    casing: int
-    cut_front: int
-    cut_back: int
-    prefix: str
-    suffix: str
-
-
-_COPY = Rule(Casing.KEPT, 0, 0, "", "")
-
-
-def rule_between(form: str, lemma: str) -> Rule:
-    """The rule that keeps the most letters."""
-    form, lemma = unicodedata.normalize("NFC", form), unicodedata.normalize("NFC", lemma)
-    cased = {
-        Casing.LOWERED: form.lower(),
-        Casing.KEPT: form,
-        Casing.TITLED: form.capitalize(),
-        Casing.RAISED: form.upper(),
-    }
-    best, most = Rule(Casing.LOWERED, 0, len(form), "", lemma), 0
-    for casing, text in cased.items():
-        if len(text) != len(form):
-            continue
-        if text.startswith(lemma) or lemma.startswith(text):
-            start, at, size = 0, 0, min(len(text), len(lemma))
-        else:
-            start, at, size = SequenceMatcher(None, text, lemma).find_longest_match()
-        if size > most:
-            best, most = Rule(casing, start, len(form) - start - size, lemma[:at], lemma[at + size :]), size
-        if most == len(lemma):
-            break
-    return best
+_LEAST_TO_RANK = 1000  # distinct words; with fewer, a table of endings does as well
+# Ranking slows parsing by a few percent, so it is for treebanks where this share of the words are new and inflected.
+_LEAST_NEW_SHARE = 0.15
 
 
 def _main_classes(inventory: Inventory) -> np.ndarray:
@@ -61,33 +30,50 @@ def _letters(context: int) -> int:
     return SUFFIX_CONTEXTS - 1 - (context - WORD_CONTEXTS) % SUFFIX_CONTEXTS
 
 
+def _spelled_pairs(corpus: Corpus) -> tuple[list[tuple[str, str]], bool]:
+    """Forms and lemmas, and whether the forms are plain. They are unless the lemmas keep curly quotes and the like."""
+    from lexparse.trees.plain import spellings
+
+    typed = list(zip(corpus.words.forms, corpus.words.lemmas, strict=True))
+    both = {pair: (spellings(pair[0]), spellings(pair[1])) for pair in dict.fromkeys(typed)}
+    kept = [lemma[0] != lemma[1] for form, lemma in map(both.__getitem__, typed) if form[0] != form[1]]
+    is_plain = 2 * sum(kept) <= len(kept)
+    spelled = {pair: (form[is_plain], unicodedata.normalize("NFC", pair[1])) for pair, (form, _) in both.items()}
+    return [spelled[pair] for pair in typed], is_plain
+
+
 def estimate_lemmas(corpus: Corpus, inventory: Inventory) -> Section | None:
-    pairs = list(zip(corpus.words.forms, corpus.words.lemmas, strict=True))
-    words = np.flatnonzero([lemma != EMPTY for _, lemma in pairs])
+    words = np.flatnonzero([lemma != EMPTY for lemma in corpus.words.lemmas])
     if not len(words):
         return None
-    ids = {_COPY: 0}
-    pair_rules = {pair: ids.setdefault(rule_between(*pair), len(ids)) for pair in dict.fromkeys(pairs)}
-    rules = np.array([pair_rules[pairs[word]] for word in words])
-    edits = np.array([rule[:3] for rule in ids], np.int32)
+    pairs, reads_plain = _spelled_pairs(corpus)
+    pairs, ids = [pairs[word] for word in words], {COPY: 0}
+    pair_rules = {pair: rule_between(*pair) for pair in dict.fromkeys(pairs)}
+    rules = np.array([ids.setdefault(pair_rules[pair], len(ids)) for pair in pairs])
+    edits, mains = edits_of(ids), _main_classes(inventory)
     tags = inventory.ids(corpus.words.tags)[words]
-    keys = contexts(corpus.keys[words], corpus.form_classes[words], tags, _main_classes(inventory)[tags])
+    keys = contexts(corpus.keys[words], corpus.form_classes[words], tags, mains[tags])
 
     tables = [majority(keys[:, number], rules) for number in range(WORD_CONTEXTS)]
     # New words behave like rare ones, so each word votes once on endings, and only if it cuts no more than those.
-    voters = np.unique(keys[:, 0], return_index=True)[1]
-    for number in range(WORD_CONTEXTS, CONTEXTS):
+    _, voters, counts = np.unique(keys[:, 0], return_index=True, return_counts=True)
+    parts, new = {}, sum(pairs[word][0].lower() != pairs[word][1].lower() for word in voters[counts == 1])
+    if len(voters) >= _LEAST_TO_RANK and new >= _LEAST_NEW_SHARE * len(words):
+        entries = [Entry(*pairs[word], tags[word], mains[tags[word]], pair_rules[pairs[word]]) for word in voters]
+        parts["ranking"] = estimate_ranking(entries, ids)
+    by_ending = range(WORD_CONTEXTS, WORD_CONTEXTS if parts else CONTEXTS)
+    for number in by_ending:
         fitting = voters[edits[rules[voters], 2] <= _letters(number)]
         tables.append(majority(keys[fitting, number], rules[fitting]))
     # Where the next context is a widening of this one and says the same, it can speak for both.
-    for number in (0, 1, *(number for number in range(WORD_CONTEXTS, CONTEXTS) if _letters(number))):
+    for number in (0, 1, *(number for number in by_ending if _letters(number))):
         own_keys, own_rules = tables[number]
         wider_keys = keys[KeyMap(np.ascontiguousarray(keys[:, number])).find(own_keys), number + 1]
         needed = KeyMap(*tables[number + 1]).find(wider_keys) != own_rules
         tables[number] = own_keys[needed], own_rules[needed]
     table_keys, outcomes = map(np.concatenate, zip(*tables, strict=True))
-    affixes = [affix for rule in ids for affix in (rule.prefix, rule.suffix)]
-    return Section({"affixes": affixes}, {"edits": edits, "keys": table_keys, "outcomes": outcomes})
+    values = {"affixes": affixes_of(ids), "reads_plain": reads_plain}
+    return Section(values, {"edits": edits_of(ids), "keys": table_keys, "outcomes": outcomes}, parts)
 
 
 class Lemmatizer:
@@ -97,8 +83,21 @@ class Lemmatizer:
         self._affixes = Strings.pack(section.strings("affixes", 2 * len(self._edits)))
         self._table = load_majorities(section, len(self._edits))
         self._mains = _main_classes(inventory)
+        ranking = section.parts.get("ranking")
+        self._ranker = ranking and load_ranker(ranking, self._edits, self._affixes)
+        self._reads_plain = section.values.get("reads_plain", self._knows_straight_quotes())
+
+    def _knows_straight_quotes(self) -> bool:
+        """That tells how the treebank of a model of version 0.1.0 was typed."""
+        quotes, zeros = Forms.of_strings(np.empty(0), ['"', "'"]), np.zeros(2, np.int32)
+        keys = contexts(quotes.keys, quotes.form_classes, zeros, zeros)[:, WORD_CONTEXTS - 1]
+        return bool((self._table.find(keys) >= 0).any())
 
     def lemmas(self, forms: Forms, full_tags: np.ndarray) -> Filling:
         """A word whose tag is negative keeps its own lemma."""
-        text, bounds, ids = lemmatize(self._table, self._edits, self._affixes, forms, full_tags, self._mains)
+        if self._reads_plain and forms.plain_spans is not None:
+            forms = forms._replace(spans=forms.plain_spans)
+        text, bounds, ids = lemmatize(
+            self._table, self._edits, self._affixes, forms, full_tags, self._mains, self._ranker
+        )
         return Filling(Strings(text, bounds), ids)
