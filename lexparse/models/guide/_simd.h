@@ -6,6 +6,11 @@
 #include <cstdint>
 #include <cstring>
 
+#if defined(_MSC_VER) && !defined(__clang__)
+#pragma fp_contract(off)         // /fp:precise allows fused multiply-adds
+#pragma warning(disable : 4068)  // GCC's pragmas are unknown to it
+#endif
+
 constexpr int PANEL = 32;      // columns that lie together
 constexpr int RUN = 32;        // rows whose products may be summed in 16 bits; quantize.py sees to that
 constexpr int CODE_ZERO = 64;  // codes are 0 to 127
@@ -50,6 +55,7 @@ namespace portable {
 }
 
 #if defined(__x86_64__) && defined(__GNUC__)
+#define X86_PATHS
 #pragma GCC diagnostic push
 #ifndef __clang__  // GCC 12 warns about its own AVX-512 header
 #pragma GCC diagnostic ignored "-Wuninitialized"
@@ -82,6 +88,70 @@ namespace vnni {
 #include "_simd_loops.h"
 #undef TARGET
 }
+
+#elif defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)
+#define MSVC_PATH
+#include <immintrin.h>
+#include <intrin.h>
+
+// MSVC compiles an intrinsic in any function, and has no inline assembly.
+#define PIN(sum)
+
+namespace avx2 {
+#define TARGET
+#include "_simd_msvc.h"
+#include "_simd_avx2.h"
+#include "_simd_loops.h"
+#undef TARGET
+}
+
+#elif defined(__AARCH64EL__) && defined(__ARM_NEON) && defined(__GNUC__)
+#define NEON_PATH
+#include <arm_neon.h>
+#if defined(__linux__)
+#include <sys/auxv.h>
+#elif defined(__APPLE__)
+#include <sys/sysctl.h>
+#endif
+
+namespace neon {
+#define TARGET
+#include "_simd_neon.h"
+#include "_simd_loops.h"
+#undef TARGET
+}
+
+// Clang before 16 declares the dot products only if the whole build may use them.
+#if defined(__ARM_FEATURE_DOTPROD)
+#define TARGET
+#elif !defined(__clang__)
+#define TARGET __attribute__((target("arch=armv8.2-a+dotprod")))
+#elif __clang_major__ >= 16
+#define TARGET __attribute__((target("dotprod")))
+#endif
+
+#ifdef TARGET
+#define WITH_DOTPROD
+namespace dotprod {
+#include "_simd_neon.h"
+#include "_simd_loops.h"
+}
+#undef TARGET
+
+inline bool has_dot_products() {
+#if defined(__ARM_FEATURE_DOTPROD)
+    return true;
+#elif defined(__linux__)
+    return getauxval(AT_HWCAP) & 1 << 20;  // HWCAP_ASIMDDP, which old headers lack
+#elif defined(__APPLE__)
+    int present = 0;
+    size_t size = sizeof present;
+    return sysctlbyname("hw.optional.arm.FEAT_DotProd", &present, &size, nullptr, 0) == 0 && present;
+#else
+    return false;
+#endif
+}
+#endif
 #endif
 
 #define KERNELS(path) \
@@ -90,11 +160,18 @@ namespace vnni {
 // Writes the paths that this processor can run, the fastest first, and returns how many.
 inline int available_kernels(Kernels* paths) {
     int count = 0;
-#if defined(__x86_64__) && defined(__GNUC__)
+#if defined(X86_PATHS)
     bool wide = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
     if (wide && __builtin_cpu_supports("avx512vnni")) paths[count++] = KERNELS(vnni);
     if (wide) paths[count++] = KERNELS(avx512);
     if (__builtin_cpu_supports("avx2")) paths[count++] = KERNELS(avx2);
+#elif defined(MSVC_PATH)
+    if (avx2::is_supported()) paths[count++] = KERNELS(avx2);
+#elif defined(NEON_PATH)
+#ifdef WITH_DOTPROD
+    if (has_dot_products()) paths[count++] = KERNELS(dotprod);
+#endif
+    paths[count++] = KERNELS(neon);
 #endif
     paths[count++] = KERNELS(portable);
     return count;
