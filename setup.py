@@ -58,8 +58,10 @@ class BuildKernels(build_ext):
         super().run()
 
 
-setup(
-    ext_modules=[Extension(SHARED, [], extra_compile_args=[] if sys.platform == "win32" else ["-g0"]), *kernels],
-    cmdclass={"build_ext": BuildKernels},
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+# Unless they are forked, as on Linux before Python 3.14, Cython's worker processes import this file.
+if __name__ == "__main__":
+    setup(
+        ext_modules=[Extension(SHARED, [], extra_compile_args=[] if sys.platform == "win32" else ["-g0"]), *kernels],
+        cmdclass={"build_ext": BuildKernels},
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

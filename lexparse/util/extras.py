@@ -1,6 +1,7 @@
 """Packages that only some features need."""
 
 import importlib
+from importlib.util import find_spec
 from types import ModuleType
 
 from lexparse.errors import LexparseError
@@ -13,6 +14,13 @@ class MissingExtra(LexparseError, ImportError):
 def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
-    except ImportError as error:
-        hint = f"this needs {module.partition('.')[0]}: in lexparse's folder, run pip install '.[{extra}]'"
+    except Exception as error:  # a package built for another NumPy raises ValueError or AttributeError too
+        package = module.partition(".")[0]
+        if isinstance(error, ModuleNotFoundError) and find_spec(package) is None:
+            hint = f"this needs {package}: in lexparse's folder, run pip install '.[{extra}]'"
+        else:
+            cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+            hint = (
+                f"{package} is installed, but importing {module} fails ({cause}); try pip install --upgrade {package}"
+            )
         raise MissingExtra(hint) from error

@@ -12,7 +12,6 @@ import math
 
 import numpy as np
 import scipy.linalg  # noqa: F401  (Numba's BLAS must be loaded before its threads are limited)
-from numba import njit
 
 from lexparse.models.guide.shapes import (
     BUCKETS,
@@ -25,6 +24,7 @@ from lexparse.models.guide.shapes import (
     PROJECTION_WIDTH,
     ROOT_DISTANCE,
 )
+from lexparse.util.compiling import compiler
 
 Array = np.ndarray
 # Bare literals would promote single precision to double.
@@ -32,7 +32,7 @@ _ZERO, _QUARTER, _HALF, _ONE, _TWO = np.array([0, 0.25, 0.5, 1, 2], np.float32)
 _NEGLIGIBLE = -10  # nats behind the best choice; such a one gets no gradient, which saves most of the work
 
 # Loops index whole arrays: a view of a row would count a reference, atomically.
-_compiled = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+_compiled = compiler(nogil=True, fastmath=True, error_model="numpy")
 
 
 @_compiled
