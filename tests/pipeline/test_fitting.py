@@ -93,3 +93,11 @@ def test_the_product_gets_the_weight_and_the_margin_that_parse_best(weight, marg
     grammar = SimpleNamespace(style=Style("prague", True, False))
     system = SimpleNamespace(grammar=grammar, settings=SearchSettings(3, 6, 6), analyse=analyse)
     assert fit_product(system, held_out) == {"grammar_weight": weight, "repair_margin": margin, "threshold": threshold}
+
+
+def test_sentences_to_fit_on_are_held_out_of_a_large_treebank(write):
+    small, large = (
+        lexparse.train(write("trees", random_treebank(0, count, 3)), system="collins") for count in (499, 500)
+    )
+    weights = [pipeline_of(parser).model.parts["calibration"].arrays["weights"] for parser in (small, large)]
+    assert [np.array_equal(one, default_calibration(1).arrays["weights"]) for one in weights] == [True, False]

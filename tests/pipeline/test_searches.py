@@ -10,20 +10,25 @@ from treebanks import batch_of, conll, random_treebank
 import lexparse
 from fuzz.targets import FIXTURES
 from lexparse.cli.tasks.experiments.plan import Trial
+from lexparse.cli.tasks.experiments.running import run_experiments
 from lexparse.cli.tasks.experiments.trials import Material, run_trial
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.parser import pipeline_of
-from lexparse.pipeline.engine import load_pipeline
+from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.systems.collins import CollinsSystem, train_collins
 from lexparse.sample import SAMPLE_FILES
+from lexparse.search._chart_forest import ForestSearch
+from lexparse.search.settings import NEVER
 from lexparse.training import read_trees
 from lexparse.trees.batch import Column
+from lexparse.trees.projectivity import crossing_words
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import Corpus, heads_of, trees_of
 
+SAVED = FIXTURES / "released" / "0.1.0" / "saved"
 PRAGUE, FULL = Style("prague", True, False), Switches(tagset="two-letter")
 
 
@@ -93,7 +98,7 @@ def test_a_sentence_that_falls_back_to_the_pruner_is_reported(collins):
     ],
 )
 def test_each_limit_saves_work(model, limit):
-    system = load_pipeline(FIXTURES / "released" / "0.1.0" / "saved" / f"{model}.model").system
+    system = load_pipeline(SAVED / f"{model}.model").system
     own, unlimited, work = system.settings, system.settings.unpruned(), []
     for settings in (unlimited, unlimited._replace(**{limit: getattr(own, limit)})):
         system.settings = settings
@@ -152,3 +157,38 @@ def test_a_word_is_known_from_five_times_on():
     corpus = Corpus(trees_of(batch_of(conll([("pes", "NNMS1", 0)]) * 5 + conll([("lev", "NNMS1", 0)]) * 4)))
     words = CollinsModel(estimate_grammar(corpus, PRAGUE, FULL)).word_ids(corpus.word_keys)
     assert words.tolist() == [1] * 5 + [0] * 4
+
+
+def test_crossing_arcs_are_counted_lifted_or_reordered():
+    """The adjective's arc crosses the verb's. Lifted, it leaves the noun with no phrase of its own."""
+    text = conll([("malý", "AAMS1", 3), ("spí", "VB-S-", 0), ("pes", "NNMS1", 2)])
+    for method in ("lift", "reorder"):
+        spines = system_of(text, FULL.changed({"crossing": method})).grammar.supertags.spines
+        assert (("NP",) in spines) == (method == "reorder")
+
+
+def test_a_guided_model_of_ud_trees_keeps_to_one_root():
+    system, batch = load_pipeline(SAVED / "guided.model").system, unseen_sentences()
+    assert np.count_nonzero(system.analyse(batch, ParseOptions()).heads == 0) == batch.sentence_count
+
+
+def test_a_guided_model_makes_crossing_arcs_only_within_its_margin():
+    model, batch = load_pipeline(SAVED / "guided.model").model, unseen_sentences()
+    for margin in (0, NEVER):
+        model.values["repair_margin"] = margin
+        heads = Pipeline(model).system.analyse(batch, ParseOptions()).heads
+        assert any(crossing_words(tree.tolist()) for tree in np.split(heads, batch.offsets[1:-1])) == (margin == 0)
+
+
+def test_the_experiments_machine_tags_come_from_a_tagger(write):
+    train, dev = (write(name, random_treebank(seed, 40, 6)) for seed, name in enumerate(("train", "dev")))
+    results = run_experiments(train, dev, parts=["unknown_words"], tags="machine", size=9, beam=7, processes=1)
+    assert 70 < results["tagger_accuracy"] < 100  # one of the forms has two tags at random
+
+
+def test_the_guides_scores_for_supertags_count_in_phrase_trees():
+    system, totals = load_pipeline(SAVED / "guided-phrases.model").system, []
+    for weight in (system.settings.supertag_weight, 0):
+        system.settings = system.settings._replace(supertag_weight=weight)
+        totals.append(system.analyse(unseen_sentences(), ParseOptions(search=ForestSearch)).search.forest.log_total())
+    assert totals[0] != pytest.approx(totals[1], abs=1e-3)

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 import pytest
 from enumeration import interpolated, phrase_trees
-from treebanks import PRAGUE_WORDS, batch_of, conll, random_treebank, tree_of
+from treebanks import PRAGUE_WORDS, batch_of, conll, is_tree, random_treebank, tree_of
 
 import lexparse
 from lexparse.arcs._scorer import GivenScores
@@ -21,6 +21,7 @@ from lexparse.models.collins.model import CollinsModel, estimate_grammar
 from lexparse.models.tagsets.fields import fields_of
 from lexparse.parser import pipeline_of
 from lexparse.pipeline.options import ParseOptions
+from lexparse.sample import SAMPLE_FILES
 from lexparse.search._chart_forest import ForestSearch
 from lexparse.search._kbest import BestTrees
 from lexparse.search.settings import SearchSettings
@@ -260,11 +261,35 @@ def test_complements_in_brackets(write):
 
 
 def test_a_model_with_all_three_is_saved_and_one_without_names_none(collins, tmp_path):
-    from lexparse.sample import SAMPLE_FILES
-
     parser = lexparse.train(SAMPLE_FILES, system="collins", **dict.fromkeys(FUTURE_WORK, True))
     parser.save(tmp_path / "model")
     words = ["She", "reads", "a", "letter", "."]
     assert lexparse.load(tmp_path / "model").governors(words) == parser.governors(words) != collins.governors(words)
     assert len({tuple(tree.heads) for tree in parser.nbest(words, 4)}) == 4
     assert not set(FUTURE_WORK) & set(pipeline_of(collins).model.parts["grammar"].values["switches"])
+
+
+@pytest.mark.parametrize(("switch", "part"), [("complements", "frames"), ("tag_fields", "fields"), ("lemmas", "forms")])
+def test_each_switch_adds_its_part(switch, part, prague_file):
+    parser = lexparse.train(prague_file, system="collins", **{switch: True})
+    assert {"frames", "fields", "forms"} & set(pipeline_of(parser).model.parts["grammar"].parts) == {part}
+
+
+def test_tags_of_one_field_leave_the_trees_as_they_are(prague_file):
+    sentences = [tree.forms for tree in random_trees(5)]
+    parsers = (lexparse.train(prague_file, system="collins-baseline", tag_fields=is_on) for is_on in (True, False))
+    one, other = (
+        [tree.log_probability for words in sentences for tree in parser.nbest(words, 2)] for parser in parsers
+    )
+    assert one == pytest.approx(other, abs=1e-4)
+
+
+def test_a_guided_model_takes_complements_and_tag_fields():
+    with pytest.warns(UserWarning, match="--lemmas has no effect with guided"):
+        parser = lexparse.train(SAMPLE_FILES, size="small", epochs=3, **dict.fromkeys(FUTURE_WORK, True))
+    assert {"frames", "fields", "forms"} & set(pipeline_of(parser).model.parts["grammar"].parts) == {"frames", "fields"}
+    for tree in read_trees(SAMPLE_FILES[0]):
+        assert is_tree(parser.parse(tree.forms).heads)
+        assert [
+            sum(one.expectation for one in word) for word in parser.governors(tree.forms, cutoff=0)
+        ] == pytest.approx([1] * len(tree.forms), abs=1e-4)
