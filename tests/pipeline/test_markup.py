@@ -72,6 +72,9 @@ def test_the_formats_of_chunk_heads_and_of_sums():
     assert json.loads(lines("jsonl", False)[1])["words"][1]["chunks"][0] == {"category": "NP", "expectation": 0.75}
     assert lines("table", True)[0].split() == ["dog", "⟨NP⟩", "1.50"]
     assert json.loads(lines("jsonl", True)[1]) == {"word": "dog", "chunk_category": "VP", "expected_count": 0.5}
+    pooled = [(["_"], [[lexparse.Governor(None, None, "obj", "_", 2, 0.5)]])]
+    row = json.loads("".join(markup_texts(pooled, "jsonl", False, True)))
+    assert list(row.values()) == ["_", None, None, "obj", "_", 0.5]
 
 
 def test_a_grammars_chunk_heads_equal_enumeration(write):

@@ -188,7 +188,9 @@ def test_the_experiments_machine_tags_come_from_a_tagger(write):
 
 def test_the_guides_scores_for_supertags_count_in_phrase_trees():
     system, totals = load_pipeline(SAVED / "guided-phrases.model").system, []
+    batch = batch_of_words([read_trees(SAVED.parents[1] / "inputs" / "gold.ptb")[0].forms], "test", [1])
     for weight in (system.settings.supertag_weight, 0):
-        system.settings = system.settings._replace(supertag_weight=weight)
-        totals.append(system.analyse(unseen_sentences(), ParseOptions(search=ForestSearch)).search.forest.log_total())
+        system.settings = system.settings.unpruned()._replace(supertag_weight=weight)
+        forest = system.analyse(batch, ParseOptions(search=ForestSearch)).search.forest
+        totals.append(forest.edge_array()["weight"].sum())
     assert totals[0] != pytest.approx(totals[1], abs=1e-3)

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from lexparse.io.formats.corpora.comments import document_comments
@@ -85,31 +86,39 @@ def _titled_texts(texts: Iterable[tuple[Marked, str]]) -> Iterator[str]:
         previous = title
 
 
-def expected_counts(sentences: Iterable[Marked], of_chunks: bool) -> dict[tuple, float]:
-    """By word and label, without their positions. Only these totals are kept, however long the corpus is."""
-    counts: dict[tuple, float] = defaultdict(float)
-    width = len(_CHUNK_KEY if of_chunks else _GOVERNOR_KEY) - 1
+def expected_counts(sentences: Iterable[Marked], of_chunks: bool) -> dict[str, float]:
+    """By word and label, without their positions. Only these totals are kept, however long the corpus is.
+
+    A key is a row's cells with tabs between them, which takes less time and memory than a tuple.
+    """
+    counts: dict[str, float] = defaultdict(float)
     for words, markup, *_ in sentences:
         for word, options in zip(words, markup, strict=True):
-            for option in options:
-                counts[(word, *option[:width])] += option[-1]
+            if of_chunks:
+                for category, expectation in options:
+                    counts[f"{word}\t{category}"] += expectation
+            else:
+                for category, parent, relation, lemma, _, expectation in options:
+                    counts[f"{word}\t{category or '_'}\t{parent or '_'}\t{relation or '_'}\t{lemma}"] += expectation
     return counts
 
 
-def _sum_texts(counts: dict[tuple, float], output_format: str, of_chunks: bool) -> Iterator[str]:
+def _sum_texts(counts: dict[str, float], output_format: str, of_chunks: bool) -> Iterator[str]:
     """The most frequent first; equal counts stay in the order of the corpus."""
     names = (*(_CHUNK_KEY if of_chunks else _GOVERNOR_KEY), "expected_count")
+    rows = sorted(counts.items(), key=itemgetter(1), reverse=True)
     if output_format == "tsv":
         yield "\t".join(names) + "\n"
-    for key in sorted(counts, key=counts.__getitem__, reverse=True):
-        count = counts[key]
+        yield from (f"{cells}\t{count:.4f}\n" for cells, count in rows)
+        return
+    for cells, count in rows:
+        word, *middle, last = cells.split("\t")
+        label = [*(None if cell == "_" else cell for cell in middle), last]
         if output_format == "jsonl":
-            yield json.dumps(dict(zip(names, (*key, count), strict=True)), ensure_ascii=False) + "\n"
-        elif output_format == "tsv":
-            yield "\t".join([part or "_" for part in key]) + f"\t{count:.4f}\n"
+            yield json.dumps(dict(zip(names, (word, *label, count), strict=True)), ensure_ascii=False) + "\n"
         else:
-            label = ", ".join(filter(None, key[1:]))
-            yield f"{f'{key[0]}  ⟨{label}⟩':50} {count:9.2f}\n"
+            shown = f"{word}  ⟨{', '.join(filter(None, label))}⟩"
+            yield f"{shown:40} {count:9.2f}\n"
 
 
 def _format_chunk_heads(
