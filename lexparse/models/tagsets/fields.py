@@ -31,7 +31,7 @@ def field_table(names: Sequence[str], switches: Switches) -> np.ndarray:
     padded = [(*fields, *[""] * (depth - len(fields))) for fields in spelled]
     table, number = np.zeros((len(names), depth, 4), np.int32), 0
     for field in range(depth):
-        nodes = {}
+        nodes: dict[tuple[str, ...], tuple[int, int, int]] = {}
         for _, group in groupby(sorted({tag[: field + 1] for tag in padded}), key=lambda start: start[:-1]):
             siblings = list(group)
             nodes |= {start: (own, number, len(siblings)) for own, start in enumerate(siblings, number)}
