@@ -137,6 +137,11 @@ def test_values_come_back_as_typed(parsed, tmp_path):
     assert next(lexparse.read(tmp_path / "out")).doc_fields["note"] == "two\nlines \ud83d"
 
 
+def test_an_id_of_another_name_is_read_back(parsed, tmp_path):
+    [line] = parsed("key,text\n007,Hi\n", output="out.jsonl", id_field="key")
+    assert line["key"] == next(lexparse.read(tmp_path / "out.jsonl")).doc_id == "007"
+
+
 def test_parquet_keeps_its_types(mst, write, parsed, tmp_path):
     records = [{"id": 2**62 + 1, "text": "Hi.", "day": datetime.date(2020, 1, 2), "label": [1.5], "n": None}]
     mst.parse_files(write("in", parquet_bytes(records)), tmp_path / "out.parquet")

@@ -58,7 +58,7 @@ def own_columns(vertical):
 
 def test_tags_and_columns_come_back_unchanged(parsed, tmp_path):
     assert own_columns(parsed(TOKENS * 9, "out.vert")) == TOKENS * 9
-    parsed(TOKENS * 9, "out.conllu")
+    assert parsed(TOKENS.replace("\n", " \n") * 9, "spaced") == parsed(TOKENS * 9, "out.conllu")
     again, sentences = (list(lexparse.read(tmp_path / name)) for name in ("out.vert", "out.conllu"))
     assert [one.text for one in sentences] == ["Ida eats <.", "New York . Yes", "Bye"] * 9
     assert [one.doc_id for one in sentences[:6]] == ["007", "007", "3", "007", "007", "6"]

@@ -41,7 +41,7 @@ class PlusReader(NamedTuple):
                     raise error_at(chunk.source, chunk.first_line + place, "the columns change within the file")
                 lines[place] = ""
             elif not line.startswith("#") or (columns[0] != "ID" and line.count("\t") == len(columns) - 1 > 0):
-                if len(cells := line.split("\t")) != len(columns):
+                if len(cells := line.rstrip(" ").split("\t")) != len(columns):
                     cause = f"expected the {len(columns)} columns of global.columns, found {len(cells)}"
                     raise error_at(chunk.source, chunk.first_line + place, cause)
                 position += 1

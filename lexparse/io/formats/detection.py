@@ -1,49 +1,9 @@
-"""Telling a file's format from its beginning. What might be prose is prose, since that loses no word."""
+"""Telling a file's format from its beginning."""
 
 import re
 
 HEAD_BYTES = 1 << 14
-
-_PML = re.compile(rb"\s*<(?:\?xml|!|[amwt]data\b)(?s:.*?)(?<![^<])[amwt]data\b|\s*<[amwt]data\b")
-_CONLL_COMMENT = re.compile(rb"#\s*(?:sent_id|text|newdoc|newpar|global\.columns)\b\s*(?:id)?\s*=")
-_WORD_LINE = re.compile(
-    rb"^\d+\t[^\t\n]*(?:\t[^\t\n]*){4}\t(?:\d+|_)\t[^\t\n\d][^\t\n]*(?:\t[^\t\n]*){2}$", re.MULTILINE
-)
-# Also a word with too few columns, or where a spreadsheet or an editor has replaced the tabs,
-# so that such a file is refused and not taken for prose.
-_FIRST_WORD = re.compile(
-    rb" *\"?[01](?:[-.]\d+)?\"?(?=.*[\t;, ]\"?_\"?(?:[\t;, ]|$))"
-    rb"(?:(?:\t[^\t\n]*){3,}|(?:;[^;\n]*){7,}|(?:,[^,\n]*){7,}|(?: +\S+){9} *)$",
-    re.MULTILINE,
-)
-_SHORT_WORDS = re.compile(rb"1(?:\t\S+){3,}\n2(?:\t\S+){3,}\n")
-_ROOT_CELL = re.compile(rb"\t0\t(?:root|pred)\b", re.IGNORECASE)
-_TREE_START = re.compile(rb"\(\s*([^\s()]*)\s*\(")
-_NOT_IN_TREES = re.compile(rb"^[ \t]*(?:<|\*x\*|%|#|;;).*|^[^\s()]+\t(?=\()", re.MULTILINE)
-_TAGGED_WORD = re.compile(rb"\(\s*([^\s()]+)\s+[^\s()]+\s*\)")
-_OBJECT = re.compile(rb'\x1e?\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
-_STRUCTURE = re.compile(
-    rb"(?:<[?!][^<>]*>\s*)*<(?:corpus|doc|document|text|article|story|file|p|s)(?:\s+[\w:.-]+\s*=[^<]*)?>",
-    re.IGNORECASE,
-)
-_TOKEN_SENTENCE = re.compile(rb"^<s(?: [^<>\n]*)?>\n(?:.+\n)+?</s>$", re.MULTILINE)
-_TAGGED_LINE = re.compile(rb"[^\s]+\t[A-Z$.,:()`'#-][A-Z$.,:()`'#\d-]*(?:\t\S+)?")
-_NUMBERED_LINE = re.compile(rb"[\w:/-]*\d(?:[\w.:/-]*\w)?\t[^\t]*")
-_MALT_LINE = re.compile(rb"[^\t]+\t\S+\t(\d+)(?:\t[^\s\d]\S*)?")
-_FOREIGN = {
-    rb"(?i)(?:<[?!][^<>]*>\s*)*?<(?:!doctype html|html\b)": "HTML",
-    rb"\{\\rtf": "RTF",
-    rb"(?:%.*\n\s*)*\\documentclass": "LaTeX",
-    rb"WARC/\d": "WARC",
-    rb"WEBVTT\s": "WebVTT subtitles",
-    rb"\d+\n\d\d:\d\d:\d\d,\d+ --> ": "SubRip subtitles",
-    rb"-DOCSTART-\s": "CoNLL-2003",
-    rb"#begin document ": "CoNLL-2012",
-    rb"(?:%%.*\n|#FORMAT.*\n)*#BO[ST] ": "the NeGra export format",
-    rb"(?:#.*\n)*1\t[^\t\n]+(?:\t[^\t\n]+){6}(?:\t(?:\d+|_)){2}(?:\t[^\t\n]+){3,}\n": "CoNLL-2009",
-    rb'\[\s*\{\s*"|\{\s*\n\s*"|\{\s*"[^\n]*[,\[{]\n\s*["{](?![^\n]*\}\n)': "JSON that is not an object a line",
-}
-_EXTENSIONS = {
+EXTENSIONS = {
     **dict.fromkeys(("jsonl", "ndjson"), "jsonl"),
     **dict.fromkeys(("csv", "tsv"), "csv"),  # which finds its delimiter
     **dict.fromkeys(("vert", "vrt", "prevert"), "vertical"),
@@ -54,107 +14,22 @@ class ForeignFormat(Exception):
     """Its argument names a known format that is not read."""
 
 
+def _is_plainly_prose(head: bytes) -> bool:
+    """It starts with a word, and has neither tabs nor, where a header could be, the delimiters of a table."""
+    first_lines = b"\n".join(head.split(b"\n", 8)[:8])
+    return (
+        bool(re.match(rb"[A-Z]?[a-z \x80-\xff]", head))
+        and b"\t" not in head
+        and not re.search(rb'[,;|]["\w]', first_lines)
+    )
+
+
 def detect_format(head: bytes, may_be_text: bool, extension: str = "", names_fields: bool = False) -> str:
     """`head` starts after any white space. `names_fields` tells that the user expects records."""
     head = head[:HEAD_BYTES]
-    whole = head[: head.rfind(b"\n") + 1] if len(head) == HEAD_BYTES else head.removesuffix(b"\n") + b"\n"
-    lines = [line for line in whole.split(b"\n") if line.strip()]
-    if _PML.match(head):
-        return "pml"
-    declares_columns = b"global.columns" in head[:200]
-    for pattern, name in _FOREIGN.items():
-        if re.match(pattern, whole or head) and not declares_columns:
-            raise ForeignFormat(name)
-    if _OBJECT.match(head) and (not lines or any(line.rstrip().endswith(b"}") for line in lines[:5])):
-        return "jsonl"
-    if _is_conll(whole, lines):
-        return "conllu"
-    if _is_treebank(head):
-        return "brackets"
-    if _is_malt_tab(lines):
-        raise ForeignFormat("Malt-TAB")
-    is_markup = head.startswith(b"<")
-    if is_markup and (_STRUCTURE.match(head) or _TOKEN_SENTENCE.search(whole)) and (may_be_text or b"\t" in head):
-        return "vertical"
-    if not names_fields and _is_numbered(lines):
-        return "numbered"
-    if extension in _EXTENSIONS:
-        return _EXTENSIONS[extension]
-    if names_fields or _is_table(head):
-        return "csv"
-    if not may_be_text:
-        return "brackets" if head[:1] in (b"(", b"<", b"*", b"%") else "conllu"
-    if head.startswith(b"<?xml") or (extension == "json" and head.startswith(b"[")):
-        raise ForeignFormat("XML without the tags of a vertical file" if is_markup else "JSON")
-    return "vertical" if _is_tagged(lines) else "text"
+    if may_be_text and not names_fields and extension not in EXTENSIONS and _is_plainly_prose(head):
+        return "text"
+    # Its many patterns would delay the start of each run.
+    from lexparse.io.formats.signatures import matching_format
 
-
-def _is_conll(whole: bytes, lines: list[bytes]) -> bool:
-    first = next((place for place, line in enumerate(lines) if not line.startswith(b"#")), len(lines))
-    if any(_CONLL_COMMENT.match(line.lstrip()) for line in lines[:first]):
-        return True
-    if first == len(lines):
-        return False
-    is_short = _SHORT_WORDS.match(b"\n".join(lines[first : first + 2]) + b"\n") and _ROOT_CELL.search(whole)
-    is_mostly = b"\t" in whole and 2 * len(_WORD_LINE.findall(whole)) >= len(lines) - first and b"\t_" in whole
-    return bool(_FIRST_WORD.match(lines[first]) or _WORD_LINE.match(lines[first]) or is_short or is_mostly)
-
-
-def _is_treebank(head: bytes) -> bool:
-    """Nearly all the words of a treebank stand alone under a tag, even if one of its trees is broken."""
-    if b"(" not in head:
-        return False
-    trees = _NOT_IN_TREES.sub(b"", head).lstrip()
-    if not (start := _TREE_START.match(trees)):
-        return False
-    tags = _TAGGED_WORD.findall(trees)
-    loose = len(re.sub(rb"\(\s*[^\s()]*|\)", b" ", _TAGGED_WORD.sub(b" ", trees)).split())
-    has_labels = all(label == label.upper() for label in (start[1], *tags))
-    return len(tags) >= (1 if has_labels else 3) and loose <= len(tags) // (1 if has_labels else 4)
-
-
-def _is_malt_tab(lines: list[bytes]) -> bool:
-    words = [_MALT_LINE.fullmatch(line) for line in lines]
-    heads = [word[1] for word in words if word and not re.fullmatch(rb"[\d.,]+", word[0].split(b"\t")[1].strip(b".,"))]
-    return (
-        len(heads) == len(lines) > 1 and b"0" in heads and all(len(head) < 4 for head in heads) and b" " not in lines[0]
-    )
-
-
-def _is_numbered(lines: list[bytes]) -> bool:
-    """An id and a text a line."""
-    if not lines or not all(map(_NUMBERED_LINE.fullmatch, lines)):
-        return False
-    ids = {line.partition(b"\t")[0] for line in lines}
-    return len(ids) == len(lines) > 1 and any(re.search(rb"\t.*(?:[A-Za-z] |[\x80-\xff])", line) for line in lines)
-
-
-def _is_tagged(lines: list[bytes]) -> bool:
-    """A word and its tag a line, as taggers write them."""
-    tags = [line.split(b"\t")[1] for line in lines if _TAGGED_LINE.fullmatch(line)]
-    return (
-        len(lines) > 2 and 10 * len(tags) >= 9 * len(lines) and 2 * sum(tag[:2].isalpha() for tag in tags) > len(tags)
-    )
-
-
-def _is_table(head: bytes) -> bool:
-    """Its header is short names, one of them that of a text or an id, and its rows have as many cells."""
-    if not re.search(
-        rb"(?i)(?:^|[,;\t|])\"?[\w -]{1,40}\"?[,;\t|]\"?\w", b"\n".join(head.split(b"\n", 8)[:8]), re.MULTILINE
-    ):
-        return False
-    from lexparse.io.formats.corpora.delimited import find_layout
-    from lexparse.io.formats.corpora.fields import is_text_name, usual_id_field
-
-    layout = find_layout(head.decode(errors="replace"))
-    if layout is None or layout.is_spaced or len(layout.titles) > 3:
-        return False
-    names = [name for name in layout.header.cells if name]
-    is_named = any(map(is_text_name, names)) or usual_id_field(names)
-    are_names = len(names) > 1 and all(
-        re.fullmatch(r"\w[\w .:/()#%-]{0,40}", name) and name.count(" ") < 4 for name in names
-    )
-    follows_prose = any(re.search(r"\w[.!?](?: |$)", " ".join(title.cells).strip()) for title in layout.titles)
-    # The last row of the head may be cut short.
-    agreeing, needed = layout.agreement * layout.row_count, 0.6 * (layout.row_count - (len(head) == HEAD_BYTES))
-    return bool(is_named and are_names and not follows_prose and layout.row_count and agreeing >= needed)
+    return matching_format(head, may_be_text, extension, names_fields)

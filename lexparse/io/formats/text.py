@@ -42,11 +42,6 @@ def begins_paragraph(chunk: Chunk) -> bool:
     return chunk.offset == 0 or b"\n" in _SPACE.match(chunk.text)[0]  # type: ignore[index]
 
 
-def without_mark(text: str) -> str:
-    """A string may still have its file's byte-order mark. A space in its place keeps the offsets."""
-    return " " + text[1:] if text.startswith("\ufeff") else text
-
-
 def text_chunks(text: bytes, source: str) -> Iterator[Chunk]:
     """Of a text that is in memory."""
     text, start, line, offset = text + b"\n", 0, 1, 0

@@ -8,7 +8,7 @@ from lexparse.errors import LexparseError, error_at
 from lexparse.io.formats.conll import batch_of_words, filling_of, refilled
 from lexparse.io.formats.frames import Tokenize
 from lexparse.io.formats.sources import Job
-from lexparse.io.formats.text import text_chunks, without_mark
+from lexparse.io.formats.text import text_chunks
 from lexparse.trees.batch import TAG_COLUMNS, Batch
 from lexparse.trees.treebank import Tag
 
@@ -49,7 +49,7 @@ def word_jobs(
 def text_jobs(text: str, tokenize: Tokenize) -> list[Job]:
     if not isinstance(text, str):
         raise LexparseError(f"expected a string of text, not {type(text).__name__}; for a list of words, use parse")
-    chunks = text_chunks(without_mark(text).encode(errors="surrogatepass"), "<text>")
+    chunks = text_chunks(text.encode(errors="surrogatepass"), "<text>")
     return [Job("text", chunk, tokenize=tokenize) for chunk in chunks]
 
 

@@ -14,7 +14,7 @@ from lexparse.io.formats.corpora._documents import separate
 from lexparse.io.formats.corpora.comments import document_comments
 from lexparse.io.formats.corpora.fields import encoded, is_missing, json_text, plain_text
 from lexparse.io.formats.frames import Documents, Frame, Part, Reject, Tokenize
-from lexparse.io.formats.text import LONGEST_STRETCH, text_chunks, without_mark
+from lexparse.io.formats.text import LONGEST_STRETCH, text_chunks
 from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.batch import Batch, Strings, offsets_of
 
@@ -212,7 +212,7 @@ def _utf8(text: str) -> bytes:
     if "\0" in text:
         raise ValueError("the text holds a NUL character")
     try:
-        return without_mark(text).encode()
+        return text.encode()
     except UnicodeEncodeError as error:
         raise ValueError(f"the text holds U+{ord(text[error.start]):X}, which is half of a character") from None
 

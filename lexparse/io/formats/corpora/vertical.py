@@ -131,7 +131,7 @@ class TokenLines(NamedTuple):
             if tags := _tags_of(line):
                 found.add_tags(line, tags)
             elif line.strip():
-                found.add_token(line.lstrip("\t") if self.style.width == 1 else line, number)
+                found.add_token(line.strip() if self.style.width == 1 else line.rstrip(" "), number)
             else:
                 found.add_blank()
         found.end_sentence()

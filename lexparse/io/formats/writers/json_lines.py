@@ -1,10 +1,11 @@
 """Writing JSON Lines: each document's record, with its `sentences`. A sentence outside any has a line to itself."""
 
+from functools import lru_cache
 from typing import IO
 
 import numpy as np
 
-from lexparse.io.formats.corpora.fields import encoded, free_name, json_text
+from lexparse.io.formats.corpora.fields import encoded, free_name, json_text, usual_id_field
 from lexparse.io.formats.frames import Documents, Frame
 from lexparse.io.formats.writers._rows import Kind, render_rows
 from lexparse.io.formats.writers.base import BatchWriter
@@ -46,12 +47,16 @@ def record_members(documents: Documents, index: int, own: tuple[str, ...], has_t
     record = documents.records[index]
     if not has_text:
         record = {name: value for name, value in record.items() if name != documents.text_field}
-    members = ""
-    if documents.id_field not in record:
-        members, own = f'"id": {json_text(str(documents.ids[index]))}, ', (*own, "id")
-    for name, value in record.items():
-        members += f"{json_text(free_name(name, {*own, *record}) if name in own else name)}: {json_text(value)}, "
-    return members
+    has_id, starts = _member_starts(tuple(record), documents.id_field, own)
+    members = [f"{start}{json_text(value)}, " for start, value in zip(starts, record.values(), strict=True)]
+    return "".join(members if has_id else [f'"id": {json_text(str(documents.ids[index]))}, ', *members])
+
+
+@lru_cache(maxsize=256)
+def _member_starts(names: tuple[str, ...], id_field: str | None, own: tuple[str, ...]) -> tuple[bool, list[str]]:
+    """Most records have the same names. Also: would a reader find an id among them?"""
+    has_id = "id" in names or (id_field is not None and id_field in names and usual_id_field([id_field]) is not None)
+    return has_id, [json_text(free_name(name, {*own, *names}) if name in own else name) + ": " for name in names]
 
 
 class JsonLinesWriter(BatchWriter):
