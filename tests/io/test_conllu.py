@@ -30,7 +30,7 @@ def faults(path):
     [
         ("text", TEXT.replace("\n", "\r\n")),
         ("lines", TEXT),
-        ("tokens", TEXT),
+        ("tokens", TEXT + "\n\xa0a 10\xa0000 \u3000 b\f\fc\u2028\n\xa0\n"),
         ("brackets", "(S (N Dogs) (V sleep)) (S (N Cats) (V eat))\n(S (N We)\n (V read))"),
         ("jsonl", (json.dumps({"id": "a b/c", "text": TEXT, "sent_id": "x\ny"}) + "\n") * 2),
         ("vertical", '<doc id="a">\n<p>\n<s id="1">\nDogs\tN\n<g/>\n.\t.\n<g/>\n</s>\n</p>\n</doc>\n' * 2),
@@ -42,6 +42,11 @@ def test_the_validator_accepts_the_output_of_two_files(guided, write, tmp_path, 
     guided.parse_files([write("in", content)] * 2, tmp_path / "out", input_format=input_format, nbest=nbest)
     assert faults(tmp_path / "out") == set()
     assert (tmp_path / "out").read_text().count("# newdoc") == 4 * (input_format in ("jsonl", "vertical"))
+
+
+def test_a_token_may_hold_a_no_break_space(mst, write, tmp_path):
+    mst.parse_files(write("in", "\xa0a 10\xa0000 \u3000 b"), tmp_path / "out", input_format="tokens")
+    assert next(lexparse.read(tmp_path / "out")).words == ["a", "10\xa0000", "b"]
 
 
 def test_converted_brackets_have_ids_and_texts(write, tmp_path):

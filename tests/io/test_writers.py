@@ -23,7 +23,7 @@ from lexparse.sample import SAMPLE_FILES
 
 ODD = ["=1+1", "+x", "@me", "-2+3", "-5", "-", "'=a", "'s", '"', 'a"b', ",", "<s>", "&amp;", "\\", "_", "#", "\x01"]
 RECORDS = [
-    {"id": "007", "text": 'She said "no", and he can\'t go. Dogs sleep.', "label": "=cmd", "a b": "x\ty\nz"},
+    {"id": "007", "text": 'She said "no", and he can\'t go.\n\nDogs sleep.', "label": "=cmd", "a b": "x\ty\nz"},
     {"id": "b", "text": "The farmer's dog <sleeps> & eats.", "label": "-1", "a b": '"'},
 ]
 

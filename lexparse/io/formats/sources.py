@@ -1,5 +1,6 @@
 """From paths to batches, whatever the format. The readers of corpora are imported late, for a quick start."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
@@ -39,12 +40,14 @@ BOUNDARIES = {
     "text": last_text_cut,
     **dict.fromkeys(("pml", "lines", "tokens"), after_last_line),
 }
+# Other white space may stand singly within a word, as in a number, but CoNLL-U allows none at its ends.
+_TOKEN = re.compile(r"\S+(?:[^\S ]\S+)*")
 _DENSITY = 8  # how many times as many words plain text has to the byte; a batch's memory goes by its words
 
 
 def _split_lines(chunk: Chunk) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(chunk.decoded().replace("\t", " ").split("\n")[:-1], chunk.first_line):
-        yield number, [word for word in line.split(" ") if word]
+        yield number, line.split() if line.isprintable() else _TOKEN.findall(line)
 
 
 def read_tokens(chunk: Chunk) -> Batch:
