@@ -21,10 +21,13 @@ from lexparse.models.tokenizer._conventions cimport (
     ALWAYS, APART, IN_ADDRESS, LEARNED, NO_VOCABULARY, Evidence, Rule, Verdict, sentence_rule, sentence_verdict,
     token_rule,
 )
+from lexparse.models.tokenizer._cues cimport (
+    BAGS, BASIC, FEATURES, SENTENCE_FEATURES, TOKEN_FEATURES, add_context, add_endings, form, kind, shape,
+)
 from lexparse.models.tokenizer._marking cimport mark_pretokens
 from lexparse.models.tokenizer._pretokens cimport (
-    BLANK, DIGITS, LOWERCASE, MARGIN, MARK, NO_SPACE, PARAGRAPH, SPACE, UNSPACED, Pretoken, is_final, is_solid, is_word,
-    mix, split_pretokens,
+    BLANK, DIGITS, LOWERCASE, MARGIN, MARK, NO_SPACE, PARAGRAPH, SPACE, UNSPACED, Pretoken, is_solid, is_word, mix,
+    split_pretokens,
 )
 
 import numpy as np
@@ -45,12 +48,6 @@ cpdef enum Field:
 
 
 cdef enum:
-    BASIC = 20
-    TOKEN_FEATURES = 24
-    SENTENCE_FEATURES = 44
-    FEATURES = 76  # with those for sentences without stops
-    BAGS = 56  # from here on, a feature means the same in any place
-    REACH = 8  # pretokens on each side that those look at
     KINDS = 16  # of units: those of pretokens, and then these
     HIRAGANA = MARK + 1
     KATAKANA = MARK + 2
@@ -63,23 +60,6 @@ cdef struct Example:
     uint8_t count, answer
 
 
-cdef inline uint64_t form(const Pretoken* pretoken) noexcept nogil:
-    return mix(pretoken.key, pretoken.space)
-
-
-cdef inline uint64_t shape(const Pretoken* pretoken) noexcept nogil:
-    return mix(pretoken.last if pretoken.kind == MARK else pretoken.kind + 8 * min(pretoken.size, 5), pretoken.space)
-
-
-cdef inline uint64_t kind(const Pretoken* pretoken) noexcept nogil:
-    return mix(pretoken.last if pretoken.kind == MARK else pretoken.kind, pretoken.space)
-
-
-cdef inline uint64_t coda(uint32_t letter, int sounds) noexcept nogil:
-    """Of a Hangul syllable, 28 gives the final consonant and 588 the vowel too. Grammar's endings are made of those."""
-    return (letter - 0xAC00) % sounds + 0xAC00 if 0xAC00 <= letter <= 0xD7A3 else letter
-
-
 cdef inline bint touches_unspaced(const Pretoken* right) noexcept nogil:
     return UNSPACED in (right.kind, (right - 1).kind) and MARK not in (right.kind, (right - 1).kind)
 
@@ -90,38 +70,6 @@ cdef inline int unit_kind(const Pretoken* first) noexcept nogil:
     if 0x3040 <= first.initial < 0x3100:
         return HIRAGANA if first.initial < 0x30A0 else KATAKANA
     return <int>NUMERAL if Py_UNICODE_ISNUMERIC(first.initial) else <int>UNSPACED
-
-
-cdef inline uint64_t stem(const Pretoken* pretoken) noexcept nogil:
-    return mix(pretoken.initial, pretoken.second)
-
-
-cdef inline uint64_t magnitude(int count) noexcept nogil:
-    return count if count < 5 else 5 if count < 7 else 6 if count < 10 else 7 if count < 15 else 8 if count < 24 else 9
-
-
-cdef int add_context(uint64_t* keys, const Pretoken* right, const Pretoken* opening) noexcept nogil:
-    """Features of the words further off, which tell a whole sentence from a part of one. Returns the number of all."""
-    cdef const Pretoken* left = right - 1
-    cdef const Pretoken* other
-    cdef int ahead = 0, count = BAGS, k
-    while ahead < 24 and right[ahead].kind != BLANK and not is_final(right[ahead].last):
-        ahead += 1
-    cdef uint64_t mark = kind(left), behind = magnitude(right - opening), one = mix(mark, left.last)
-    keys[SENTENCE_FEATURES:BAGS] = [
-        mix(mark, magnitude(ahead)), mix(mix(mark, magnitude(ahead)), behind), mix(one, min(ahead, 4)),
-        mix(mark, stem(left)), mix(mark, stem(right)), mix(one, left.size), mix(one, stem(left - 1)),
-        mix(mix(mark, coda(left.last, 28)), right.last), mix(mix(mark, coda(left.last, 588)), behind < 6),
-        mix(mix(one, (left - 1).last), (left - 2).last), mix(mix(mark, right.last), right[1].last), mix(one, opening.last),
-    ]
-    for k in range(1, min(REACH, right - opening - 1) + 1):
-        other = left - k
-        keys[count], keys[count + 1] = mix(mix(mark, 0), other.last), mix(mix(mark, 1), stem(other))
-        count += 2
-    for k in range(1, min(ahead, FEATURES - BAGS - 2 * REACH + 1)):
-        keys[count] = mix(mix(mark, 2), right[k].last)
-        count += 1
-    return count
 
 
 cdef class Segmenter:
@@ -289,27 +237,6 @@ cdef class Segmenter:
             ]
         return self.decide(right, 1, rule, keys, TOKEN_FEATURES)
 
-    cdef void add_endings(self, uint64_t* keys, const Pretoken* right, Evidence evidence, uint64_t length) noexcept nogil:
-        """The features after the BASIC ones: what is known of the words on both sides, and how they end."""
-        cdef const Pretoken* left = right - 1
-        cdef const Pretoken* word = left if left.kind != MARK else left - 1
-        cdef uint64_t pair = mix(kind(left), kind(right)), one = mix(kind(left), word.last)
-        cdef uint64_t two = mix(one, word.second_last), before = (word - 1).last
-        # A capital says more on a word that seldom has one.
-        cdef uint64_t cases = mix(mix(pair, evidence.lower_after), self.seen(left) >> 2 & 3 if left.kind != LOWERCASE else 0)
-        keys[:SENTENCE_FEATURES - BASIC] = [
-            mix(one, right.kind), two, mix(two, word.third_last), mix(one, coda(word.second_last, 28)),
-            mix(one, coda(word.second_last, 588)), mix(kind(left), coda(word.last, 28)),
-            mix(kind(left), coda(word.last, 588)), mix(one, right.key), mix(one, right.last), mix(one, right.initial),
-            mix(one, before), mix(two, before), mix(one, length), mix(pair, right.initial),
-            mix(mix(pair, right.last), kind(right + 1)), mix(mix(pair, right.last), right.second_last),
-            mix(mix(pair, before), length < 3),
-            mix(mix(mix(pair, evidence.free_before), shape(word)), evidence.lacks_capitals),
-            mix(mix(pair, evidence.lower_after), evidence.free_before), mix(pair, evidence.lacks_capitals),
-            cases, mix(cases, length), mix(mix(cases, kind(right + 1)), kind(left - 1)),
-            mix(mix(pair, evidence.lower_after), left.key),
-        ]
-
     cdef void end_sentences(self, int32_t* row) noexcept nogil:
         cdef const Pretoken* right
         cdef const Pretoken* left
@@ -354,7 +281,7 @@ cdef class Segmenter:
                             mix(mix(rule, state), right.in_address + 2 * left.in_address),
                         ]
                         if self.has_vocabulary:
-                            self.add_endings(&keys[BASIC], right, evidence, length)
+                            add_endings(&keys[BASIC], right, evidence, length, self.seen(left) >> 2 & 3)
                         features = add_context(keys, right, evidence.opening) if self.lacks_stops else <int>SENTENCE_FEATURES
                         begins = self.decide(right, 2, rule, keys, features)
                     evidence.lacks_capitals |= begins and right.is_lower and not right[1].is_bound
