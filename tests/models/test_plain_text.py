@@ -27,7 +27,8 @@ TYPED = [
     "\ufeffThe \u200eold\u200f farmer doesn&#39;t fi\u200dnd \u2060 ａ café. &quot;She reads„ (a let\x02ter) & sleeps...",
 ]
 CLUSTERS = [
-    *("🇨🇿", "🇩🇪", "👍🏾", "👩\u200d👩\u200d👦", "❤\ufe0f", "❤\ufe0f\u200d🔥", "7\ufe0f\u20e3", "ทำ", "ที่", "ｶﾞ", "\u0600١", "क्षि"),
+    *("🇨🇿", "🇩🇪", "👍🏾", "👩\u200d👩\u200d👦", "❤\ufe0f", "❤\ufe0f\u200d🔥", "7\ufe0f\u20e3"),
+    *("ทำ", "ที่", "ｶﾞ", "\u0600١", "क्षि"),
     *("🏴\U000e0067\U000e0062\U000e007f", "\u1112\u1161\u11ab", "o\u0323\u0302", "か\u3099", "a", "5", ".", "好", " "),
 ]  # fmt: skip
 
@@ -49,7 +50,8 @@ def test_given_words_parse_as_their_plain_spelling(guided):
     typed = ["The", "-LRB-", "o\xadld", "-RRB-", "\u200bfarmer", "’s", "ﬁsh", "spi\u0301", "…"]
     sentence = guided.parse(typed)
     assert sentence.words == typed
-    assert analysis([sentence]) == analysis([guided.parse(["The", "(", "old", ")", "farmer", "'s", "fish", "spí", "..."])])
+    plain = ["The", "(", "old", ")", "farmer", "'s", "fish", "spí", "..."]
+    assert analysis([sentence]) == analysis([guided.parse(plain)])
 
 
 @pytest.mark.parametrize("form", ["می\u200cخواهم", "👩\u200d🔬", "«", "—", "，", "&nosuch;", "\u200b", "-LRB-x"])

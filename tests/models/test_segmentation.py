@@ -199,7 +199,8 @@ def test_a_writer_without_capitals_can_end_a_sentence_before_lower_case(eager):
 
 
 @pytest.mark.parametrize(
-    "token", ["my-shop.co.uk", "VB.NET", "notes.txt", "a.org/b?c=1", "@a_b9", "#2cute", "&#x27;", "&nbsp;", "M.Sc", "a@b.cz"]
+    "token",
+    ["my-shop.co.uk", "VB.NET", "notes.txt", "a.org/b?c=1", "@a_b9", "#2cute", "&#x27;", "&nbsp;", "M.Sc", "a@b.cz"]
 )  # fmt: skip
 def test_names_on_the_web_stay_whole(eager, token):
     assert words_of(eager, f"({token}), #1") == ["(", token, ")", ",", "#", "1"]
