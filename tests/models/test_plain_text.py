@@ -24,7 +24,8 @@ from lexparse.trees.plain import spellings
 PLAIN = 'The old farmer doesn\'t find a café. "She reads" (a letter) & sleeps...'
 TYPED = [
     "The old far\xadmer does\u200bn’t ﬁnd a cafe\u0301.\u200b “She reads” (a letter) &amp; sleeps…",
-    "\ufeffThe \u200eold\u200f farmer doesn&#39;t fi\u200dnd \u2060 ａ café. &quot;She reads„ (a let\x02ter) & sleeps...",
+    "\ufeffThe \u200eold\u200f farmer doesn&#39;t fi\u200dnd \u2060 ａ café. "
+    "&quot;She reads„ (a let\x02ter) & sleeps...",
 ]
 CLUSTERS = [
     *("🇨🇿", "🇩🇪", "👍🏾", "👩\u200d👩\u200d👦", "❤\ufe0f", "❤\ufe0f\u200d🔥", "7\ufe0f\u20e3"),

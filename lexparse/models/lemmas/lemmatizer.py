@@ -59,7 +59,9 @@ def estimate_lemmas(corpus: Corpus, inventory: Inventory) -> Section | None:
     _, voters, counts = np.unique(keys[:, 0], return_index=True, return_counts=True)
     parts, new = {}, sum(pairs[word][0].lower() != pairs[word][1].lower() for word in voters[counts == 1])
     if len(voters) >= _LEAST_TO_RANK and new >= _LEAST_NEW_SHARE * len(words):
-        entries = [Entry(*pairs[word], tags[word], mains[tags[word]], pair_rules[pairs[word]]) for word in voters]
+        entries = [
+            Entry._make((*pairs[word], tags[word], mains[tags[word]], pair_rules[pairs[word]])) for word in voters
+        ]
         parts["ranking"] = estimate_ranking(entries, ids)
     by_ending = range(WORD_CONTEXTS, WORD_CONTEXTS if parts else CONTEXTS)
     for number in by_ending:
@@ -84,7 +86,7 @@ class Lemmatizer:
         self._table = load_majorities(section, len(self._edits))
         self._mains = _main_classes(inventory)
         ranking = section.parts.get("ranking")
-        self._ranker = ranking and load_ranker(ranking, self._edits, self._affixes)
+        self._ranker = load_ranker(ranking, self._edits, self._affixes) if ranking else None
         self._reads_plain = section.values.get("reads_plain", self._knows_straight_quotes())
 
     def _knows_straight_quotes(self) -> bool:

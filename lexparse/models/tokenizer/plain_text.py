@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse.trees.batch import ranges
 from lexparse.trees.plain import ENTITY_TAIL, INVISIBLE, JOINERS, LIGATURES, LOOK_ALIKES, visible, without_look_alikes
 
 _BYTE_ORDER_MARK = "\ufeff"
@@ -58,7 +59,6 @@ def plain_text(typed: bytes) -> PlainText:
     growth = lengths - (ends - starts)
     places = starts + np.cumsum(growth) - growth
     widths = np.ones(len(text) + growth.sum() + 1, np.int32)
-    for step in range(lengths.max()):
-        widths[places[lengths > step] + step] = 0
+    widths[ranges(places, lengths)] = 0
     np.add.at(widths, places, ends - starts)
     return PlainText("".join([*pieces, text[done:]]).encode(), np.cumsum(widths, dtype=np.int32) - widths)

@@ -81,7 +81,7 @@ def estimate_respelling(tokens: Sequence[list[tuple[str, str]]]) -> Section | No
     tokens = [token for token in tokens if len(token) > 1]
     if sum(any(piece != words for piece, words in token) for token in tokens) <= _LEAST_SHARE * len(tokens):
         return None
-    wholes, ends = [], []
+    wholes, ends = [], list[tuple[list[str], str]]()
     for token in tokens:
         for place, (piece, words) in enumerate(token):
             whole, *both = _contexts([piece for piece, _ in token], place)

@@ -37,7 +37,7 @@ class Tokenizer:
         habits, joining = section.parts.get("habits"), section.parts.get("joining")
         self._model, self._joining = loaded_weights(section), joining and Joining(joining)
         self._expansions = Expansions(section.parts["expansions"])
-        self._vocabulary = habits and load_majorities(habits, 32)
+        self._vocabulary = load_majorities(habits, 32) if habits else None
         self._lacks = [bool(habits and habits.values[name]) for name in ("lacks_capitals", "lacks_stops")]
 
     def _tokens(self, plain: PlainText, begins_paragraph: bool, by_lines: bool) -> np.ndarray:
