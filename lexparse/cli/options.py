@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import os
 import sys
 from collections.abc import Callable, Collection
 from dataclasses import fields
@@ -108,6 +109,8 @@ def records(command: Callable[..., None]) -> Callable[..., None]:
         if arguments["rejects"] is not None:
             if is_typed("on_error") and arguments["on_error"] == "stop":
                 raise click.UsageError("--rejects keeps what is skipped, and --on-error stop skips nothing")
+            if os.path.abspath(arguments["rejects"]) == os.path.abspath(arguments["output"]):
+                raise click.UsageError("--rejects needs a file of its own, not the output")
             arguments["on_error"] = "skip"
         command(files=with_reading(files, text_field=text_field, id_field=id_field), **arguments)
 

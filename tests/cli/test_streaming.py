@@ -64,3 +64,4 @@ def test_the_extension_chooses_unless_a_format_is_named(write, tmp_path):
     invoke("parse", path, "-o", output, "--to", "conllu")
     assert output.read_text().startswith("#")
     assert "skips nothing" in invoke("parse", path, "--rejects", output, "--on-error", "stop", code=2).stderr
+    assert "of its own" in invoke("parse", path, "--rejects", output, "-o", output, code=2).stderr

@@ -107,11 +107,11 @@ def test_a_conllu_document_spans_batches(write, tmp_path, monkeypatch):
     monkeypatch.setattr("lexparse.io.formats.sources.CHUNK_BYTES", 100)
     sentence = "1\tHi\t_\t_\t_\t_\t0\troot\t_\t_\n\n"
     text = sentence + "".join(f"# newdoc id = {name}\n# meta::k = {name}!\n" + sentence * 2000 for name in "ab")
-    convert(write("in", text), tmp_path / "out", output_format="jsonl")
+    convert([write("in", text)] * 2, tmp_path / "out", output_format="jsonl")
     lines = [json.loads(line) for line in (tmp_path / "out").read_text().splitlines()]
     assert [(line.get("id"), line.get("k"), len(line["sentences"])) for line in lines] == [
         *((None, None, 1), ("a", "a!", 2000), ("b", "b!", 2000))
-    ]
+    ] * 2
 
 
 def governors(*arguments):

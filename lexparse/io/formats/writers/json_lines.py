@@ -72,7 +72,7 @@ class JsonLinesWriter(BatchWriter):
 
         parts = []
         for index, first, end in documents.spans():
-            if not (index == 0 and documents.continues and self._is_open):
+            if not (index == 0 and documents.continues and self._is_open and documents.ids[0] is not None):
                 parts.append(self._ending())
                 if documents.ids[index] is None:
                     parts += [b'{"sentences": [%b]}\n' % listed(one, one + 1) for one in range(first, end)]
