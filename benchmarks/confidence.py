@@ -16,6 +16,7 @@ from benchmarks.common import (
     sentences_of,
     treebanks,
 )
+from lexparse.io.formats.conll import head_probabilities_of
 from lexparse.io.formats.sources import read_annotated
 from lexparse.parser import pipeline_of
 from lexparse.trees.batch import Column
@@ -29,6 +30,13 @@ def head_masses(parser: lexparse.Parser, words: list[str]) -> np.ndarray:
     )
 
 
+def calibration_error(gold: Path, parsed: Path) -> float:
+    batches = list(read_annotated(parsed))
+    right = np.concatenate([*map(heads_of, read_annotated(gold))]) == np.concatenate([*map(heads_of, batches)])
+    stated = np.concatenate([*map(head_probabilities_of, batches)])
+    return np.abs(np.bincount(np.minimum(10 * stated, 9).astype(int), stated - right)).sum() / len(right)
+
+
 def measure(treebank: Treebank, model: Path) -> dict[str, object]:
     parser, output, sentences = lexparse.load(model), BUILD / "confidence.conllu", sentences_of(treebank.gold)
     gold = np.concatenate([heads_of(batch) for batch in read_annotated(treebank.gold)])
@@ -38,7 +46,7 @@ def measure(treebank: Treebank, model: Path) -> dict[str, object]:
     batches = list(read_annotated(output))
     right = np.concatenate([heads_of(batch) for batch in batches]) == gold
     sure = np.array([float(misc.rpartition("HeadProb=")[2]) for batch in batches for misc in batch.column(Column.MISC)])
-    error = np.abs(np.bincount(np.minimum(sure * 10, 9).astype(int), sure - right)).sum() / len(gold)
+    error = calibration_error(treebank.gold, output)
     surest = np.argsort(-sure, kind="stable")[: round(0.7 * len(gold))]
     governors = [row for words in sentences for row in parser.governors(words)]
     among = [head in {one.position for one in row} for head, row in zip(gold.tolist(), governors, strict=True)]

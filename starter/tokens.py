@@ -48,7 +48,7 @@ def _mended(tokens: list[Token]) -> list[Token]:
             mended.append(token._replace(words=list(parts.groups())))
         else:
             mended.append(token._replace(words=[token.form]) if token.form in _WHOLE else token)
-    return mended
+    return [*mended[:-1], mended[-1]._replace(space_after=True)]
 
 
 def _rows(tokens: list[Token]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import pickle
 import shutil
 import subprocess
@@ -20,6 +21,7 @@ from lexparse.models.pretrained import stored_states
 from lexparse.models.pretrained.encoder import PretrainedEncoder
 from lexparse.models.pretrained.hub import locate
 from lexparse.parser import pipeline_of
+from lexparse.sample import SAMPLE_FILES
 
 
 def train(path, **options):
@@ -243,3 +245,24 @@ def test_training_goes_on_where_no_checkpoint_can_be_written(treebank, write, mo
     monkeypatch.setattr(checkpoints, "_INTERVAL", 0)
     with pytest.warns(match="without checkpoints"):
         assert train(treebank, epochs=1).system == "guided"
+
+
+@pytest.mark.skipif(os.environ.get("LEXPARSE_HUB_TESTS") != "1", reason="downloads 90 MB; set LEXPARSE_HUB_TESTS=1")
+@pytest.mark.parametrize("option", ["--vectors", "--encoder"])
+def test_a_real_model_from_the_hub(run, option):
+    name = "sentence-transformers/all-MiniLM-L6-v2"
+    run("train", SAMPLE_FILES[0], "-o", "model", "--epochs", "40", option, name)
+    info = json.loads(run("info", "model", "--json").stdout)
+    assert name in (info["vectors"], info["encoder"] and info["encoder"]["name"])
+    # Neither noun nor the verb is in the sample.
+    parsed = run("parse", "-m", "model", "--from", "tokens", stdin="The sailor carved a statue .").stdout
+    assert [row.split("\t")[6] for row in parsed.splitlines() if row[:1].isdigit()] == list("230533")
+
+
+@pytest.mark.parametrize(("option", "module"), [("vectors", "huggingface_hub"), ("encoder", "onnxruntime")])
+def test_a_missing_extra_is_named_before_training(treebank, encoder, monkeypatch, option, module):
+    additions._loaded.cache_clear()
+    monkeypatch.setitem(sys.modules, module, None)
+    monkeypatch.delattr(learning.Learner, "run")
+    with pytest.raises(lexparse.LexparseError, match=rf"pip install '.\[{option}\]'"):
+        train(treebank, **{option: encoder if option == "encoder" else "some/model"})

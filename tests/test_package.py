@@ -18,6 +18,7 @@ LAYERS = [
     *("models", "arcs", "io", "trees", "modelfile", "util", "errors"),
 ]
 HEAVY = {"numba", "scipy", "spacy", "nltk", "dask", "distributed", "fsspec", "pandas", "pyarrow", "matplotlib"}
+HEAVY |= {"huggingface_hub", "onnx", "onnxruntime", "tokenizers"}
 
 
 def python(program, *arguments):
