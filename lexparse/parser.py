@@ -284,11 +284,12 @@ class Parser:
         return self._pipeline.parse_options(source, search, probabilities, uses_probabilities)
 
 
-def load(path: FilePath) -> Parser:
+def load(path: FilePath | None = None) -> Parser:
     """Open a model.
 
     Args:
         path: A file made by `lexparse train` or `Parser.save`, of this release or an earlier one.
+            Else a language or treebank that `lexparse get` has kept. By default, the English starter model.
 
     Returns:
         Its parser.

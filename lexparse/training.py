@@ -165,8 +165,8 @@ def train(
     options = TrainingOptions(system, detected, chosen, size, epochs, seed, designed, progress, heads)
     options = options._replace(vectors=vectors, encoder=encoder, silver=sources_of(silver, encoding))
     warn_of_idle_training(options, switches, heads, [*trees, *held_trees])
-    model = system_class.train(corpus, [tree.forms for tree in held_trees], options)
-    model.parts["tokenizer"] = train_tokenizer(batches)
+    model, outside_words = system_class.train(corpus, [tree.forms for tree in held_trees], options)
+    model.parts["tokenizer"] = train_tokenizer(batches, outside_words)
     model.values["system"], model.parts["calibration"] = system, default_calibration(USUAL_TEMPERATURE)
     if held_out:
         system_class.calibrate(model, held_out)

@@ -67,7 +67,7 @@ def main() -> None:
     if teacher := parser.parse_args().teacher:
         with TemporaryDirectory() as work:
             label(teacher, Path(work))
-    model = pipeline_of(lexparse.train(TREES, progress=True)).model
+    model = pipeline_of(lexparse.train(TREES, epochs=26, progress=True)).model
     model.values["about"] |= ABOUT
     write_model(model, STARTER)
 

@@ -22,6 +22,10 @@ from lexparse.trees.style import STYLES
 from lexparse.trees.switches import Switches
 from lexparse.util.files import STANDARD_STREAM
 
+_STARTER_NOTICE = (
+    "No model given (-m), so this is the starter model: English only, with about XX% of heads right. "
+    "For a better one, or another language, run `lexparse get en` and use `-m en`."
+)
 _PATHS = (
     *("file", "train", "dev", "gold", "system_file", "against", "grammar", "lexicon", "heads", "relations"),
     *("dictionary", "templates", "tagset"),
@@ -31,7 +35,9 @@ files = click.argument("files", nargs=-1, callback=lambda _, __, paths: paths or
 output = click.option(
     "-o", "--output", default=STANDARD_STREAM, metavar="OUT", help="Write here, not to standard output."
 )
-model = click.option("-m", "--model", metavar="MODEL", help="A file made by `lexparse train`.")
+model = click.option(
+    "-m", "--model", metavar="MODEL", help="A file from `lexparse train`, or a language from `lexparse get`."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 threads = click.option("--threads", type=click.IntRange(min=1), help="All cores by default.")
 input_format = click.option(
@@ -196,13 +202,6 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def pipeline_of(path: str | None) -> Pipeline:
-    if path is not None:
-        return load_pipeline(path)
-    from lexparse.sample import sample_pipeline
-
-    click.echo(
-        "No model given (-m): using a toy model of the bundled English and Czech sample. "
-        "For real work, run `lexparse train` on a treebank.",
-        err=True,
-    )
-    return sample_pipeline()
+    if path is None:
+        click.echo(_STARTER_NOTICE, err=True)
+    return load_pipeline(path)

@@ -67,9 +67,7 @@ class Component:
     @cached_property
     def _pipeline(self) -> Pipeline:
         """Late, since a saved pipeline has its own copy and its config's path may be gone."""
-        if not self._path:
-            raise LexparseError('no model; use nlp.add_pipe("lexparse", config={"model": PATH})')
-        return load_pipeline(self._path)
+        return load_pipeline(self._path or None)
 
     def __call__(self, doc: Doc) -> Doc:
         self._annotate([doc])

@@ -52,7 +52,6 @@ class Vocabulary(NamedTuple):
 
 
 class StaticVectors(NamedTuple):
-    name: str
     vocabulary: Vocabulary
     table: np.ndarray  # float32 [entry, dimension]: principal components, each with a variance of 1
 
@@ -73,7 +72,7 @@ def load_vectors(name: FilePath, words: Sequence[str], most_rows: int) -> Static
     if not is_needed.any():
         raise LexparseError(f"{os.fspath(name)}: it has a vector for none of the treebank's words")
     kept = np.sort(np.argsort(~is_needed, kind="stable")[:most_rows])
-    return StaticVectors(os.fspath(name), vocabulary.select(kept), _principal_components(table, rows[kept]))
+    return StaticVectors(vocabulary.select(kept), _principal_components(table, rows[kept]))
 
 
 def _of_file(path: FilePath, words: Sequence[str], alphabet: set[str], most_rows: int) -> tuple[Vocabulary, np.ndarray]:

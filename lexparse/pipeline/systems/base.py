@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import ClassVar, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -20,6 +20,11 @@ from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus
 
 
+class Trained(NamedTuple):
+    model: Section
+    outside_words: Sequence[str] = ()  # known from beyond the treebank, the commonest first, for the tokenizer
+
+
 class System(Protocol):
     needs_held_out: ClassVar[bool]  # however small the treebank is
     inventory: Inventory
@@ -28,7 +33,7 @@ class System(Protocol):
     def __init__(self, section: Section) -> None: ...
 
     @staticmethod
-    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Trained:
         """A model of the corpus. It must not learn the `held_out` sentences from any other source."""
 
     @classmethod

@@ -18,7 +18,7 @@ from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import part_offsets
-from lexparse.pipeline.systems.base import best_trees
+from lexparse.pipeline.systems.base import Trained, best_trees
 from lexparse.pipeline.systems.constraints import Constraints
 from lexparse.search.settings import SearchSettings
 from lexparse.trees._spelling import Part
@@ -55,8 +55,8 @@ class CollinsSystem:
     needs_held_out: ClassVar[bool] = False
 
     @staticmethod
-    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
-        return train_collins(corpus, options.style, options.switches)
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Trained:
+        return Trained(train_collins(corpus, options.style, options.switches))
 
     @classmethod
     def calibrate(cls, model: Section, held_out: Batch) -> None:

@@ -15,7 +15,7 @@ from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import part_offsets
-from lexparse.pipeline.systems.base import best_trees
+from lexparse.pipeline.systems.base import Trained, best_trees
 from lexparse.pipeline.systems.constraints import Constraints
 from lexparse.search.settings import NEVER, SearchSettings
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
@@ -28,7 +28,7 @@ class GuidedSystem:
     needs_held_out: ClassVar[bool] = True
 
     @staticmethod
-    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Trained:
         from lexparse.pipeline.systems.guided_training import train_guided
 
         return train_guided(corpus, held_out, options)

@@ -19,6 +19,7 @@ from lexparse.models.pretrained.stored_states import stored_states
 from lexparse.models.pretrained.vectors import load_vectors
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.pipeline.options import TrainingOptions
+from lexparse.pipeline.systems.base import Trained
 from lexparse.search.settings import NEVER
 from lexparse.trees.treebank import Corpus
 from lexparse.util.files import FilePath, public_name
@@ -28,7 +29,7 @@ _LEAST_CONTEXT_COUNT = 20  # beside the guide, rarer contexts add nothing but ca
 _MOST_VECTORS, _MOST_VECTOR_BYTES = 150_000, 11_000_000  # in the model file
 
 
-def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Trained:
     encoder = _open_encoder(options.encoder) if options.encoder else None
     parts = {
         "grammar": estimate_grammar(corpus, options.style, options.switches, _LEAST_CONTEXT_COUNT),
@@ -43,9 +44,12 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
     size = size._replace(epochs=options.epochs or size.epochs)
 
     inputs: list[Input] = []
+    outside_words: Sequence[str] = ()
     if options.vectors:
         most_rows = min(_MOST_VECTORS, _MOST_VECTOR_BYTES // (2 * size.units))
-        inputs.append(VectorInput(load_vectors(options.vectors, examples.strings, most_rows), examples))
+        vectors = load_vectors(options.vectors, examples.strings, most_rows)
+        inputs.append(VectorInput(vectors, examples))
+        outside_words = vectors.vocabulary.texts
     if encoder:
         inputs.append(
             StateInput(encoder, stored_states(encoder, examples.sentence, examples.offsets, options.progress))
@@ -60,7 +64,7 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
         "silver_words": len(examples.heads) - examples.gold_words,
         "vectors": options.vectors and public_name(options.vectors),
     }
-    return Section(values | {"about": about}, {}, parts)
+    return Trained(Section(values | {"about": about}, {}, parts), outside_words)
 
 
 def _open_encoder(name: FilePath) -> PretrainedEncoder:

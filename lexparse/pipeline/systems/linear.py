@@ -20,6 +20,7 @@ from lexparse.models.tagsets.reductions import Tagset, estimate_tagset
 from lexparse.pipeline.fitting import USUAL_TEMPERATURE, calibrate
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import join_parts, part_offsets
+from lexparse.pipeline.systems.base import Trained
 from lexparse.pipeline.systems.constraints import warn_if_untagged
 from lexparse.search._search import MAX_LENGTH
 from lexparse.trees._spelling import Part, spell
@@ -116,16 +117,17 @@ class LinearSystem:
     needs_held_out: ClassVar[bool] = False
 
     @staticmethod
-    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Section:
+    def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Trained:
         style, choices = options.style.for_dependencies(), dict(options.design)
         templates = read_templates(choices.pop("templates", None))
         design = Design(options.system, style.single_root, **choices)
         design.check()
         corpus = Corpus(without_overlong(corpus.trees))
         with progress_bar("Training", options.progress) as bar:
-            return train_linear(
+            model = train_linear(
                 corpus, style, options.switches, design, templates, options.epochs, options.seed, bar.update
             )
+        return Trained(model)
 
     @classmethod
     def calibrate(cls, model: Section, held_out: Batch) -> None:
