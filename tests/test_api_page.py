@@ -2,47 +2,37 @@
 
 import inspect
 import re
-from pathlib import Path
 
 import pytest
 
 import lexparse
-
-PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
-OWN_METHODS = ("__call__",)
-
-
-def members(kind):
-    names = [name for name in vars(kind) if not name.startswith("_") or name in OWN_METHODS]
-    return {name: inspect.getattr_static(kind, name) for name in names}
-
+from scripts.api_page import PAGE, members, page, parameters
 
 PUBLIC = {name: getattr(lexparse, name) for name in lexparse.__all__}
-PUBLIC |= {
-    f"{name}.{member}": value
-    for name, kind in list(PUBLIC.items())
+MEMBERS = {
+    (name, member): value
+    for name, kind in PUBLIC.items()
     if inspect.isclass(kind)
     for member, value in members(kind).items()
 }
-FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
 
 
-def parameters(function):
-    return [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
+def test_the_page_is_up_to_date():
+    assert PAGE.read_text("utf-8") == page(), "run python -m scripts.api_page"
 
 
-def call_of(name):
-    plain = [one.replace(annotation=inspect.Parameter.empty) for one in parameters(FUNCTIONS[name])]
-    return name + str(inspect.Signature(plain)).replace("'", '"')
+def test_every_name_is_explained():
+    sections = dict(re.findall(r"(?ms)^## (\w+)\n\n(\S.*?)(?=^## |\Z)", PAGE.read_text("utf-8")))
+    assert sections.keys() == PUBLIC.keys()
+    missing = [
+        (name, member)
+        for name, member in MEMBERS
+        if not re.search(rf"(?m)^- `{member}`: \S|^### {name}\.{member}\n\n.*\n\n\S", sections[name])
+    ]
+    assert missing == []
 
 
-def test_the_page_lists_the_public_names_and_no_others():
-    listed = re.findall(r"^(?:\| |## )`([^`]+)`", PAGE, re.MULTILINE)
-    assert sorted(listed) == sorted(call_of(name) if name in FUNCTIONS else name for name in PUBLIC)
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_function_says_what_its_arguments_are(name):
-    function = FUNCTIONS[name]
+@pytest.mark.parametrize("function", [*filter(inspect.isfunction, [*PUBLIC.values(), *MEMBERS.values()])])
+def test_a_function_says_what_its_arguments_are(function):
     text = inspect.getdoc(function)
     assert text and [one.name for one in parameters(function) if not re.search(rf"\b{one.name}\b", text)] == []
