@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -83,7 +82,7 @@ def estimate_tagging(
     if lemmas := estimate_lemmas(corpus, Inventory(parts["inventory"])):
         parts["lemmas"] = lemmas
     keys, counts = np.unique(corpus.word_keys, return_counts=True)
-    values = {"style": style._asdict(), "switches": asdict(switches)}
+    values = {"style": style._asdict(), "switches": switches.recorded()}
     model = Section(values, {"vocabulary": keys[counts >= KNOWN_COUNT]}, parts)
     tagging = TaggedWords(model)
     words = Words(corpus.offsets, corpus.keys, corpus.form_classes, tagging.inventory.ids(corpus.words.tags), {})
