@@ -78,7 +78,9 @@ def load_copy(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the user's cache folder does not follow HOME")
-@pytest.mark.parametrize("module", ["models/guide/loops.py"])
+@pytest.mark.parametrize(
+    "module", ["models/guide/loops.py", "models/tagsets/merging.py", "models/tagsets/splitting.py"]
+)
 def test_loops_compile_when_nothing_is_writable(load_copy, tmp_path, module):
     (tmp_path / "__pycache__").touch()
     with pytest.warns(UserWarning, match="NUMBA_CACHE_DIR") as caught:
@@ -86,6 +88,10 @@ def test_loops_compile_when_nothing_is_writable(load_copy, tmp_path, module):
     assert len(caught) == 1
     if "_squash" in names:
         assert names["_squash"](np.float32(1)) == 0.75 and names["_squash"].targetoptions["nogil"]
+
+
+def test_only_one_module_asks_numba_to_cache():
+    assert [path.name for path in PACKAGE.rglob("*.py") if "cache=True" in path.read_text("utf-8")] == ["compiling.py"]
 
 
 def test_loops_are_cached_where_they_can_be(load_copy, tmp_path):

@@ -10,15 +10,16 @@ through the two merged rows and columns, so a step takes quadratic time.
 """
 
 import numpy as np
-from numba import njit
+
+from lexparse.util.compiling import compiler
 
 
-@njit(cache=True)
+@compiler()
 def _joined(table: np.ndarray, one: int, other: int) -> float:
     return table[one + other] - table[one] - table[other]
 
 
-@njit(cache=True)
+@compiler()
 def _change(lines: np.ndarray, totals: np.ndarray, table: np.ndarray, a: int, b: int) -> float:
     """`lines` has each layer of the counts, and then each transposed."""
     change = 0.0
@@ -33,7 +34,7 @@ def _change(lines: np.ndarray, totals: np.ndarray, table: np.ndarray, a: int, b:
     return change
 
 
-@njit(cache=True)
+@compiler()
 def _merge(lines: np.ndarray, changes: np.ndarray, table: np.ndarray, a: int, b: int) -> None:
     for line in lines:
         touched = np.flatnonzero(line[a] + line[b])
@@ -47,7 +48,7 @@ def _merge(lines: np.ndarray, changes: np.ndarray, table: np.ndarray, a: int, b:
             line[k, a], line[k, b] = line[k, a] + line[k, b], 0
 
 
-@njit(cache=True)
+@compiler()
 def _renew(
     lines: np.ndarray, totals: np.ndarray, changes: np.ndarray, table: np.ndarray, groups: np.ndarray, a: int
 ) -> None:

@@ -12,12 +12,12 @@ A rule gives each tag a branch. Splitting a class changes only the terms that na
 """
 
 import numpy as np
-from numba import njit
 
 from lexparse.models.tagsets.merging import n_log_n
+from lexparse.util.compiling import compiler
 
 
-@njit(cache=True)
+@compiler()
 def _terms(arcs: np.ndarray, emissions: np.ndarray, classes: np.ndarray, table: np.ndarray) -> float:
     """The objective over these rows alone. Of the other classes' totals it sees a part that no split changes."""
     size = classes.max() + 1
@@ -40,7 +40,7 @@ def _terms(arcs: np.ndarray, emissions: np.ndarray, classes: np.ndarray, table: 
     return total - table[as_governor].sum() - table[as_dependent].sum()
 
 
-@njit(cache=True)
+@compiler()
 def _split(classes: np.ndarray, parent: int, rule: np.ndarray) -> np.ndarray:
     """The first branch keeps the parent's number, and the others get new ones."""
     result, numbers, free = classes.copy(), np.full(rule.max() + 1, -1), -1
@@ -52,7 +52,7 @@ def _split(classes: np.ndarray, parent: int, rule: np.ndarray) -> np.ndarray:
     return result
 
 
-@njit(cache=True)
+@compiler()
 def _best_rule(
     arcs: np.ndarray,
     emissions: np.ndarray,
