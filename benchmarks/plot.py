@@ -10,7 +10,7 @@ _PEERS = {"udpipe": "UDPipe", "spacy": "spaCy", "spacy-blis": "spaCy"}
 
 
 def draw(results: dict[str, list[dict[str, Any]]], path: Path) -> None:
-    figure = Figure(figsize=(4.4 * len(results), 3), layout="constrained")
+    figure = Figure(figsize=(3 + 4 * len(results), 3.6), layout="constrained")
     for axes, (title, rows) in zip(figure.subplots(1, len(results), squeeze=False)[0], results.items(), strict=True):
         # Of a peer's settings, the fastest is drawn.
         points = {_PEERS.get(row["parser"], row["parser"]): row for row in sorted(rows, key=lambda row: row["words/s"])}

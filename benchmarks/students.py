@@ -3,15 +3,32 @@
 Each step's result is kept, so a stopped run goes on. Labelling is what takes the time.
 """
 
+import json
 import random
+import subprocess
+import sys
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import lexparse
-from benchmarks.common import BUILD, Treebank, arguments, model_of, print_table, run_lexparse, treebanks
+from benchmarks.common import (
+    BUILD,
+    Treebank,
+    arguments,
+    bare_conllu,
+    model_of,
+    print_table,
+    run_lexparse,
+    sentences_of,
+    treebanks,
+)
 from benchmarks.confidence import calibration_error
+from benchmarks.plot import draw
+from lexparse.cli.tasks.describing import describe
 from lexparse.cli.tasks.timing import least_seconds
 from lexparse.io.streams.chunks import read_text
 
@@ -40,21 +57,46 @@ def silver_of(teacher: Path, raw: Path, words: int) -> Path:
     return silver
 
 
-def relative_speed(model: Path, plain: Path, text: Path) -> float:
-    runs = [partial(lexparse.load(one).parse_files, text, OUTPUT, threads=1) for one in (model, plain)]
-    own, other = least_seconds(*runs, rounds=9)
-    return other / own
-
-
-def compare(treebank: Treebank, encoder: str, raw: Path, amounts: list[int], extra: list[str]) -> dict[str, Path]:
+def trained(treebank: Treebank, encoder: str, raw: Path, amounts: list[int], extra: list[str]) -> dict[str, Path]:
     models = {size: model_of(treebank, size) for size in ("default", "small")}
     models["vectors"] = model_of(treebank, "default", "--vectors", encoder)
     models["teacher"] = model_of(treebank, "default", "--encoder", encoder)
     for words in amounts:
         options = ("--vectors", encoder, "--silver", str(silver_of(models["teacher"], raw, words)), *extra)
-        for size in ("default", "small"):
-            models[f"student of {words:,} words, {size}"] = model_of(treebank, size, *options)
+        models[f"student, {words:,}"] = model_of(treebank, "default", *options)
+        models[f"small student, {words:,}"] = model_of(treebank, "small", *options)
     return models
+
+
+def speeds(models: dict[str, Path], sentences: list[list[str]]) -> dict[str, float]:
+    """Words a second on unrepeated text, from file to file with the model loaded. A teacher gets a sample."""
+    runs, words = [], []
+    for number, model in enumerate(models.values()):
+        some = sentences[::100] if describe(model)["encoder"] else sentences
+        (BUILD / f"timed-{number}.conllu").write_bytes(bare_conllu(some))
+        runs.append(partial(lexparse.load(model).parse_files, BUILD / f"timed-{number}.conllu", OUTPUT, threads=1))
+        words.append(sum(map(len, some)))
+    return {
+        name: count / least for name, count, least in zip(models, words, least_seconds(*runs, rounds=9), strict=True)
+    }
+
+
+def peer_rows(treebank: Treebank, sentences: list[list[str]]) -> Iterator[dict[str, Any]]:
+    (BUILD / "once.conllu").write_bytes(bare_conllu(sentences))
+    for peer, model in {"udpipe": treebank.udpipe, "spacy": treebank.spacy, "spacy-blis": treebank.spacy}.items():
+        if model:
+            command = [
+                sys.executable,
+                Path(__file__).with_name("run_peer.py"),
+                peer,
+                model,
+                BUILD / "once.conllu",
+                OUTPUT,
+            ]
+            seconds = min(json.loads(subprocess.check_output(command))["seconds"] for _ in range(2))
+            scores = lexparse.evaluate(treebank.gold, OUTPUT)
+            speed = sum(map(len, sentences)) / seconds
+            yield {"parser": peer, "UAS": scores["uas"], "LAS": scores["las"], "words/s": speed}
 
 
 def main() -> None:
@@ -63,22 +105,28 @@ def main() -> None:
     parser.add_argument("--raw", type=Path, help="a folder of your own raw text")
     parser.add_argument("--words", type=int, nargs="+", default=[250_000, 1_000_000], help="amounts of silver")
     parser.add_argument("--epochs", help="of the students")
+    parser.add_argument("--model", type=Path, action="append", help="your own model, in place of training")
     parser.add_argument("--other", type=Path, help="trees of other genres to score on too")
-    options = parser.parse_args()
+    parser.add_argument("--plot", type=Path, default=BUILD / "speed.svg")
+    options, results = parser.parse_args(), {}
     for treebank in treebanks(options):
-        encoder = options.encoder or ENCODERS[treebank.name]
-        raw = options.raw or options.shared / f"data/raw-{treebank.name[:2]}"
-        models = compare(treebank, encoder, raw, options.words, ["--epochs", options.epochs] * bool(options.epochs))
-        rows = []
-        for name, model in models.items():
-            row = {"model": name} | scored(model, treebank.gold) | {"MB": model.stat().st_size / 1e6}
+        models = {path.stem: path for path in options.model or ()} or trained(
+            treebank,
+            options.encoder or ENCODERS[treebank.name],
+            options.raw or options.shared / f"data/raw-{treebank.name[:2]}",
+            options.words,
+            ["--epochs", options.epochs] * bool(options.epochs),
+        )
+        sentences = sentences_of(treebank.gold)
+        rows = results[treebank.name] = list(peer_rows(treebank, sentences))
+        for name, speed in speeds(models, sentences).items():
+            row = {"parser": name, "words/s": speed, "MB": models[name].stat().st_size / 1e6}
+            row |= scored(models[name], treebank.gold)
             if options.other:
-                row |= {f"other {key}": value for key, value in scored(model, options.other).items()}
-            if name == "vectors" or name.startswith("student"):
-                plain = models["small" if name.endswith("small") else "default"]
-                row["speed against its size"] = relative_speed(model, plain, treebank.gold)
+                row |= {f"other {key}": value for key, value in scored(models[name], options.other).items()}
             rows.append(row)
         print_table(treebank.name, rows)
+    draw(results, options.plot)
 
 
 if __name__ == "__main__":

@@ -16,11 +16,35 @@ from lexparse.errors import LexparseError
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 _GROUPS = {
-    "Everyday": ("parse", "show", "get", "train", "evaluate", "info"),
-    "Large corpora": ("batch", "governors", "bench"),
-    "Treebanks": ("convert", "stats", "compare"),
-    "Your own grammar": ("forest", "estimate"),
-    "The papers and the baselines": ("experiment", "cluster", "vote", "trace", "templates"),
+    "Everyday": {
+        "parse": "Tag and parse text.",
+        "show": "Draw trees.",
+        "get": "Make a model for a language, by its name.",
+        "train": "Train a model on a treebank.",
+        "evaluate": "Score parses against gold trees.",
+        "info": "Describe a model.",
+    },
+    "Large corpora": {
+        "batch": "Parse on many machines, resumably.",
+        "governors": "List or sum the words' expected governors.",
+        "bench": "Time a model.",
+    },
+    "Treebanks": {
+        "convert": "Change the format, or the kind of tree.",
+        "stats": "Count sentences, words, tags and crossing arcs.",
+        "compare": "Show how far two sets of trees agree.",
+    },
+    "Your own grammar": {
+        "forest": "Count, score or list a sentence's trees.",
+        "estimate": "Estimate the weights of the rules.",
+    },
+    "The papers and the baselines": {
+        "experiment": "Repeat the experiments of Collins et al.",
+        "cluster": "Cluster a treebank's tags into a tagset.",
+        "vote": "Combine several parses of the same words.",
+        "trace": "Show each step that Malt takes.",
+        "templates": "Print the feature templates of mst and malt.",
+    },
 }
 _COMMANDS = tuple(name for names in _GROUPS.values() for name in names)
 
@@ -41,13 +65,9 @@ class _Commands(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, _COMMANDS))
-        for title, names in _GROUPS.items():
-            commands = {name: command for name in names if (command := self.get_command(ctx, name))}
-            limit = formatter.width - width - 6
+        for title, summaries in _GROUPS.items():
             with formatter.section(title):
-                formatter.write_dl(
-                    [(name.ljust(width), one.get_short_help_str(limit)) for name, one in commands.items()]
-                )
+                formatter.write_dl([(name.ljust(width), summary) for name, summary in summaries.items()])
 
     def invoke(self, ctx: click.Context) -> None:
         stop_promptly()

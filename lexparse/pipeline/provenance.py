@@ -41,4 +41,5 @@ def scores_on(pipeline: Pipeline, batches: Sequence[Batch]) -> dict[str, float]:
 
 
 def score_line(scores: Mapping[str, float]) -> str:
-    return ", ".join(f"{name.upper()} {value:.1f}" for name, value in scores.items() if name != "words")
+    names = ["UAS", "LAS", *(column.name for column in _SCORED_COLUMNS)]
+    return ", ".join(f"{name} {scores[name.lower()]:.1f}" for name in names if name.lower() in scores)

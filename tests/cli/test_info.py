@@ -1,5 +1,7 @@
 import json
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -40,3 +42,11 @@ def test_a_record_is_shown_as_text_or_refused(collins, tmp_path):
     assert "a[2Jb" in info(tmp_path / "model").stdout
     write_model(replace(model, values=model.values | {"about": {"held_out": 3}}), tmp_path / "model")
     assert "the model is damaged" in info(tmp_path / "model").stderr
+
+
+def test_the_help_groups_every_command_with_the_everyday_ones_first():
+    text = CliRunner().invoke(main, ["--help"]).stdout
+    assert re.search(r"Everyday:\n  parse ", text) and text.index("Everyday") < text.index("Treebanks:")
+    modules = (path.read_text("utf-8") for path in Path(lexparse.cli.__file__).parent.glob("*.py"))
+    commands = [name for module in modules for name in re.findall(r'@click.command\(\s*"(\w+)"', module)]
+    assert sorted(re.findall(r"(?m)^  (\w+)  ", text)) == sorted(commands)
