@@ -83,7 +83,7 @@ class CollinsSystem:
         return self.grammar.word_ids(keys)
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
-        forms, known = batch.forms, Constraints(batch, options, self.grammar, self.inventory, WIDTH)
+        known, forms = Constraints(batch, options, self.grammar, self.inventory, WIDTH), batch.forms
         words, form_classes = known.words, known.form_classes
         contexts = spelling_contexts(forms.keys, forms.form_classes)
         tags, shares = (table[forms.ids] for table in self._lexicon.candidates(contexts))

@@ -25,6 +25,7 @@ class Constraints:
         self, batch: Batch, options: ParseOptions, grammar: CollinsModel, inventory: Inventory, width: int
     ) -> None:
         self._batch, self._grammar, self._inventory = batch, grammar, inventory
+        batch.spell_for(grammar.word_ids)
         form_words = grammar.word_ids(batch.forms.keys[:, Part.WORD])
         self.words, self.form_classes = form_words[batch.forms.ids], batch.forms.form_classes[batch.forms.ids]
         # The grammar's tags that a word may have, -1 after the last. A word with none is free.

@@ -148,6 +148,7 @@ class LinearSystem:
         return self._vocabulary.find(keys) + 1
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+        batch.spell_for(self.word_ids)
         forms = batch.forms
         form_classes = forms.form_classes[forms.ids]
         sentence_parts = part_offsets(batch, form_classes)
