@@ -1,6 +1,7 @@
 """Learning edit rules from (form, lemma) pairs, and the table that picks one for a word."""
 
 import unicodedata
+from collections import Counter
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from lexparse.modelfile import Section, require
 from lexparse.models.keys import load_majorities, majority
 from lexparse.models.lemmas._edits import CONTEXTS, SUFFIX_CONTEXTS, WORD_CONTEXTS, contexts, lemmatize
 from lexparse.models.lemmas.ranking import Entry, estimate_ranking, load_ranker
-from lexparse.models.lemmas.rules import COPY, affixes_of, edits_of, rule_between
+from lexparse.models.lemmas.rules import COPY, Rule, affixes_of, edits_of, rule_between
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.trees.batch import EMPTY, Filling, Forms, Strings
 from lexparse.trees.treebank import Corpus
@@ -17,6 +18,7 @@ from lexparse.util._keymap import KeyMap
 _LEAST_TO_RANK = 1000  # distinct words; with fewer, a table of endings does as well
 # Ranking slows parsing by a few percent, so it is for treebanks where this share of the words are new and inflected.
 _LEAST_NEW_SHARE = 0.15
+_LEAST_FRONTS, _LEAST_FRONT_SHARE = 2, 0.2  # distinct words of a tag that change their beginning alike
 
 
 def _main_classes(inventory: Inventory) -> np.ndarray:
@@ -28,6 +30,22 @@ def _main_classes(inventory: Inventory) -> np.ndarray:
 def _letters(context: int) -> int:
     """The length of the ending that a context looks at."""
     return SUFFIX_CONTEXTS - 1 - (context - WORD_CONTEXTS) % SUFFIX_CONTEXTS
+
+
+def _digits(text: str) -> str:
+    return "".join(filter(str.isdigit, text))
+
+
+def _front_carries_over(rules: list[Rule], groups: np.ndarray) -> np.ndarray:
+    """An ending says nothing of how a word begins. So a rule may change a new word's beginning only where the tag
+    calls for that, as with Czech `ne-`: else the rule of `sang` and `sing` would turn `rang` into `sing`.
+    """
+    fronts = [(group, rule.cut_front, rule.prefix) for group, rule in zip(groups.tolist(), rules, strict=True)]
+    counts, sizes = Counter(fronts), np.bincount(groups)
+    usual = {
+        front for front, count in counts.items() if count >= max(_LEAST_FRONTS, _LEAST_FRONT_SHARE * sizes[front[0]])
+    }
+    return np.array([front[1:] == (0, "") or front in usual for front in fronts])
 
 
 def _spelled_pairs(corpus: Corpus) -> tuple[list[tuple[str, str]], bool]:
@@ -43,7 +61,11 @@ def _spelled_pairs(corpus: Corpus) -> tuple[list[tuple[str, str]], bool]:
 
 
 def estimate_lemmas(corpus: Corpus, inventory: Inventory) -> Section | None:
-    words = np.flatnonzero([lemma != EMPTY for lemma in corpus.words.lemmas])
+    # In UD, a word that was typed in several pieces has the lemma of them all on the first.
+    is_piece = [label == "goeswith" for label in (*corpus.words.labels[1:], "")]
+    words = np.flatnonzero(
+        [lemma != EMPTY and not piece for lemma, piece in zip(corpus.words.lemmas, is_piece, strict=True)]
+    )
     if not len(words):
         return None
     pairs, reads_plain = _spelled_pairs(corpus)
@@ -64,8 +86,12 @@ def estimate_lemmas(corpus: Corpus, inventory: Inventory) -> Section | None:
         ]
         parts["ranking"] = estimate_ranking(entries, ids)
     by_ending = range(WORD_CONTEXTS, WORD_CONTEXTS if parts else CONTEXTS)
+    voted = [pair_rules[pairs[word]] for word in voters]
+    keeps_digits = [_digits(pairs[word][0]) == _digits(pairs[word][1]) for word in voters]
+    by_tag, by_main = (_front_carries_over(voted, groups[voters]) & keeps_digits for groups in (tags, mains[tags]))
     for number in by_ending:
-        fitting = voters[edits[rules[voters], 2] <= _letters(number)]
+        carries_over = by_tag if number < WORD_CONTEXTS + SUFFIX_CONTEXTS else by_main
+        fitting = voters[carries_over & (edits[rules[voters], 2] <= _letters(number))]
         tables.append(majority(keys[fitting, number], rules[fitting]))
     # Where the next context is a widening of this one and says the same, it can speak for both.
     for number in (0, 1, *(number for number in by_ending if _letters(number))):
