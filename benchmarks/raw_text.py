@@ -22,19 +22,15 @@ from benchmarks.common import (
     treebanks,
 )
 from lexparse.cli.tasks.timing import seconds
-from lexparse.io.streams.chunks import after_last_line, read_chunks
+from lexparse.io.streams.chunks import read_text
 
 LEAST_WORDS = 500_000
 HOSTILE_BYTES = 100_000_000
 
 
-def content_of(path: Path) -> str:
-    return "".join(chunk.decoded() for chunk in read_chunks(path, after_last_line))
-
-
 def text_of(gold: Path) -> str:
     """With a blank line between paragraphs. Empty for a treebank without its text."""
-    comments = re.findall(r"^# (?:new(?:par|doc)\b.*|text = (.*))", content_of(gold), re.MULTILINE)
+    comments = re.findall(r"^# (?:new(?:par|doc)\b.*|text = (.*))", read_text(gold), re.MULTILINE)
     paragraphs = "".join(f"{text} " if text else "\n" for text in comments).split("\n")
     return "".join(f"{paragraph.strip()}\n\n" for paragraph in paragraphs if paragraph)
 
@@ -42,7 +38,7 @@ def text_of(gold: Path) -> str:
 def scores_of(model: Path, text: Path, gold: Path, names: Sequence[str]) -> dict[str, object]:
     output, unpacked = BUILD / "parsed.conllu", BUILD / "gold.conllu"
     run_lexparse("parse", "-m", model, "--from", "text", text, "-o", output)
-    unpacked.write_text(content_of(gold), "utf-8")
+    unpacked.write_text(read_text(gold), "utf-8")
     scores = udeval.evaluate(*(udeval.load_conllu_file(str(path)) for path in (unpacked, output)))
     return {name: 100 * scores[name].f1 for name in names}
 

@@ -161,3 +161,9 @@ def test_a_head_table_in_another_layout_is_refused(line, write):
 def test_a_dictionary_with_its_columns_swapped_is_refused(collins, write, tmp_path):
     with pytest.raises(lexparse.LexparseError, match="words: the model has none of its tags"):
         collins.parse_files(write("input", "A blorp."), tmp_path / "output", dictionary=write("words", "ADV\tblorp\n"))
+
+
+@pytest.mark.parametrize("lead", ["", "a", "ab"])
+def test_a_whole_text_is_never_cut_inside_a_character(write, lead):
+    text = lead + "한국어한국어한국어 " * 30_000
+    assert read_text(write("large", text)) == text

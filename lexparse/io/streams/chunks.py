@@ -104,8 +104,13 @@ def character_count(text: bytes) -> int:
     return len(text) if text.isascii() else int(np.count_nonzero(np.frombuffer(text, np.int8) >= -0x40))
 
 
+def _after_last_ascii(text: bytes) -> int:
+    """A place that cannot lie inside a character."""
+    return len(text.rstrip(bytes(range(0x80, 0x100))))
+
+
 def read_text(path: FilePath) -> str:
-    return "".join(chunk.decoded() for chunk in read_chunks(path, len))
+    return "".join(chunk.decoded() for chunk in read_chunks(path, _after_last_ascii))
 
 
 def _cut(
