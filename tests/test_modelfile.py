@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import lexparse
-from lexparse.modelfile import write_model
+from lexparse.modelfile import VERSION, write_model
 from lexparse.parser import pipeline_of
 from lexparse.sample import SAMPLE_FILES
 
@@ -16,7 +16,7 @@ WORDS = ["The", "old", "farmer", "reads", "a", "letter", "."]
 
 
 @pytest.mark.parametrize("system", ["collins", "guided", "mst", "malt"])
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
 def test_a_model_of_each_released_format_still_parses(system, version):
     parser = lexparse.load(FIXTURES / f"{system}-{version}.model")
     expected = (FIXTURES / f"{system}-{version}.conllu").read_text("utf-8")
