@@ -14,7 +14,9 @@ from lexparse.cli.tasks.conversion import convert
 from lexparse.sample import SAMPLE_FILES
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {
+    path.name: path for path in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
 EXAMPLE = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -75,5 +77,5 @@ def test_the_commands_are_listed_and_the_options_exist():
     options = {
         flag for one in commands.values() for option in one.params for flag in option.opts + option.secondary_opts
     }
-    for name in PAGES.keys() - {"benchmarks.md"}:
+    for name in PAGES.keys() - {"benchmarks.md", "CONTRIBUTING.md"}:
         assert set(re.findall(r"`(--[a-z-]+)", text_of(name))) <= options, name
