@@ -201,7 +201,7 @@ def test_held_out_sentences_are_not_learned_from_silver(treebank, write):
         (conllu(NEW, 3, 4, "dobj"), "silver: no silver trees to learn from; 3 of 3 .* labels"),
         (
             "1\ta\t_\t_\t_\t_\t0\troot\t_\t_\n2\tb\t_\t_\t_\t_\t3\tobj\t_\t_\n3\tc\t_\t_\t_\t_\t2\tobj\t_\t_\n",
-            ":2: .*cycle",
+            ":3: .*cycle through word 3",
         ),
         ("1\ta\t_\t_\t_\t_\t_\t_\t_\t_\n", "silver:1: the word has no head"),
         ("Only raw text.", "silver"),

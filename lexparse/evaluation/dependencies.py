@@ -18,7 +18,7 @@ WORD_SCORES = Agreement._fields
 SENTENCE_SCORES = ("complete_match", "labelled_complete_match")
 
 # A file does not say what was predicted. But no parser that errs in the trees gets a column right in so many words.
-_FEWEST_TO_SUSPECT = 200
+_FEWEST_TO_SUSPECT = 1000
 _COPYABLE = ("upos", "xpos", "feats", "lemma")
 
 # The features that the CoNLL 2018 shared task scored.

@@ -115,11 +115,11 @@ def test_a_copied_column_is_not_scored(write):
     def words(head, tag):
         return f"1\tdogs\tdog\t{tag}\t_\t_\t{head}\tnsubj\t_\t_\n2\tbark\tbark\tVERB\t_\t_\t0\troot\t_\t_\n\n"
 
-    gold = write("gold", words(2, "NOUN") * 150)
+    gold = write("gold", words(2, "NOUN") * 600)
     with pytest.warns(UserWarning, match="system: every word has the gold LEMMA.*not scored: lemma, blex"):
-        scores = lexparse.evaluate(gold, write("system", words(2, "NOUN") * 149 + words(0, "VERB")))
+        scores = lexparse.evaluate(gold, write("system", words(2, "NOUN") * 599 + words(0, "VERB")))
     assert scores["lemma"] is scores["blex"] is scores["without_punctuation"]["lemma"] is None
-    assert scores["upos"] == scores["mlas"] == pytest.approx(100 * 299 / 300)
+    assert scores["upos"] == scores["mlas"] == pytest.approx(100 * 1199 / 1200)
     # Neither the gold file itself nor a few right words are taken for copies.
     assert lexparse.evaluate(gold, gold)["lemma"] == 100
     assert lexparse.evaluate(write("gold", words(2, "NOUN")), write("system", words(0, "NOUN")))["lemma"] == 100

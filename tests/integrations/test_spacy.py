@@ -95,8 +95,7 @@ def test_it_survives_processes_disks_and_pickles(nlp, tmp_path):
         assert summary(other.pipe(TEXTS)) == expected
 
 
-def test_without_a_model():
+def test_without_a_model_the_starter_is_used():
     nlp = spacy.blank("xx")
     nlp.add_pipe("lexparse")
-    with pytest.raises(lexparse.LexparseError, match='config={"model": PATH}'):
-        nlp("Dogs bark.")
+    assert [token.dep_.lower() for token in nlp("The dog sleeps.")] == ["det", "nsubj", "root", "punct"]

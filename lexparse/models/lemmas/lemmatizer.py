@@ -42,9 +42,8 @@ def _front_carries_over(rules: list[Rule], groups: np.ndarray) -> np.ndarray:
     """
     fronts = [(group, rule.cut_front, rule.prefix) for group, rule in zip(groups.tolist(), rules, strict=True)]
     counts, sizes = Counter(fronts), np.bincount(groups)
-    usual = {
-        front for front, count in counts.items() if count >= max(_LEAST_FRONTS, _LEAST_FRONT_SHARE * sizes[front[0]])
-    }
+    needed = np.maximum(np.minimum(sizes, _LEAST_FRONTS), _LEAST_FRONT_SHARE * sizes)
+    usual = {front for front, count in counts.items() if count >= needed[front[0]]}
     return np.array([front[1:] == (0, "") or front in usual for front in fronts])
 
 
