@@ -17,7 +17,8 @@ def draw(results: dict[str, list[dict[str, Any]]], path: Path) -> None:
         for name, row in points.items():
             place = row["words/s"], row["LAS"]
             axes.scatter(*place, color="#777777" if name in _PEERS.values() else "#0b6bcb")
-            axes.annotate(name, place, xytext=(0, 6), textcoords="offset points", ha="center", parse_math=False)
+            label = name.replace(" ", "\n")
+            axes.annotate(label, place, xytext=(0, 6), textcoords="offset points", ha="center", parse_math=False)
         axes.set(xscale="log", xlabel="words a second, one thread", ylabel="labelled attachment (%)")
         axes.set_title(title, parse_math=False)
         axes.margins(0.22)

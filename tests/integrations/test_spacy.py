@@ -7,7 +7,6 @@ import spacy
 from spacy.tokens import Doc, DocBin
 from treebanks import PRAGUE_WORDS, is_tree
 
-import lexparse
 from lexparse.sample import SAMPLE_FILES
 from lexparse.training import read_trees
 
