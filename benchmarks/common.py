@@ -2,6 +2,7 @@
 
 import argparse
 import hashlib
+import json
 import subprocess
 import sys
 from functools import cache
@@ -67,6 +68,18 @@ def run_lexparse(*arguments: object) -> Run:
     )
     command = [sys.executable, "-S", "-c", program, sys.executable, "-m", "lexparse", *map(str, arguments)]
     return Run(*map(float, subprocess.check_output(command).split()))
+
+
+def peer_models(treebank: Treebank) -> dict[str, Path]:
+    """By the names that `run_peer` takes. spaCy has two, one for each of its BLAS settings."""
+    models = {"udpipe": treebank.udpipe, "spacy": treebank.spacy, "spacy-blis": treebank.spacy}
+    return {peer: model for peer, model in models.items() if model}
+
+
+def run_peer(peer: str, model: Path, source: Path, output: Path) -> dict[str, float]:
+    """In a process of its own. Returns its seconds, start-up and megabytes."""
+    command = [sys.executable, Path(__file__).with_name("run_peer.py"), peer, model, source, output]
+    return json.loads(subprocess.check_output(command))
 
 
 def _digest(*paths: Path) -> bytes:

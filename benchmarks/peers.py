@@ -1,9 +1,6 @@
 """Speed and accuracy of lexparse beside UDPipe and spaCy, on the same words in one run."""
 
-import json
 import math
-import subprocess
-import sys
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
@@ -17,8 +14,10 @@ from benchmarks.common import (
     arguments,
     bare_conllu,
     model_of,
+    peer_models,
     print_table,
     run_lexparse,
+    run_peer,
     sentences_of,
     treebanks,
 )
@@ -46,12 +45,11 @@ def compare(treebank: Treebank, models: dict[str, Path], rounds: int, least_word
     first.write_bytes(bare_conllu(sentences[:1]))
     once.write_bytes(bare_conllu(sentences))
     tagged.write_bytes(b"".join(batch.text for batch in read_annotated(treebank.gold)))
-    peers = {"udpipe": treebank.udpipe, "spacy": treebank.spacy, "spacy-blis": treebank.spacy}
+    peers = peer_models(treebank)
     samples: dict[str, list[dict[str, float]]] = defaultdict(list)
     for _ in range(rounds):
-        for peer in (peer for peer, model in peers.items() if model):
-            command = [sys.executable, Path(__file__).with_name("run_peer.py"), peer, peers[peer], once, OUTPUT]
-            timing = json.loads(subprocess.check_output(command))
+        for peer, model in peers.items():
+            timing = run_peer(peer, model, once, OUTPUT)
             figures = {
                 "words/s": words / timing["seconds"],
                 "start-up s": timing["start_up"],

@@ -3,10 +3,7 @@
 Each step's result is kept, so a stopped run goes on. Labelling is what takes the time.
 """
 
-import json
 import random
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -21,8 +18,10 @@ from benchmarks.common import (
     arguments,
     bare_conllu,
     model_of,
+    peer_models,
     print_table,
     run_lexparse,
+    run_peer,
     sentences_of,
     treebanks,
 )
@@ -83,20 +82,10 @@ def speeds(models: dict[str, Path], sentences: list[list[str]]) -> dict[str, flo
 
 def peer_rows(treebank: Treebank, sentences: list[list[str]]) -> Iterator[dict[str, Any]]:
     (BUILD / "once.conllu").write_bytes(bare_conllu(sentences))
-    for peer, model in {"udpipe": treebank.udpipe, "spacy": treebank.spacy, "spacy-blis": treebank.spacy}.items():
-        if model:
-            command = [
-                sys.executable,
-                Path(__file__).with_name("run_peer.py"),
-                peer,
-                model,
-                BUILD / "once.conllu",
-                OUTPUT,
-            ]
-            seconds = min(json.loads(subprocess.check_output(command))["seconds"] for _ in range(2))
-            scores = lexparse.evaluate(treebank.gold, OUTPUT)
-            speed = sum(map(len, sentences)) / seconds
-            yield {"parser": peer, "UAS": scores["uas"], "LAS": scores["las"], "words/s": speed}
+    for peer, model in peer_models(treebank).items():
+        seconds = min(run_peer(peer, model, BUILD / "once.conllu", OUTPUT)["seconds"] for _ in range(2))
+        scores, speed = lexparse.evaluate(treebank.gold, OUTPUT), sum(map(len, sentences)) / seconds
+        yield {"parser": peer, "UAS": scores["uas"], "LAS": scores["las"], "words/s": speed}
 
 
 def main() -> None:
