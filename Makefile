@@ -43,7 +43,7 @@ check: .venv/with-dev
 	$(BIN)/mypy
 
 timing: build .venv/with-dev
-	$(BIN)/pytest -q benchmarks/regression
+	$(BIN)/pytest -q -rs --benchmark-columns=min,median --benchmark-sort=name benchmarks/regression
 
 packages: .venv/with-dev
 	scripts/packages $(PACKAGES)

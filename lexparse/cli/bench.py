@@ -1,9 +1,11 @@
 import json
+from functools import partial
 
 import click
 
 from lexparse.cli import options
 from lexparse.cli.tasks.timing import measure, slowdown
+from lexparse.cli.tasks.turns import lasting_slowdown, slowdown_in_turns
 
 SLOWER = 3  # the exit code; 1 and 2 are errors
 
@@ -22,6 +24,12 @@ SLOWER = 3  # the exit code; 1 and 2 are errors
     help=f"Exit with {SLOWER} if slower than this saved result.",
 )
 @click.option(
+    "--against-python",
+    metavar="PYTHON",
+    help=f"Exit with {SLOWER} if slower than the lexparse that this interpreter has, timed in turns.",
+)
+@click.option("--against-model", metavar="MODEL", help=f"Exit with {SLOWER} if slower than this model, timed in turns.")
+@click.option(
     "--tolerance", type=click.FloatRange(min=0), default=0.3, show_default=True, help="The share of extra time allowed."
 )
 @options.encoding
@@ -34,10 +42,13 @@ def command(
     rounds: int,
     as_json: bool,
     compare: str | None,
+    against_python: str | None,
+    against_model: str | None,
     tolerance: float,
 ) -> None:
     """Time a model on FILE."""
-    result = measure(model, file, input_format, tags, threads, rounds)
+    measured = partial(measure, model, file, input_format, tags, threads, rounds)
+    result = measured()
     if as_json:
         click.echo(json.dumps(result, indent=2))
     else:
@@ -45,10 +56,21 @@ def command(
         for name, value in (result | stages).items():
             if not isinstance(value, dict | None):
                 click.echo(f"{name.replace('_', ' '):44}{format(value, ',.2f' if isinstance(value, float) else '')}")
+
+    limit, factors = 1 + tolerance, {}
     if compare:
-        factor = slowdown(result, compare)
-        click.echo(
-            f"A word takes {factor:.2f} times as long as in {compare}; the limit is {1 + tolerance:.2f}.", err=True
-        )
-        if factor > 1 + tolerance:
-            raise SystemExit(SLOWER)
+        factor, is_timed = slowdown(result, compare)
+        if not is_timed:
+            click.echo(f"{compare} is from another processor, so only counts of work are compared.", err=True)
+        elif factor > limit:
+            factor = min(factor, lasting_slowdown(lambda: slowdown(measured(), compare).factor, limit))
+        factors[f"in {compare}"] = factor
+    if others := " and ".join(filter(None, (against_python, against_model))):
+        choices = {"input_format": input_format, "tags": tags, "threads": threads}
+        choices["encoding"] = getattr(file, "encoding", None)
+        attempt = partial(slowdown_in_turns, model, file, choices, against_python, against_model)
+        factors[f"with {others}"] = lasting_slowdown(attempt, limit)
+    for other, factor in factors.items():
+        click.echo(f"A word takes {factor:.2f} times as long as {other}; the limit is {limit:.2f}.", err=True)
+    if any(factor > limit for factor in factors.values()):
+        raise SystemExit(SLOWER)

@@ -13,7 +13,7 @@ from copy import copy
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lexparse.errors import LexparseError
 from lexparse.io.formats.conll import write_conllu
@@ -29,10 +29,10 @@ from lexparse.util.files import FilePath
 _STAGE_BATCHES = 8
 
 
-def seconds(function: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def seconds(function: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
     function()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def least_seconds(*functions: Callable[[], object] | None, rounds: int = 5) -> list[float]:
@@ -103,6 +103,20 @@ def stage_microseconds(
     return {name: max(1e6 * total / words, 0) for name, total in totals.items()}
 
 
+def _counts_of_work(
+    pipeline: Pipeline, path: FilePath, input_format: str | None, options: ParseOptions
+) -> Counter[str]:
+    work: Counter[str] = Counter()
+    for job in pipeline.jobs(path, input_format):
+        if (batch := job()).word_count:
+            analysis = pipeline.system.analyse(batch, options)
+            work.update(words=batch.word_count, sentences=batch.sentence_count)
+            work.update(splits=analysis.search.splits, items=analysis.search.items)
+    if isinstance(pipeline.system, GuidedSystem):
+        work["multiply_adds"] = work["words"] * pipeline.system.network.multiply_adds
+    return work
+
+
 def measure(
     model: FilePath, path: FilePath, input_format: str | None, tags: str, threads: int, rounds: int
 ) -> dict[str, Any]:
@@ -110,26 +124,17 @@ def measure(
     start = time.perf_counter()
     pipeline = load_pipeline(model)
     loading, options = time.perf_counter() - start, ParseOptions(tags)
-    work: Counter[str] = Counter()
-    for job in pipeline.jobs(path, input_format):
-        if (batch := job()).word_count:
-            search = pipeline.system.analyse(batch, options).search
-            work.update(
-                words=batch.word_count, sentences=batch.sentence_count, splits=search.splits, items=search.items
-            )
-    if not work:
+    work = _counts_of_work(pipeline, path, input_format, options)
+    if not work["words"]:
         raise LexparseError(f"{path}: no sentences to time")
 
-    runs, references = [], []
+    parse = partial(Parser(pipeline).parse_files, path, os.devnull, input_format=input_format, tags=tags)
+    elapsed, used, references = [], [], []
     for _ in range(rounds):
-        references += [seconds(reference_load) for _ in range(5)]
-        runs.append(
-            seconds(
-                lambda: Parser(pipeline).parse_files(
-                    path, os.devnull, input_format=input_format, tags=tags, threads=threads
-                )
-            )
-        )
+        references += [seconds(reference_load, time.process_time) for _ in range(5)]
+        start = time.process_time()
+        elapsed.append(seconds(partial(parse, threads=threads)))
+        used.append((time.process_time() - start) / threads)
     return {
         "system": pipeline.system_name,
         "processor": processor(),
@@ -138,8 +143,10 @@ def measure(
         "tags": tags,
         "words": work["words"],
         "sentences": work["sentences"],
-        "words_per_second": work["words"] / min(runs),
-        "words_per_reference_load": work["words"] / min(runs) * min(references),
+        "words_per_second": work["words"] / min(elapsed),
+        # A coarse clock, as on Windows, may see a short run take no time.
+        "words_per_reference_load": work["words"] / (min(used) or min(elapsed)) * (min(references) or max(references)),
+        "multiply_adds": work["multiply_adds"],
         "chart_splits": work["splits"],
         "chart_items": work["items"],
         "load_seconds": loading,
@@ -148,17 +155,35 @@ def measure(
     }
 
 
-def slowdown(result: dict[str, Any], saved_path: FilePath) -> float:
-    """How many times as long a word takes now as in the saved result, allowing for the machine's speed."""
+class Slowdown(NamedTuple):
+    factor: float  # how many times as long a word takes now
+    is_timed: bool  # else it is reckoned from counts of work
+
+
+def slowdown(result: dict[str, Any], saved_path: FilePath) -> Slowdown:
+    """Against a saved result. Times from another processor say nothing, so then the counts of work decide."""
     text = read_text(saved_path)
     try:
         saved = json.loads(text)
         differing = [name for name in ("words", "threads", "tags") if saved[name] != result[name]]
-        factor = saved["words_per_reference_load"] / result["words_per_reference_load"]
-    except (ValueError, LookupError, TypeError) as error:
+        timed = saved["words_per_reference_load"] / result["words_per_reference_load"]
+        is_timed = saved.get("processor", result["processor"]) == result["processor"]
+        factor = timed if is_timed else _growth_of_work(result, saved)
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise LexparseError(f"{saved_path}: not a result of `lexparse bench --json`") from error
     if differing:
         raise LexparseError(
             f"{saved_path}: it was measured with {differing[0]} = {saved[differing[0]]}, not {result[differing[0]]}"
         )
-    return factor
+    return Slowdown(factor, is_timed)
+
+
+def _growth_of_work(result: dict[str, Any], saved: dict[str, Any]) -> float:
+    """Each stage that has a count grows with it, and weighs as much as it took in the saved run."""
+    stages = saved["microseconds_per_word"]
+    added = sum(
+        stages[stage] * (result[count] / saved[count] - 1)
+        for stage, count in (("network", "multiply_adds"), ("chart", "chart_items"))
+        if saved.get(count)
+    )
+    return 1 + added / sum(stages.values())
