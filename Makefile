@@ -27,7 +27,8 @@ endef
 # An extra's packages alone: installing lexparse with it would compile the kernels again.
 .venv/with-%: pyproject.toml | .venv/built
 	$(BIN)/python -c 'from importlib.metadata import requires; \
-		print(*(line.partition(";")[0] for line in requires("lexparse") if line.endswith("\"$*\"")), sep="\n")' > $@.txt
+		lines = [line for line in requires("lexparse") if line.endswith("\"$*\"")]; \
+		print(*(line.rpartition("extra ==")[0] + "os_name != \"\"" for line in lines), sep="\n")' > $@.txt
 	$(BIN)/pip install --quiet --requirement $@.txt
 	touch $@
 
@@ -45,7 +46,7 @@ check: .venv/with-dev
 timing: build .venv/with-dev
 	$(BIN)/pytest -q -rs --benchmark-columns=min,median --benchmark-sort=name benchmarks/regression
 
-packages: .venv/with-dev
+packages: .venv/with-wheels
 	scripts/packages $(PACKAGES)
 
 bench: build .venv/with-bench

@@ -19,6 +19,7 @@ if os.environ.get("LEXPARSE_DEBUG_BUILD"):
 
 # Cython's memoryviews, compiled once instead of into every kernel.
 SHARED = "lexparse._cython"
+GUIDE = Path("lexparse/models/guide")  # has the headers of the vector kernels
 
 kernels = [
     Extension(
@@ -26,8 +27,8 @@ kernels = [
         [str(source)],
         language="c++",
         extra_compile_args=FLAGS,
-        include_dirs=[str(source.parent)],
-        depends=[str(header) for header in source.parent.glob("*.h")],
+        include_dirs=[str(GUIDE)],
+        depends=[str(header) for header in GUIDE.glob("*.h") if "models.guide._" in source.read_text("utf-8")],
     )
     for source in sorted(Path("lexparse").rglob("*.pyx"))
 ]

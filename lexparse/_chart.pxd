@@ -74,7 +74,7 @@ cdef class Chart:
     cdef int cell, first_item, slot_bits
     cdef double best
 
-    cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner) noexcept nogil
+    cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner, int most_items) noexcept nogil
     cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* supertags, int32_t* levels) noexcept nogil
 
     cdef void choose_supertags(self) noexcept nogil

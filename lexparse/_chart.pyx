@@ -54,8 +54,8 @@ cdef inline uint64_t key_of(State state) noexcept nogil:
 
 @cython.final
 cdef class Chart:
-    cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner) noexcept nogil:
-        """The item of the whole sentence, or -1 if the grammar has no tree in these cells."""
+    cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner, int most_items) noexcept nogil:
+        """The item of the whole sentence, or -1 if the grammar has no tree in these cells or needs too many items."""
         cdef const Cell* cell
         cdef Split split
         cdef int at, i
@@ -82,7 +82,7 @@ cdef class Chart:
                     self.seal(cell)
                 continue
             self.first_item, self.slot_bits, self.best = self.items.size(), FEWEST_SLOT_BITS, -INFINITY
-            if self.first_item > MOST_ITEMS or self.edges.size() > 2 * MOST_ITEMS:
+            if self.first_item > min(most_items, <int>MOST_ITEMS) or self.edges.size() > 2 * MOST_ITEMS:
                 return -1
             if cell.head == cell.end:
                 self.start_word(cell)

@@ -23,6 +23,8 @@ from lexparse.util.parallel import ordered_map
 if TYPE_CHECKING:
     from lexparse.pipeline.documents import Document
 
+_PLAIN_CHOICES = ("best", "pruned", "calibrated")
+
 
 class Parser:
     """A trained model, made by `lexparse.train` or `lexparse.load`. Threads may share one, and it can be pickled."""
@@ -125,6 +127,10 @@ class Parser:
         Returns:
             The parsed sentence.
         """
+        is_plain = tags is None and not confidence and (decode, search, probabilities) == _PLAIN_CHOICES
+        single = self._pipeline.single_sentences if is_plain and isinstance(words, list | tuple) else None
+        if single and (parsed := single.parse(list(words))):
+            return Sentence(parsed, 0)
         check_choice("decoder", decode, DECODERS)
         options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode))
         return Sentence(self._pipeline.analyse(self._single(words, tags), options, confidence, decode), 0)
@@ -140,7 +146,7 @@ class Parser:
         probabilities: str = "calibrated",
         threads: int | None = None,
     ) -> Iterator[Sentence]:
-        """Parse a stream of sentences in batches, which is much faster than a loop over `parse`.
+        """Parse a stream of sentences in batches, which is faster than a loop over `parse`.
 
         Args:
             sentences: Each is a list of word forms. They are read as they are needed.

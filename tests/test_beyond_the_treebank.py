@@ -71,7 +71,10 @@ def test_vectors_cover_new_words_and_parsing_needs_nothing_else(treebank, encode
     source = shutil.copytree(encoder, tmp_path / name) if name == "hub" else write(name, content)
     train(treebank, vectors=source).save(tmp_path / "model")
     source.rename(tmp_path / "gone")
-    assert share_right(lexparse.load(tmp_path / "model")) > 0.8
+    parser = lexparse.load(tmp_path / "model")
+    assert share_right(parser) > 0.8
+    sentences = [language.WORDS[start : start + 7] for start in range(0, 600, 50)]
+    assert [parser.parse(words).to_conllu() for words in sentences] == [s.to_conllu() for s in parser.pipe(sentences)]
 
 
 def test_a_model_with_vectors_imports_no_other_package(treebank, write, tmp_path):

@@ -28,6 +28,26 @@ jobs:
         with:
           python-version: "3.11"
       - run: .ci/run
+        env:
+          BASE: ${{ github.event.pull_request.base.sha }}
+
+  versions:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { python: "3.10", dependencies: lowest }
+          - { python: "3.14", dependencies: highest }
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: ${{ matrix.python }}
+      - run: scripts/versions python ${{ matrix.dependencies }}
 
   wheels:
     runs-on: ${{ matrix.os }}

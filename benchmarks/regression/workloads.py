@@ -145,7 +145,7 @@ def arc_scores():
     system, forms, shape = pipeline("guided").system, batch().forms, (batch().word_count, 3)
     offsets = np.linspace(0, batch().word_count, 17).astype(np.int32)
     candidates = Candidates(None, None, np.full(shape, -1, np.int32), np.zeros(shape, np.uint64), np.zeros(shape, "f"))
-    scorer = GuideScorer(Encoder(system.network, forms, offsets), system._table, candidates, 1.0, 1.0)
+    scorer = GuideScorer(Encoder(system.network, forms, offsets), system.table, candidates, 1.0, 1.0)
     return times(3, lambda: [scorer.matrix(start, end - start) for start, end in pairwise(offsets.tolist())])
 
 
@@ -187,7 +187,7 @@ def chart_forest():
 def lemmas():
     system = pipeline("guided").system
     tags = system.analyse(batch(), ParseOptions()).columns[Column.UPOS].ids
-    return times(100, system._lemmatizer.lemmas, batch().forms, tags)
+    return times(100, system.lemmatizer.lemmas, batch().forms, tags)
 
 
 @workload

@@ -35,12 +35,13 @@ cdef class Pruner:
     cdef vector[Arc] chosen, arcs
     cdef vector[int32_t] first_arcs, first_right_arcs, inward_arcs, first_inward_arcs
     cdef vector[int32_t] inside, half_cells, column
+    cdef vector[float] best_scores
 
-    cdef void prepare(self, const float* scores, int length, float floor, bint single_root) noexcept nogil
+    cdef void prepare(self, const float* scores, int length, float floor, bint single_root, int most_heads) noexcept nogil
     cdef bint select(self, float threshold, Py_ssize_t most_splits) noexcept nogil
     cdef void best_tree(self, int cell, int32_t* heads) noexcept nogil
 
-    cdef void choose_arcs(self, const float* scores, float floor) noexcept nogil
+    cdef void choose_arcs(self, const float* scores, float floor, int most_heads) noexcept nogil
     cdef void fill_inside(self) noexcept nogil
     cdef int reach(self, int32_t* cell, int head, int end, int side, bint is_arc, int regret) noexcept nogil
     cdef int reach_half(self, int head, int end, int side, int regret) noexcept nogil

@@ -2,5 +2,5 @@ import numpy as np
 
 class Pruner:
     def surviving_arcs(
-        self, scores: np.ndarray, threshold: float, floor: float, single_root: bool
+        self, scores: np.ndarray, threshold: float, floor: float, single_root: bool, most_heads: int = ...
     ) -> tuple[np.ndarray, dict[tuple[int, int], float]]: ...

@@ -12,7 +12,9 @@ best tree's regret is exactly 0. What is left is the skeleton that the chart fil
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX
+from libc.stdlib cimport abs
 
 from lexparse.arcs._scorer cimport highest
 
@@ -33,15 +35,45 @@ cdef inline int best_join(const int32_t* left, const int32_t* right, int count) 
     return best
 
 
+cdef int keep_best_heads(
+    const float* row, int modifier, int32_t* heads, int count, int most, vector[float]& best_scores
+) noexcept nogil:
+    """Thins `heads` in place and in order, and returns how many are left. Of equal ones the first stay."""
+    best_scores.assign(most + 1, -INFINITY)
+    cdef float* best = best_scores.data()  # falling
+    cdef int i, place, kept = 1, ties = 0
+    for i in range(1, count):
+        if row[heads[i]] > best[most - 1] and abs(heads[i] - modifier) > 1:
+            place = most - 1
+            while place and best[place - 1] < row[heads[i]]:
+                best[place] = best[place - 1]
+                place -= 1
+            best[place] = row[heads[i]]
+    cdef float least = best[most - 1]
+    for i in range(most):
+        ties += best[i] == least
+    for i in range(1, count):
+        if row[heads[i]] > least or abs(heads[i] - modifier) == 1:
+            heads[kept] = heads[i]
+            kept += 1
+        elif row[heads[i]] == least and ties:
+            heads[kept] = heads[i]
+            kept, ties = kept + 1, ties - 1
+    return kept
+
+
 @cython.final
 cdef class Pruner:
-    cdef void prepare(self, const float* scores, int length, float floor, bint single_root) noexcept nogil:
-        """Find the best tree among the arcs within `floor` of their modifier's best."""
+    cdef void prepare(self, const float* scores, int length, float floor, bint single_root, int most_heads) noexcept nogil:
+        """Find the best tree among the arcs within `floor` of their modifier's best.
+
+        Besides the root and its neighbours, a modifier keeps only its `most_heads` best heads.
+        """
         self.size, self.single_root = length + 1, single_root
-        self.choose_arcs(scores, floor)
+        self.choose_arcs(scores, floor, most_heads)
         self.fill_inside()
 
-    cdef void choose_arcs(self, const float* scores, float floor) noexcept nogil:
+    cdef void choose_arcs(self, const float* scores, float floor, int most_heads) noexcept nogil:
         cdef int size = self.size, head, modifier, i, found, count = 0
         cdef const float* row
         cdef float best, least, behind
@@ -68,6 +100,8 @@ cdef class Pruner:
             for head in range(modifier + 2, size):
                 heads[found] = head
                 found += row[head] >= least
+            if found - 3 > most_heads:
+                found = keep_best_heads(row, modifier, heads, found, most_heads, self.best_scores)
             for i in range(found):
                 head = heads[i]
                 behind = best - row[head]
@@ -227,11 +261,13 @@ cdef class Pruner:
             self.best_tree(self.splits[at.first_split].inner, heads)
             self.best_tree(self.splits[at.first_split].outer, heads)
 
-    def surviving_arcs(self, const float[:, ::1] scores, float threshold, float floor, bint single_root):
+    def surviving_arcs(
+        self, const float[:, ::1] scores, float threshold, float floor, bint single_root, int most_heads=INT32_MAX
+    ):
         """For one sentence, the best tree's heads, and {(head, modifier): regret in nats}."""
         heads = np.empty(scores.shape[0] - 1, np.int32)
         cdef int32_t[::1] view = heads
-        self.prepare(&scores[0, 0], scores.shape[0] - 1, floor, single_root)
+        self.prepare(&scores[0, 0], scores.shape[0] - 1, floor, single_root, max(most_heads, 1))
         self.select(threshold, INT32_MAX)
         self.best_tree(0, &view[0])
         return heads, {(cell.head, cell.end): cell.regret / <double>UNITS for cell in self.cells if cell.is_arc}

@@ -33,7 +33,7 @@ cdef class Decoder:
 
     cdef void decode(self, const float* scores, int length, bint single_root, int32_t* heads) noexcept nogil:
         if self.is_projective:
-            self.pruner.prepare(scores, length, INFINITY, single_root)
+            self.pruner.prepare(scores, length, INFINITY, single_root, INT32_MAX)
             self.pruner.select(-1, INT32_MAX)
             self.pruner.best_tree(0, heads)
         else:

@@ -32,6 +32,7 @@ from lexparse.util.files import FilePath
 
 if TYPE_CHECKING:
     from lexparse.models.tokenizer.tokenizer import Tokenizer
+    from lexparse.pipeline.single import SingleSentences
 
 GovernorFinder = Callable[[Batch, ParseOptions], list[list[Governor]]]
 ChunkHeadFinder = Callable[[Batch, ParseOptions], list[list[ChunkHead]]]
@@ -94,6 +95,15 @@ class Pipeline:
                 probabilities = self.calibration.probabilities(evidence, analysis.heads, batch.offsets)
             probabilities[analysis.reattached_roots] = 0
         return ParsedBatch(batch, analysis, self.system.phrasing, probabilities)
+
+    @cached_property
+    def single_sentences(self) -> "SingleSentences | None":
+        """A quicker way for one sentence with the default options, where the system has one."""
+        from lexparse.pipeline.single import SingleSentences
+        from lexparse.pipeline.systems.guided import GuidedSystem
+
+        system = self.system
+        return SingleSentences(system) if isinstance(system, GuidedSystem) and not system.guide.reads_states else None
 
     def nbest(self, batch: Batch, options: ParseOptions, count: int) -> list[list[Sentence]]:
         """Up to `count` trees for each sentence, the best first."""

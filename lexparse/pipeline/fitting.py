@@ -22,6 +22,9 @@ _LEAST_PHRASE_WEIGHT, _HIGHEST_PHRASE_TEMPERATURE = 0.5, 2.0
 _PRUNED_AWAY = 0.001  # stands for the probability of a head that is not in the forest
 _LEAD_OVERTURNED = 5  # nats, at weight 1; a grammar with little say seldom overturns a tree that is far ahead
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
+_NARROWINGS, _LEAST_THRESHOLD = (2.0, 1.5, 1.0, 0.5), 1.5
+_CHANGED_HEADS = 0.004  # the share that narrowing may change; nearly as many of those become right as wrong
+_FEWEST_CHANGES = 5  # that this share must come to, or the held-out words cannot show it
 
 
 def fit_product(system: ChartSystem, held_out: Batch) -> dict[str, float]:
@@ -45,6 +48,20 @@ def fit_product(system: ChartSystem, held_out: Batch) -> dict[str, float]:
     margin = max(margins, key=lambda margin: right_heads(start._replace(grammar_weight=weight, repair_margin=margin)))
     threshold = start.threshold if has_phrases else min(start.threshold, _LEAD_OVERTURNED * weight + 1)
     return {"grammar_weight": weight, "repair_margin": margin, "threshold": round(threshold, 2)}
+
+
+def fit_narrowing(system: ChartSystem, held_out: Batch) -> float:
+    """How far the threshold can fall before the best trees change. Gold heads are too few to tell such small losses."""
+    settings = system.settings
+
+    def heads(narrowing: float) -> np.ndarray:
+        system.settings = settings._replace(narrowing=narrowing)
+        return system.analyse(held_out, ParseOptions()).heads
+
+    if settings.needs_supertags or held_out.word_count * _CHANGED_HEADS < _FEWEST_CHANGES:
+        return 0.0
+    wide, possible = heads(0), [nats for nats in _NARROWINGS if settings.threshold - nats >= _LEAST_THRESHOLD]
+    return next((nats for nats in possible if np.mean(heads(nats) != wide) <= _CHANGED_HEADS), 0.0)
 
 
 def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:

@@ -73,6 +73,13 @@ class ParsedBatch:
         return parsed
 
     @property
+    def heads(self) -> np.ndarray:
+        return self.analysis.heads
+
+    def words_of(self, sentence: int) -> slice:
+        return slice(self.batch.offsets[sentence], self.batch.offsets[sentence + 1])
+
+    @property
     def filled(self) -> Batch:
         if self._filled is None:
             self._filled = refilled(self.batch, fillings_of(self.analysis))
@@ -82,6 +89,10 @@ class ParsedBatch:
         if column not in self._columns:
             self._columns[column] = self.filled.column(column)
         return self._columns[column]
+
+    def conllu(self, sentence: int) -> str:
+        filled = self.filled
+        return filled.text[filled.bounds[sentence] : filled.bounds[sentence + 1]].decode()
 
     def brackets(self, sentence: int) -> str:
         if self._brackets is None:
@@ -140,8 +151,7 @@ class Sentence:
 
     @property
     def _words(self) -> slice:
-        offsets = self._parsed.batch.offsets
-        return slice(offsets[self._index], offsets[self._index + 1])
+        return self._parsed.words_of(self._index)
 
     def __len__(self) -> int:
         """The number of words."""
@@ -178,7 +188,7 @@ class Sentence:
     @property
     def head_array(self) -> np.ndarray:
         """`heads` as a read-only NumPy array, without an object for any word."""
-        heads = self._parsed.analysis.heads[self._words]
+        heads = self._parsed.heads[self._words]
         heads.flags.writeable = False
         return heads
 
@@ -244,8 +254,7 @@ class Sentence:
 
     def to_conllu(self) -> str:
         """The sentence as CoNLL-U: its comments, a line for each word, and a blank line."""
-        filled = self._parsed.filled
-        return filled.text[filled.bounds[self._index] : filled.bounds[self._index + 1]].decode()
+        return self._parsed.conllu(self._index)
 
     def to_brackets(self) -> str:
         """The phrase tree in Penn brackets, on one line. The words `(` and `)` are `-LRB-` and `-RRB-`."""

@@ -82,7 +82,7 @@ cdef class MarginalSearch(ForestSearch):
         cdef vector[int32_t] before
         cdef int word, other
         before.assign(tree.heads, tree.heads + self.sentence.length)
-        self.pruner.prepare(self.shares.data(), self.sentence.length, INFINITY, self.settings.single_root)
+        self.pruner.prepare(self.shares.data(), self.sentence.length, INFINITY, self.settings.single_root, INT32_MAX)
         self.pruner.select(-1, INT32_MAX)
         self.pruner.best_tree(0, tree.heads)
         for word in range(self.sentence.length):

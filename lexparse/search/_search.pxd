@@ -8,8 +8,8 @@ from lexparse.models.collins._rules cimport Rules
 
 
 cdef struct SearchSettings:
-    float threshold, floor, beam, grammar_weight, arc_weight, repair_margin
-    bint single_root, needs_supertags
+    float threshold, floor, beam, grammar_weight, arc_weight, repair_margin, narrowing
+    bint single_root, needs_supertags, is_bounded
 
 
 cdef struct Tree:
@@ -28,6 +28,7 @@ cdef class Search:
     cdef vector[float] arc_scores
     cdef vector[uint64_t] all_supertags
     cdef vector[int32_t] stack
+    cdef Sentence batch  # all its words
     # The sentence under way, and its first word in the batch.
     cdef Sentence sentence
     cdef int first
@@ -35,10 +36,12 @@ cdef class Search:
     cdef readonly Py_ssize_t splits, items, failures
     cdef readonly Py_ssize_t fallbacks  # sentences in which the pruner had a say, though it was to have none
 
+    cdef attach(self, Scorer scorer, candidates)
+    cdef void parse_sentence(self, int first, int length, Tree tree) noexcept nogil
     cdef check(self, offsets, candidates, order)
     cdef void parse(self, Tree tree) noexcept nogil
     cdef int decide(self, Tree tree) noexcept nogil
-    cdef bint is_obvious(self, int32_t* heads) noexcept nogil
+    cdef bint is_obvious(self, float threshold, int32_t* heads) noexcept nogil
     cdef int fill(self, SearchSettings settings) noexcept nogil
     cdef bint cross_arcs(self, int32_t* heads) noexcept nogil
     cdef void conclude(self, Tree tree) noexcept nogil

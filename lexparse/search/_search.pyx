@@ -19,6 +19,13 @@ cdef enum:
     # These bound the chart's work where the arc scores tell little apart.
     SPLITS_A_WORD = 20
     SPLITS_A_SENTENCE = 600
+    # These bound a word's whole cost, where the search `is_bounded` and only dependencies are wanted.
+    HEADS_A_WORD = 8  # besides the root and its neighbours
+    ARCS_A_WORD = 6  # with more, the grammar is not asked
+    ARCS_A_SENTENCE = 300
+    FEWER_SPLITS_A_WORD = 8
+    FEWER_SPLITS_A_SENTENCE = 60
+    ITEMS_A_WORD = 60
     WIDENING = 4  # nats
     MOST_CANDIDATES = 64  # of a word; the chart numbers a sentence's in 16 bits
 
@@ -32,31 +39,45 @@ cdef class Search:
 
     def run(self, Scorer scorer, const int32_t[::1] offsets, candidates, const int32_t[::1] order):
         """Returns heads, supertags and levels by word. `order` is that of the sentences."""
+        self.attach(scorer, candidates)
+        self.check(np.asarray(offsets), candidates, np.asarray(order))
+        count = scorer.word_count
+        result = np.empty(count, np.int32), np.full(count, -1, np.int32), np.zeros(count, np.int32)
+        cdef int32_t[::1] heads = result[0], supertags = result[1], levels = result[2]
+        cdef int place, first
+        with nogil:
+            for place in range(order.shape[0]):
+                first = offsets[order[place]]
+                self.parse_sentence(
+                    first, offsets[order[place] + 1] - first, Tree(&heads[first], &supertags[first], &levels[first])
+                )
+        self.scorer = None
+        return ChartTrees(*result)
+
+    cdef attach(self, Scorer scorer, candidates):
+        """The caller keeps the candidates alive."""
         cdef const int32_t[::1] words = candidates.words
         cdef const uint8_t[::1] form_classes = candidates.form_classes
         cdef const int32_t[:, ::1] tags = candidates.tags
         cdef const uint64_t[:, ::1] allowed = candidates.supertags
         cdef const float[:, ::1] tag_scores = candidates.scores
         self.scorer = scorer
-        self.check(np.asarray(offsets), candidates, np.asarray(order))
-        count = words.shape[0]
-        result = np.empty(count, np.int32), np.full(count, -1, np.int32), np.zeros(count, np.int32)
-        cdef int32_t[::1] heads = result[0], supertags = result[1], levels = result[2]
-        cdef int place, first, length
-        with nogil:
-            for place in range(order.shape[0]):
-                first = offsets[order[place]]
-                length = offsets[order[place] + 1] - first
-                self.arc_scores.resize(max(<int>self.arc_scores.size(), (length + 1) * (length + 1)))
-                scorer.score(first, length, self.arc_scores.data())
-                self.first, self.has_ranked_supertags = first, False
-                self.sentence = Sentence(
-                    length, tags.shape[1], &words[first], &form_classes[first], &tags[first, 0], &allowed[first, 0],
-                    &tag_scores[first, 0], self.arc_scores.data(), NULL,
-                )
-                self.parse(Tree(&heads[first], &supertags[first], &levels[first]))
-        self.scorer = None
-        return ChartTrees(*result)
+        self.batch = Sentence(
+            words.shape[0], tags.shape[1], &words[0], &form_classes[0], &tags[0, 0], &allowed[0, 0], &tag_scores[0, 0],
+            NULL, NULL,
+        )
+
+    cdef void parse_sentence(self, int first, int length, Tree tree) noexcept nogil:
+        cdef Py_ssize_t candidate = <Py_ssize_t>first * self.batch.width
+        self.arc_scores.resize(max(<int>self.arc_scores.size(), (length + 1) * (length + 1)))
+        self.scorer.score(first, length, self.arc_scores.data())
+        self.first, self.has_ranked_supertags = first, False
+        self.sentence = Sentence(
+            length, self.batch.width, self.batch.words + first, self.batch.form_classes + first,
+            self.batch.tags + candidate, self.batch.supertags + candidate, self.batch.tag_scores + candidate,
+            self.arc_scores.data(), NULL,
+        )
+        self.parse(tree)
 
     cdef check(self, offsets, candidates, order):
         lengths, count, tags = np.diff(offsets), self.scorer.word_count, candidates.tags
@@ -76,10 +97,13 @@ cdef class Search:
 
     cdef int decide(self, Tree tree) noexcept nogil:
         """Write the best projective tree. Returns as `fill` does."""
-        if not self.settings.needs_supertags and self.is_obvious(tree.heads):
+        cdef SearchSettings settings = self.settings
+        settings.threshold -= settings.narrowing
+        settings.floor -= settings.narrowing
+        if not settings.needs_supertags and self.is_obvious(settings.threshold, tree.heads):
             return -1
         cdef Py_ssize_t failures = self.failures
-        cdef int goal = self.fill(self.settings)
+        cdef int goal = self.fill(settings)
         if self.settings.threshold == INFINITY:
             self.fallbacks += self.failures > failures or self.sentence.length > MAX_EXHAUSTIVE_LENGTH
         if goal >= 0:
@@ -88,14 +112,14 @@ cdef class Search:
             self.pruner.best_tree(0, tree.heads)
         return goal
 
-    cdef bint is_obvious(self, int32_t* heads) noexcept nogil:
+    cdef bint is_obvious(self, float threshold, int32_t* heads) noexcept nogil:
         """Do the words' best heads form a projective tree, with no alternative within the threshold? Then write it."""
         cdef int length = self.sentence.length, roots = 0, word, head, close, total
         cdef const float* row
         cdef float least
         for word in range(1, length + 1):
             row = self.sentence.arc_scores + word * (length + 1)
-            least = max(highest(row, word), highest(row + word + 1, length - word)) - self.settings.threshold
+            least = max(highest(row, word), highest(row + word + 1, length - word)) - threshold
             close = total = 0
             for head in range(length + 1):
                 close += (row[head] >= least) & (head != word)
@@ -113,13 +137,21 @@ cdef class Search:
         cdef float threshold
         if settings.threshold == INFINITY and sentence.length > MAX_EXHAUSTIVE_LENGTH:
             settings.threshold, settings.floor, settings.beam = 12, 20, 16
-        self.pruner.prepare(sentence.arc_scores, sentence.length, settings.floor, settings.single_root)
-        if settings.grammar_weight == 0:
+        cdef bint is_bounded = settings.is_bounded and not settings.needs_supertags
+        cdef int most_items = ITEMS_A_WORD * sentence.length if is_bounded else INT32_MAX
+        self.pruner.prepare(
+            sentence.arc_scores, sentence.length, settings.floor, settings.single_root,
+            HEADS_A_WORD if is_bounded else INT32_MAX,
+        )
+        cdef bint is_flat = <int>self.pruner.arcs.size() > ARCS_A_SENTENCE + ARCS_A_WORD * sentence.length
+        if settings.grammar_weight == 0 or (is_bounded and is_flat):
             self.pruner.select(-1, INT32_MAX)
             return -1
         for attempt in range(1 + settings.needs_supertags):
             threshold = settings.threshold
             most_splits = INT32_MAX if threshold == INFINITY else SPLITS_A_SENTENCE + SPLITS_A_WORD * sentence.length
+            if is_bounded:
+                most_splits = FEWER_SPLITS_A_SENTENCE + FEWER_SPLITS_A_WORD * sentence.length
             while not self.pruner.select(threshold, most_splits):
                 threshold = 0.7 * threshold - 0.25
             if not (self.pruner.is_ambiguous or settings.needs_supertags):
@@ -130,7 +162,7 @@ cdef class Search:
             goal = self.chart.fill(
                 &self.rules.model, sentence,
                 Weights(settings.grammar_weight, settings.arc_weight, settings.beam, not settings.needs_supertags),
-                self.pruner,
+                self.pruner, most_items,
             )
             self.splits += self.pruner.splits.size()
             self.items += self.chart.items.size()

@@ -23,16 +23,15 @@ class SearchSettings(NamedTuple):
     tag_beam: float = math.inf  # how far behind a word's best tag another may be
     supertag_beam: float = math.inf
     supertag_weight: float = 0.0  # of the guide's own scores for supertags
+    narrowing: float = 0.0  # of threshold and floor, for the best tree; the wider forests do not have it
+    is_bounded: bool = False  # where the scores tell little apart, pruning gets harder until a word's work is small
 
     def beam_only(self, beam: float = BEAM) -> "SearchSettings":
         """Every span and arc reaches the chart, whose own scores then decide what is dropped."""
-        return self._replace(threshold=math.inf, floor=math.inf, beam=beam)
+        return self._replace(threshold=math.inf, floor=math.inf, beam=beam, is_bounded=False)
 
     def unpruned(self) -> "SearchSettings":
-        unlimited = math.inf
-        return self._replace(
-            threshold=unlimited, floor=unlimited, beam=unlimited, tag_beam=unlimited, supertag_beam=unlimited
-        )
+        return self.beam_only(math.inf)._replace(tag_beam=math.inf, supertag_beam=math.inf)
 
 
 class ChartTrees(NamedTuple):

@@ -30,6 +30,7 @@ _LOOK_ALIKE = re.compile(f"[{LOOK_ALIKES}]")
 # A joiner is part of the spelling in the Arabic and Indic scripts, and of an emoji.
 _JOINING = "\xa9\xae\u0600-\u0dff\u1000-\u109f\u1780-\u18af\u203c\u2049\u2122-\u2bff\U0001f000-\U0001faff"
 _IDLE_JOINERS = re.compile(f"(?<![{_JOINING}])[{JOINERS}]+")
+_CHANGEABLE = re.compile(rf"[{INVISIBLE}{JOINERS}{LIGATURES}{LOOK_ALIKES}&\s-]")  # by more than composing accents
 _VISIBLE_SPACE = "\u2423"
 
 
@@ -64,6 +65,9 @@ def without_look_alikes(text: str) -> str:
 @lru_cache(1 << 15)
 def spellings(form: str) -> tuple[str, str]:
     """A form's visible spelling and its plain one. Neither is empty."""
+    composed = unicodedata.normalize("NFC", form)
+    if not _CHANGEABLE.search(composed):
+        return composed, composed
     seen = " ".join(visible(form).split()) or form
     return seen, without_look_alikes(seen)
 

@@ -36,13 +36,14 @@ def learner_of(parser, text, size):
 
 
 def test_gradients_equal_finite_differences(crossing):
-    size, rng = shapes.Size(2, 4, 1, 0.2), np.random.default_rng(0)
+    size, rng = shapes.Size((shapes.BOTH, shapes.BACKWARD, shapes.FORWARD), 4, 1, 0.2), np.random.default_rng(0)
     learner = learner_of(crossing, random_treebank(1, 6, 20, projective=False), size)
     shard = learner.shard(np.arange(6), rng)
     shard = shard._replace(pretrained=rng.normal(0, 1, (len(shard.heads), 5)))
     weights, gradients, unused = (Weights(size, len(learner.weights.parts), 5, np.float64) for _ in range(3))
     weights.flat[:] = rng.normal(0, 0.15, weights.flat.shape)
-    weights.inputs *= 5  # so that some gates saturate
+    for inputs in weights.inputs:
+        inputs *= 5  # so that some gates saturate
     embeddings = rng.normal(0, 0.2, learner.embeddings.shape)
 
     def run(into):
@@ -53,11 +54,12 @@ def test_gradients_equal_finite_differences(crossing):
 
     by_embeddings = np.zeros_like(embeddings)
     spread_rows(run(gradients).by_words, *shard.feature_runs, by_embeddings)
-    names = ("inputs", "recurrent", "biases", "projections", "projection_biases", "root", "parts", "pretrained")
-    for array, gradient in [
-        (embeddings, by_embeddings),
-        *((getattr(weights, name), getattr(gradients, name)) for name in names),
-    ]:
+
+    def arrays_of(one):
+        outputs = (one.projections, one.projection_biases, one.root, one.parts)
+        return [*one.inputs, *one.recurrent, *one.biases, *outputs, one.pretrained]
+
+    for array, gradient in [(embeddings, by_embeddings), *zip(arrays_of(weights), arrays_of(gradients), strict=True)]:
         for _ in range(3):
             step = rng.normal(0, 1e-6, array.shape)
             array += step
@@ -90,6 +92,8 @@ def reference_projections(network, keys):
     for layer, scales in enumerate(layer_scales):
         codes = coded(states, scales)
         for name, half in zip(("forward", "backward"), np.hsplit(states, 2), strict=True):
+            if f"{name}{layer}" not in network.parts:
+                continue
             cell = output = np.zeros(half.shape[1], "f")
             for word in range(len(keys))[:: 1 if name == "forward" else -1]:
                 clipped = np.clip(product(f"{name}{layer}", np.append(codes[word], coded(output, 63))), -2, 2)
@@ -132,7 +136,7 @@ def test_an_unknown_path_is_refused(guided, monkeypatch, tmp_path):
 @pytest.mark.parametrize("bias", [0, 0.02])
 def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
     text = random_treebank(4, 20, 12)
-    learner, batch = learner_of(crossing, text, shapes.Size(2, 32, 1, 0)), batch_of(text)
+    learner, batch = learner_of(crossing, text, shapes.Size((shapes.BOTH, shapes.BACKWARD), 32, 1, 0)), batch_of(text)
     learner.embeddings *= 5
     # Weights that are all of one sign are the worst case.
     learner.weights.projections[:] = learner.weights.projections * (0.01 if bias else 1) + bias
@@ -156,7 +160,7 @@ def test_scores_and_choices_equal_numpy(crossing):
     candidates = Candidates(None, None, np.full(shape, -1, np.int32), np.zeros(shape, np.uint64), np.zeros(shape, "f"))
     encoder = Encoder(system.network, batch.forms, batch.offsets)
     scorer, analysis = (
-        GuideScorer(encoder, system._table, candidates, 1.0, 1.0),
+        GuideScorer(encoder, system.table, candidates, 1.0, 1.0),
         system.analyse(batch, ParseOptions()),
     )
 
@@ -205,7 +209,7 @@ def test_the_ranking_of_supertags_equals_numpy(crossing):
     encoder = Encoder(system.network, batch.forms, batch.offsets)
     search = Search(system.grammar.rules, system.settings._replace(needs_supertags=True))
     search.run(
-        GuideScorer(encoder, system._table, candidates, 0, 1.5), batch.offsets, candidates, longest_first(batch.offsets)
+        GuideScorer(encoder, system.table, candidates, 0, 1.5), batch.offsets, candidates, longest_first(batch.offsets)
     )
     projections, dropped = np.concatenate([encoder.projections_array(sentence) for sentence in range(8)]) / 256, 0
     for own, [tag], [supertags] in zip(projections, candidates.tags, candidates.supertags.tolist(), strict=True):

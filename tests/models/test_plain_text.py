@@ -19,7 +19,7 @@ from lexparse.models.tokenizer.tokenizer import Tokenizer, train_tokenizer
 from lexparse.sample import SAMPLE_FILES
 from lexparse.trees._spelling import Part, spell
 from lexparse.trees.batch import Column, Forms, Strings
-from lexparse.trees.plain import spellings
+from lexparse.trees.plain import spellings, visible, without_look_alikes
 
 PLAIN = 'The old farmer doesn\'t find a café. "She reads" (a letter) & sleeps...'
 TYPED = [
@@ -132,3 +132,10 @@ def test_the_validator_accepts_the_parse_of_any_text(write):
     path = write("parsed.conllu", "".join(sentence.to_conllu() for sentence in sentences))
     report = io.StringIO()
     assert Validator(lang="ud", level=2, output=report).validate_files([str(path)]).passed(), report.getvalue()
+
+
+def test_the_shortcut_for_forms_without_special_characters_changes_nothing():
+    letters = [chr(code) for code in (*range(0x2200), *range(0xFB00, 0xFF60), 0x1D400, 0xE0001)]
+    for form in [*letters, *(f"a{letter}\u0301" for letter in letters), "-LRB-", "&lt;"]:
+        seen = " ".join(visible(form).split()) or form
+        assert spellings(form) == (seen, without_look_alikes(seen))

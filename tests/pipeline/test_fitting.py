@@ -9,7 +9,7 @@ from treebanks import batch_of, random_treebank
 
 import lexparse
 from lexparse.parser import pipeline_of
-from lexparse.pipeline.fitting import fit_product
+from lexparse.pipeline.fitting import fit_narrowing, fit_product
 from lexparse.sample import SAMPLE_FILES
 from lexparse.search.confidence import default_calibration
 from lexparse.search.settings import NEVER, SearchSettings
@@ -101,3 +101,15 @@ def test_sentences_to_fit_on_are_held_out_of_a_large_treebank(write):
     )
     weights = [pipeline_of(parser).model.parts["calibration"].arrays["weights"] for parser in (small, large)]
     assert [np.array_equal(one, default_calibration(1).arrays["weights"]) for one in weights] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("threshold", "harmless", "narrowing"), [(3.5, 1.2, 1.0), (3.5, 9, 2.0), (2, 9, 0.5), (3.5, 0, 0)]
+)
+def test_the_search_is_narrowed_as_far_as_the_trees_stay(threshold, harmless, narrowing):
+    def analyse(batch, options):
+        return SimpleNamespace(heads=np.arange(2000) < (20 if system.settings.narrowing > harmless else 0))
+
+    system = SimpleNamespace(settings=SearchSettings(threshold, 6, 6, needs_supertags=False), analyse=analyse)
+    assert fit_narrowing(system, SimpleNamespace(word_count=2000)) == narrowing
+    assert fit_narrowing(system, SimpleNamespace(word_count=200)) == 0

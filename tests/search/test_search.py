@@ -3,11 +3,12 @@
 import math
 import random
 from copy import copy
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pytest
-from treebanks import is_tree, projective_trees
+from treebanks import batch_of, is_tree, projective_trees, random_treebank
 
 from lexparse.arcs._prune import Pruner
 from lexparse.arcs._scorer import GivenScores
@@ -18,6 +19,7 @@ from lexparse.models.collins._tagging import tag_posteriors
 from lexparse.parser import pipeline_of
 from lexparse.pipeline.options import ParseOptions
 from lexparse.sample import SAMPLE_FILES
+from lexparse.search._marginals import MarginalSearch
 from lexparse.search._search import Search
 from lexparse.search.settings import SearchSettings
 from lexparse.training import read_trees
@@ -170,3 +172,47 @@ def test_skipping_what_is_not_in_doubt_changes_few_heads(guided):
     full, skipping, unaided = analyses
     assert 4 * (skipping.heads != full.heads).sum() < (unaided.heads != full.heads).sum()
     assert skipping.search.items < 0.9 * full.search.items
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_word_keeps_its_best_heads_and_of_equal_ones_the_first(seed):
+    scores, most = random_scores(seed, 14).round(), 1 + seed % 3
+    thinned = scores.copy()
+    for word in range(1, 15):
+        far = sorted((head for head in range(1, 15) if abs(head - word) > 1), key=lambda head: -scores[word, head])
+        thinned[word, far[most:]] = -1000
+    found, expected = (
+        Pruner().surviving_arcs(scores, 3, 100, True, most),
+        Pruner().surviving_arcs(thinned, 3, 100, True),
+    )
+    assert found[1] == expected[1] != Pruner().surviving_arcs(scores, 3, 100, True)[1]
+
+
+@pytest.mark.parametrize("length", [12, 60, 500])
+def test_a_words_work_is_bounded_when_all_arcs_score_alike(guided, length):
+    system, tags = pipeline_of(guided).system, np.tile(np.arange(1, 4, dtype=np.int32), (length, 1))
+    supertags, zeros = np.full(tags.shape, ALL_SUPERTAGS), np.zeros(length, np.int32)
+    candidates = Candidates(zeros, zeros.astype(np.uint8), tags, supertags, np.zeros(tags.shape, "f"))
+    scores = np.random.default_rng(0).normal(0, 0.5, (length, length + 1)).astype("f")
+    settings, items = system.settings._replace(grammar_weight=0.1, threshold=3.5, floor=6), {}
+    for is_bounded in (False, True):
+        search = Search(system.grammar.rules, settings._replace(is_bounded=is_bounded))
+        trees = search.run(GivenScores(scores), np.array([0, length], np.int32), candidates, zeros[:1])
+        assert is_tree(trees.heads.tolist(), single_root=True)
+        items[is_bounded] = search.items / length
+    assert settings.is_bounded and items[True] < 70 < items[False]
+
+
+def test_narrowing_is_a_lower_threshold_for_the_best_tree_and_leaves_the_forest(crossing):
+    system, batch = pipeline_of(crossing).system, batch_of(random_treebank(3, 30, 12))
+    wide = system.settings._replace(threshold=3.5, floor=6, narrowing=0)
+
+    def search_with(settings, search=Search):
+        system.settings = settings
+        return system.analyse(batch, ParseOptions(search=search)).search
+
+    narrowed, lowered = wide._replace(narrowing=2), wide._replace(threshold=1.5, floor=4)
+    assert search_with(narrowed).splits == search_with(lowered).splits < search_with(wide).splits
+    forests = partial(MarginalSearch, temperature=1, wants_rows=True)
+    in_forest = [search_with(one, forests).splits - search_with(one).splits for one in (narrowed, wide)]
+    assert in_forest[0] == in_forest[1]

@@ -13,6 +13,7 @@ from lexparse.trees.batch import EMPTY
 from lexparse.trees.style import Style
 from lexparse.util.files import FilePath
 
+_EARLIER_SIZES = {(2, 32): "small"}  # by layers and units, in version 0.1.0
 _RECORDED = (
     *("trained_on", "licences", "note", "sentences", "words", "silver_words", "vectors"),
     *("held_out", "dev", "command", "version"),
@@ -26,7 +27,8 @@ def describe(name: FilePath | None) -> dict[str, Any]:
     system, size, encoder = pipeline.system, None, None
     if isinstance(system, GuidedSystem):
         shape = system.network.layers, system.network.units
-        size = next((name for name, one in SIZES.items() if (one.layers, one.units) == shape), "{} × {}".format(*shape))
+        names = _EARLIER_SIZES | {(len(one.layers), one.units): name for name, one in SIZES.items()}
+        size = names.get(shape, "{} × {}".format(*shape))
         encoder = pipeline.model.parts["guide"].parts.get("encoder")
     style = system.phrasing if isinstance(system.phrasing, Style) else system.phrasing.style
     with naming_damage(os.fspath(path)):

@@ -117,7 +117,7 @@ def training_seconds(words: int, options: dict[str, Any]) -> float:
     usual = (
         size.suited_to(words, "encoder" in options).epochs if system == "guided" else _EPOCHS_OF_OTHER_SYSTEMS[system]
     )
-    weights = 2 * size.units * (size.layers * GATES * 3 * size.units + PROJECTIONS)
+    weights = size.units * (sum(map(len, size.layers)) * GATES * 3 * size.units + 2 * PROJECTIONS)
     # Two operations for a weight, once forward and twice backward.
     learning = words * options.get("epochs", usual) * (6 * weights * operation + _SECONDS_BESIDE_PRODUCTS)
     encoding = words * _OPERATIONS_OF_AN_ENCODER * operation * ("encoder" in options)

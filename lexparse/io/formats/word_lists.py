@@ -13,7 +13,7 @@ from lexparse.trees.batch import TAG_COLUMNS, Batch
 from lexparse.trees.treebank import Tag
 
 _BATCH_WORDS = 12_000
-_SOURCE = "<sentences>"
+SOURCE = "<sentences>"
 
 Words = Sequence[str]
 
@@ -27,17 +27,17 @@ def word_jobs(
     for number, (words, given) in enumerate(zip_longest(sentences, () if tags is None else tags), 1):
         if isinstance(words, str | bytes):
             raise error_at(
-                _SOURCE,
+                SOURCE,
                 number,
                 "a sentence is a list of words, not one string; split it first, or call the parser itself on raw text",
             )
         group.append([] if words is None else list(words))
         if tags is not None:
             if given is None or isinstance(given, str) or len(given) != len(group[-1]):
-                raise error_at(_SOURCE, number, "expected one tag for each word")
+                raise error_at(SOURCE, number, "expected one tag for each word")
             names += given
         if not group[-1]:
-            raise error_at(_SOURCE, number, "the sentence has no words")
+            raise error_at(SOURCE, number, "the sentence has no words")
         size += len(group[-1])
         if size >= _BATCH_WORDS:
             yield partial(_batch, group, names, first, tag_named)
@@ -54,7 +54,7 @@ def text_jobs(text: str, tokenize: Tokenize) -> list[Job]:
 
 
 def _batch(sentences: list[list[str]], names: list[str], first: int, tag_named: Callable[[str], Tag]) -> Batch:
-    batch = batch_of_words(sentences, _SOURCE, range(first, first + len(sentences)))
+    batch = batch_of_words(sentences, SOURCE, range(first, first + len(sentences)))
     if not names:
         return batch
     for name in set(names):

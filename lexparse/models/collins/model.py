@@ -79,7 +79,7 @@ class CollinsModel:
             *(name.partition(" ")[0] for name in self.tagset.main_names),
         ]
         require(self.supertags.symbols.max() <= len(self.symbol_names), "a supertag has an unknown symbol")
-        self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
+        self.vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
         self.heads, self.modifiers, self.words = (
             Backoff(section.parts[name]) for name in ("heads", "modifiers", "words")
         )
@@ -95,4 +95,4 @@ class CollinsModel:
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         """0 for an unknown word."""
-        return self._vocabulary.find(keys) + 1
+        return self.vocabulary.find(keys) + 1

@@ -91,7 +91,7 @@ cdef class GuideScorer(Scorer):
     cdef int32_t[:, ::1] tags
     cdef uint64_t[:, ::1] supertags
     cdef float[:, ::1] tag_scores
-    cdef int32_t[:, ::1] results
+    cdef readonly int32_t[:, ::1] results
     cdef const int16_t* projections
     cdef vector[int16_t] head_blocks
     cdef vector[int32_t] scores, close, zeros

@@ -14,10 +14,10 @@ cdef class Network:
     cdef const int8_t[:, ::1] embeddings
     cdef float embedding_scale
     cdef const float[:, ::1] state_scales  # [layer + 1, width]: from a state to its codes
-    cdef vector[Matrix] matrices  # two directions a layer, then the projections
+    cdef vector[Matrix] matrices  # two sides a layer, of which one may be empty; then the projections
     cdef Matrix first_inputs  # the part of the first layer that sees only the word, for both directions
     cdef readonly int layers, units
-    cdef int multiply_adds  # for each word, without `first_inputs`
+    cdef readonly int multiply_adds  # for each word, without `first_inputs`
 
     cdef Matrix laid_out(self, weights, scales, biases)
 
@@ -29,6 +29,7 @@ cdef class Encoder:
     cdef int16_t[:, ::1] form_sums
     cdef float[:, ::1] form_products  # [slot, (direction, gate, unit)]
     cdef int32_t[::1] slots  # [form]: its row there, or ONCE or LATER
+    cdef int part_count
     cdef int slot_count, passing_slot  # from the latter on, each group overwrites the rows
     cdef readonly int64_t multiply_adds
     cdef vector[const float*] row_products  # of the group's rows
@@ -44,8 +45,10 @@ cdef class Encoder:
     cdef uint8_t* hidden
 
     cdef const int16_t* projections_of(self, int first, int length) noexcept nogil
+    cdef void run_again(self, const int32_t* features, int form_count, bint clears) noexcept nogil
+    cdef void run(self, const int32_t* features, int form_count, bint clears) noexcept nogil
     cdef void allocate(self, int longest)
-    cdef void sum_embeddings(self, const int32_t[:, ::1] features, bint clears) noexcept nogil
+    cdef void sum_embeddings(self, const int32_t* features, int count, bint clears) noexcept nogil
     cdef int length_at(self, int place) noexcept nogil
     cdef void start_group(self) noexcept nogil
     cdef void multiply_new_forms(self) noexcept nogil

@@ -7,6 +7,7 @@ def simd_paths() -> tuple[str, ...]: ...
 
 class Network:
     layers: int
+    multiply_adds: int
     units: int
     simd: str
     def __init__(self, section: Section) -> None: ...

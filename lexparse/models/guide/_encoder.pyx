@@ -20,7 +20,7 @@ import numpy as np
 
 from lexparse.errors import check_choice
 from lexparse.models.guide.memory import aligned, empty_aligned, keep_freed_memory
-from lexparse.models.guide.shapes import GATES, PROJECTIONS
+from lexparse.models.guide.shapes import GATES, PROJECTIONS, SIDES
 from lexparse.modelfile import require
 
 cdef enum:
@@ -65,10 +65,15 @@ cdef class Network:
                 "the guide has the wrong size")
         self.embeddings = section.array("embeddings", np.int8, (len(keys), 2 * self.units))
         self.embedding_scale = section.number("embedding_scale", 0, 1e6)
+        require(all([any([f"{side}{layer}" in section.parts for side in SIDES]) for layer in range(self.layers)]),
+                "the guide lacks a layer")
         self.storage = []
         width, columns, inputs = 2 * self.units, GATES * self.units, []
         for layer in range(self.layers):
-            for side in ("forward", "backward"):
+            for side in SIDES:
+                if layer and f"{side}{layer}" not in section.parts:
+                    self.matrices.push_back(Matrix(NULL, NULL, NULL, 0, 0))
+                    continue
                 weights, scales, biases = read_matrix(section.parts[f"{side}{layer}"], width + self.units, columns)
                 if layer == 0:
                     inputs.append(weights[:width])
@@ -113,15 +118,28 @@ cdef class Encoder:
         cdef bint clears = additions is None
         self.last_codes = np.empty((len(forms.ids), 2 * network.units), np.uint8)
         cdef const int32_t[:, ::1] features = network.features.find(forms.keys)
-        cdef int layer
+        self.part_count = features.shape[1]
         with nogil:
-            self.sum_embeddings(features, clears)
-            while self.last_place < self.order.shape[0]:
-                self.start_group()
-                self.multiply_new_forms()
-                for layer in range(network.layers):
-                    self.run_layer(layer)
-                self.finish_group()
+            self.run(&features[0, 0], features.shape[0], clears)
+
+    cdef void run(self, const int32_t* features, int form_count, bint clears) noexcept nogil:
+        """`features` is [form, part] -> a row of the embeddings, or -1."""
+        cdef int layer
+        self.sum_embeddings(features, form_count, clears)
+        while self.last_place < self.order.shape[0]:
+            self.start_group()
+            self.multiply_new_forms()
+            for layer in range(self.network.layers):
+                self.run_layer(layer)
+            self.finish_group()
+
+    cdef void run_again(self, const int32_t* features, int form_count, bint clears) noexcept nogil:
+        """On other forms, no more than at first, none of which recurs. The caller has changed the offsets in place."""
+        cdef int form
+        for form in range(form_count):
+            self.slots[form] = ONCE
+        self.last_place = 0
+        self.run(features, form_count, clears)
 
     cdef void allocate(self, int longest):
         cdef int units = self.network.units, rows = GROUP_WORDS + GROUP_STEP * longest
@@ -137,19 +155,20 @@ cdef class Encoder:
         self.cells, self.projections = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
         self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
 
-    cdef void sum_embeddings(self, const int32_t[:, ::1] features, bint clears) noexcept nogil:
-        cdef int width = 2 * self.network.units, count = features.shape[0], form, part, row, k
+    cdef void sum_embeddings(self, const int32_t* features, int count, bint clears) noexcept nogil:
+        cdef int width = 2 * self.network.units, parts = self.part_count, form, part, row, k
         cdef int16_t* sums
         cdef const int8_t* embedding
         for form in range(count):
             sums = &self.form_sums[form, 0]
             if clears:
                 memset(sums, 0, width * sizeof(int16_t))
-            for part in range(features.shape[1]):
-                row = features[min(form + AHEAD, count - 1), part]
+            for part in range(parts):
+                row = features[<Py_ssize_t>min(form + AHEAD, count - 1) * parts + part]
                 prefetch(&self.network.embeddings[max(row, 0), 0], width)
-                if features[form, part] >= 0:
-                    embedding = &self.network.embeddings[features[form, part], 0]
+                row = features[<Py_ssize_t>form * parts + part]
+                if row >= 0:
+                    embedding = &self.network.embeddings[row, 0]
                     for k in range(width):
                         sums[k] += embedding[k]
 
@@ -237,6 +256,8 @@ cdef class Encoder:
             )
         for side in range(2):
             matrix = &self.network.matrices[2 * layer + side]
+            if not matrix.columns:
+                continue
             memset(self.cells, 0, sentences * units * sizeof(float))
             memset(self.hidden, CODE_ZERO, sentences * units)
             for i in range(steps):

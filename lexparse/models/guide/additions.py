@@ -101,8 +101,15 @@ class GuideNetwork:
         self._vectors = FoldedVectors(guide.parts["vectors"], width) if "vectors" in guide.parts else None
         self._states = EncoderStates(guide.parts["encoder"], width) if "encoder" in guide.parts else None
 
+    @property
+    def reads_states(self) -> bool:
+        return self._states is not None
+
+    def vector_sums(self, forms: Forms) -> np.ndarray | None:
+        return self._vectors.sums(forms) if self._vectors else None
+
     def encode(self, forms: Forms, offsets: np.ndarray) -> Encoder:
-        sums = self._vectors.sums(forms) if self._vectors else None
+        sums = self.vector_sums(forms)
         if self._states:
             # A state belongs to a word in its place, so each word becomes a form of its own.
             own = np.rint(self._states.sums(forms, offsets).clip(-LARGEST_STATE, LARGEST_STATE)).astype(np.int16)

@@ -66,13 +66,24 @@ def _squash(clipped: float) -> float:
 
 @_compiled
 def recur(
-    gates: Array, recurrent: Array, biases: Array, offsets: Array, cells: Array, outputs: Array, previous: Array
+    gates: Array,
+    recurrent: Array,
+    biases: Array,
+    first_side: int,
+    offsets: Array,
+    cells: Array,
+    outputs: Array,
+    previous: Array,
 ) -> None:
-    """Turns `gates` from the input's product into the clipped sums, and fills the last three arrays."""
+    """Turns `gates` from the input's product into the clipped sums, and fills the last three arrays.
+
+    The arrays have one side or two. `first_side` is 1 if their only side reads backward.
+    """
     units, count = cells.shape[2], len(offsets) - 1
     buffer = np.zeros((count, GATES * units), gates.dtype)
     products = buffer.reshape(count, GATES, units)
-    for side in range(2):
+    for side in range(len(recurrent)):
+        is_backward = first_side + side
         state, memory = np.zeros((count, units), gates.dtype), np.zeros((count, units), gates.dtype)
         running = count
         for step in range(offsets[1]):
@@ -80,7 +91,7 @@ def recur(
                 running -= 1
             np.dot(state[:running], recurrent[side], buffer[:running])
             for row in range(running):
-                word = offsets[row + 1] - 1 - step if side else offsets[row] + step
+                word = offsets[row + 1] - 1 - step if is_backward else offsets[row] + step
                 for gate in range(GATES):
                     for k in range(units):
                         total = gates[word, side, gate, k] + products[row, gate, k] + biases[side, gate, k]
@@ -97,12 +108,15 @@ def recur(
 
 
 @_compiled
-def recur_backward(gates: Array, recurrent: Array, offsets: Array, cells: Array, by_outputs: Array) -> None:
+def recur_backward(
+    gates: Array, recurrent: Array, first_side: int, offsets: Array, cells: Array, by_outputs: Array
+) -> None:
     """Turns `gates` from what `recur` left into the gradient of the sums."""
     units, count = cells.shape[2], len(offsets) - 1
     buffer = np.zeros((count, GATES * units), gates.dtype)
     by_gates = buffer.reshape(count, GATES, units)
-    for side in range(2):
+    for side in range(len(recurrent)):
+        is_backward = first_side + side
         by_state, by_memory = np.zeros((count, units), gates.dtype), np.zeros((count, units), gates.dtype)
         transposed = recurrent[side].T.copy()
         running = 0
@@ -110,8 +124,8 @@ def recur_backward(gates: Array, recurrent: Array, offsets: Array, cells: Array,
             while running < count and offsets[running + 1] - offsets[running] > step:
                 running += 1
             for row in range(running):
-                word = offsets[row + 1] - 1 - step if side else offsets[row] + step
-                before, has_before = (word + 2 * side - 1, _ONE) if step else (word, _ZERO)
+                word = offsets[row + 1] - 1 - step if is_backward else offsets[row] + step
+                before, has_before = (word + 2 * is_backward - 1, _ONE) if step else (word, _ZERO)
                 for k in range(units):
                     by_state[row, k] = _HALF * (by_state[row, k] + by_outputs[word, side, k])
                     by_gates[row, 2, k] = by_state[row, k] * cells[word, side, k]

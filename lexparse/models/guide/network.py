@@ -28,9 +28,9 @@ class Weights:
     def __init__(self, size: Size, part_count: int, input_width: int = 0, dtype: DTypeLike = np.float32) -> None:
         width, gates = 2 * size.units, GATES * size.units
         shapes = [
-            (size.layers, width, 2 * gates),
-            (size.layers, 2, size.units, gates),
-            (size.layers, 2, GATES, size.units),
+            *((width, len(sides) * gates) for sides in size.layers),
+            *((len(sides), size.units, gates) for sides in size.layers),
+            *((len(sides), GATES, size.units) for sides in size.layers),
             (width, PROJECTIONS),
             (PROJECTIONS,),
             (PROJECTION_WIDTH,),
@@ -40,11 +40,12 @@ class Weights:
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         self.flat = np.zeros(ends[-1], dtype)
         views = [view.reshape(shape) for view, shape in zip(np.split(self.flat, ends[:-1]), shapes, strict=True)]
-        self.inputs, self.recurrent, self.biases, self.projections, self.projection_biases = views[:5]
-        self.root, self.parts, self.pretrained = views[5:]
+        self.sides, depth = size.layers, len(size.layers)
+        self.inputs, self.recurrent, self.biases = (views[start : start + depth] for start in (0, depth, 2 * depth))
+        self.projections, self.projection_biases, self.root, self.parts, self.pretrained = views[3 * depth :]
 
     def randomize(self, random: np.random.Generator) -> None:
-        for matrix in (self.inputs, self.recurrent, self.projections):
+        for matrix in (*self.inputs, *self.recurrent, self.projections):
             matrix[:] = random.normal(0, 0.7 / math.sqrt(matrix.shape[-2]), matrix.shape)
         self.parts[:] = random.normal(0, 0.05, self.parts.shape)
         self.pretrained[:] = random.normal(0, 0.05, self.pretrained.shape)
@@ -84,18 +85,25 @@ class Backpropagation(NamedTuple):
     by_words: np.ndarray  # its gradient by each word's summed embedding
 
 
+def _halves(state: np.ndarray, sides: range) -> np.ndarray:
+    """A view, [word, side, unit], of what a layer adds to."""
+    return state.reshape(len(state), 2, -1)[:, sides.start : sides.stop]
+
+
 def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Dropout) -> Encoding:
     state = loops.sum_rows(embeddings, *shard.feature_runs)
     if shard.pretrained is not None:
         state += shard.pretrained @ weights.pretrained
     layers = []
-    for inputs, recurrent, biases in zip(weights.inputs, weights.recurrent, weights.biases, strict=True):
+    for sides, inputs, recurrent, biases in zip(
+        weights.sides, weights.inputs, weights.recurrent, weights.biases, strict=True
+    ):
         mask = dropout(state.shape)
         dropped = state * mask
         gates = (dropped @ inputs).reshape(len(state), *biases.shape)
-        cells, outputs, previous = np.empty((3, len(state), 2, recurrent.shape[1]), state.dtype)
-        loops.recur(gates, recurrent, biases, shard.offsets, cells, outputs, previous)
-        state += outputs.reshape(state.shape)
+        cells, outputs, previous = np.empty((3, len(state), len(sides), recurrent.shape[1]), state.dtype)
+        loops.recur(gates, recurrent, biases, sides.start, shard.offsets, cells, outputs, previous)
+        _halves(state, sides)[...] += outputs
         layers.append(Layer(mask, dropped, gates, cells, previous))
     return Encoding(state, layers)
 
@@ -117,13 +125,13 @@ def backpropagate(
     by_state = by_projections @ weights.projections.T
     by_state *= mask
     for depth, layer in reversed(list(enumerate(layers))):
-        loops.recur_backward(
-            layer.gates, weights.recurrent[depth], shard.offsets, layer.cells, by_state.reshape(layer.cells.shape)
-        )
+        sides = weights.sides[depth]
+        by_outputs = np.ascontiguousarray(_halves(by_state, sides))
+        loops.recur_backward(layer.gates, weights.recurrent[depth], sides.start, shard.offsets, layer.cells, by_outputs)
         by_gates = layer.gates.reshape(len(state), -1)
         np.matmul(
             layer.previous.transpose(1, 2, 0),
-            by_gates.reshape(len(state), 2, -1).transpose(1, 0, 2),
+            by_gates.reshape(len(state), len(sides), -1).transpose(1, 0, 2),
             out=gradients.recurrent[depth],
         )
         np.matmul(layer.inputs.T, by_gates, out=gradients.inputs[depth])

@@ -4,6 +4,7 @@ import numpy as np
 
 from lexparse.modelfile import Section
 from lexparse.models.guide.network import Weights
+from lexparse.models.guide.shapes import SIDES
 
 LARGEST_CODE = 63  # on either side of zero
 _RUN = 32
@@ -40,9 +41,9 @@ def quantize(
     parts = {"roles": _matrix(weights.projections, weights.projection_biases, state_scales[-1])}
     for layer, (inputs, recurrent) in enumerate(zip(weights.inputs, weights.recurrent, strict=True)):
         input_scales = np.append(state_scales[layer], np.full(recurrent.shape[1], LARGEST_CODE))
-        for side, name in enumerate(("forward", "backward")):
-            stacked = np.concatenate([np.hsplit(inputs, 2)[side], recurrent[side]])
-            parts[f"{name}{layer}"] = _matrix(stacked, weights.biases[layer, side], input_scales)
+        for place, side in enumerate(weights.sides[layer]):
+            stacked = np.concatenate([np.hsplit(inputs, len(recurrent))[place], recurrent[place]])
+            parts[f"{SIDES[side]}{layer}"] = _matrix(stacked, weights.biases[layer][place], input_scales)
     step = max(float(np.abs(embeddings).max(initial=1e-6)) / 127, least_step)
     arrays = {"keys": keys, "embeddings": np.rint(embeddings / step).astype(np.int8), "state_scales": state_scales}
     return Section({"embedding_scale": step}, arrays, parts)

@@ -1,6 +1,7 @@
 """The sizes of the guide, and the layout that training and inference share.
 
-A word's state is the sum of its parts' embeddings, plus the output of each BiLSTM layer in turn.
+A word's state is the sum of its parts' embeddings, plus the output of each LSTM layer in turn. A layer reads the
+sentence forward, backward or both ways; forward output goes to the state's first half, backward to its second.
 One matrix turns the last state into *projections*, the vectors that score arcs, labels and tags.
 """
 
@@ -39,8 +40,12 @@ _USUAL_WORDS = 200_000  # the corpus that the epochs below are meant for
 _ENCODER_SHARE = 0.36  # of those epochs, where a pretrained encoder has done most of the learning
 
 
+SIDES = ("forward", "backward")
+FORWARD, BACKWARD, BOTH = range(1), range(1, 2), range(2)  # a layer's sides
+
+
 class Size(NamedTuple):
-    layers: int
+    layers: tuple[range, ...]  # the first reads both ways
     units: int  # in one direction; a multiple of 32
     epochs: int
     dropout: float
@@ -53,7 +58,7 @@ class Size(NamedTuple):
 
 
 SIZES = {
-    "small": Size(2, 32, 28, 0.03, threshold=0),
-    "default": Size(3, 64, 28, 0.1),
-    "large": Size(3, 128, 36, 0.2, threshold=5),
+    "small": Size((BOTH, BACKWARD, FORWARD), 32, 28, 0.03, threshold=0),
+    "default": Size((BOTH, BACKWARD, FORWARD), 64, 28, 0.1),
+    "large": Size((BOTH, BOTH, BOTH), 128, 36, 0.2, threshold=5),
 }

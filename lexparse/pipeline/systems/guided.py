@@ -11,17 +11,19 @@ from lexparse.modelfile import Section
 from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide._decisions import GuideScorer, Table
 from lexparse.models.guide.additions import GuideNetwork
+from lexparse.models.guide.shapes import Decisions
 from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import part_offsets
 from lexparse.pipeline.systems.base import Trained, best_trees
 from lexparse.pipeline.systems.constraints import Constraints
-from lexparse.search.settings import NEVER, SearchSettings
+from lexparse.search.settings import NEVER, ChartTrees, SearchSettings
 from lexparse.trees.batch import Analysis, Batch, Column, Filling, Strings
 from lexparse.trees.treebank import Corpus
 
-_WIDTH = 3  # the most candidate tags of a word
+WIDTH = 3  # the most candidate tags of a word
+_NARROW_BEAMS = 0.5
 
 
 class GuidedSystem:
@@ -35,9 +37,10 @@ class GuidedSystem:
 
     @classmethod
     def calibrate(cls, model: Section, held_out: Batch) -> None:
-        from lexparse.pipeline.fitting import fit_confidence, fit_product
+        from lexparse.pipeline.fitting import fit_confidence, fit_narrowing, fit_product
 
         model.values |= fit_product(cls(model), held_out)
+        model.values["narrowing"] = fit_narrowing(cls(model), held_out)
         model.parts["calibration"] = fit_confidence(cls(model), held_out)
 
     def __init__(self, section: Section) -> None:
@@ -47,16 +50,19 @@ class GuidedSystem:
         self.guide = GuideNetwork(guide)
         self.network = self.guide.network
         self.labels = labels = guide.strings("labels")
-        self._table = Table(guide, self.grammar.supertags, len(self.grammar.tagset), len(self.inventory), len(labels))
+        self.table = Table(guide, self.grammar.supertags, len(self.grammar.tagset), len(self.inventory), len(labels))
         # The parts of an overlong sentence hang together by a label that claims nothing.
         self._labels, self._reattached_label = Strings.pack([*labels, "dep"]), len(labels)
         lemmas = section.parts.get("lemmas")
-        self._lemmatizer = lemmas and Lemmatizer(lemmas, self.inventory)
+        self.lemmatizer = lemmas and Lemmatizer(lemmas, self.inventory)
         margin = section.number("repair_margin", 0, NEVER)
         threshold = section.number("threshold", 0, 100)
         has_phrases = self.grammar.style.has_phrases
         # The more say the grammar has, the further behind a tag or a supertag can be and still win.
         weight = section.number("grammar_weight", 0, 10)
+        # Models of version 0.1.0 keep the wider beams that their calibration was fitted with.
+        is_narrow = "narrowing" in section.values
+        beam_factor = _NARROW_BEAMS if is_narrow else 1.0
         self.settings = SearchSettings(
             threshold=threshold,
             floor=threshold + 2.5,
@@ -66,9 +72,11 @@ class GuidedSystem:
             repair_margin=margin if margin < NEVER else math.inf,
             single_root=self.grammar.style.single_root,
             needs_supertags=has_phrases,
-            tag_beam=1.0 if has_phrases else max(1.0, 2.5 * weight),
-            supertag_beam=3.0 if has_phrases else max(2.0, 4 * weight),
+            tag_beam=1.0 if has_phrases else beam_factor * max(1.0, 2.5 * weight),
+            supertag_beam=3.0 if has_phrases else beam_factor * max(2.0, 4 * weight),
             supertag_weight=0.5 if has_phrases else 0.0,
+            narrowing=section.number("narrowing", 0, threshold) if is_narrow else 0.0,
+            is_bounded=True,
         )
 
     @property
@@ -79,7 +87,7 @@ class GuidedSystem:
         return self.grammar.word_ids(keys)
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
-        known = Constraints(batch, options, self.grammar, self.inventory, _WIDTH)
+        known = Constraints(batch, options, self.grammar, self.inventory, WIDTH)
         settings = options.adjust(self.settings)
         sentence_parts = part_offsets(batch, known.form_classes)
         shape = known.tags.shape
@@ -88,23 +96,35 @@ class GuidedSystem:
         )
         encoder = self.guide.encode(batch.forms, sentence_parts)
         scorer = GuideScorer(
-            encoder, self._table, candidates, settings.tag_beam, settings.supertag_beam, settings.supertag_weight
+            encoder, self.table, candidates, settings.tag_beam, settings.supertag_beam, settings.supertag_weight
         )
         decisions = scorer.decisions
         analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, decisions.tags)
+        self._fill_columns(analysis, batch, options, known, decisions)
+        return analysis
 
-        if not settings.needs_supertags:
+    def analysis_of(self, batch: Batch, rows: np.ndarray) -> Analysis:
+        """Of one sentence, from the rows that a `SingleParser` gave for it."""
+        trees, decisions, options = ChartTrees(*rows[:3]), Decisions(*rows[3:]), ParseOptions()
+        analysis = Analysis(*trees, decisions.tags, None, batch.offsets)
+        known = Constraints(batch, options, self.grammar, self.inventory, WIDTH)
+        self._fill_columns(analysis, batch, options, known, decisions)
+        return analysis
+
+    def _fill_columns(
+        self, analysis: Analysis, batch: Batch, options: ParseOptions, known: Constraints, decisions: Decisions
+    ) -> None:
+        if not self.settings.needs_supertags:
             analysis.supertags[:] = -1  # the chart skipped some, so phrases come from the dependency tree
         decisions.labels[analysis.reattached_roots] = self._reattached_label
         analysis.columns = known.columns(decisions.tags, decisions.full_tags)
         analysis.columns[Column.DEPREL] = Filling(self._labels, decisions.labels)
-        if self._lemmatizer:
+        if self.lemmatizer:
             full_tags = decisions.full_tags
             if options.tags != "predict":
                 full_tags = np.where(known.given_tags >= 0, known.given_tags, full_tags)
                 full_tags[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
-            analysis.columns[Column.LEMMA] = self._lemmatizer.lemmas(batch.forms, full_tags)
-        return analysis
+            analysis.columns[Column.LEMMA] = self.lemmatizer.lemmas(batch.forms, full_tags)
 
     def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
         return np.where(

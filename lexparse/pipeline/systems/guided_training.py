@@ -59,7 +59,7 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
     parts["guide"] = guide_section(learner)
     if lemmas := estimate_lemmas(corpus, inventory):
         parts["lemmas"] = lemmas
-    values = {"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold}
+    values = {"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold, "narrowing": 0}
     about = {
         "silver_words": len(examples.heads) - examples.gold_words,
         "vectors": options.vectors and public_name(options.vectors),
