@@ -20,7 +20,7 @@ def _git(*arguments):
 
 
 def earlier_commit():
-    """The one named by BASE; else the last if the code has changed since, or the one before it. None without history."""
+    """BASE; else the last commit if the code has changed since, or the one before it. None without history."""
     if named := os.environ.get("BASE"):
         return _git("rev-parse", "--verify", f"{named}^{{commit}}").decode().strip()
     try:

@@ -28,6 +28,7 @@ class Input(Protocol):
     part: str  # of the guide's section
     identity: str  # tells a checkpoint of this input from that of another
     width: int
+    has_context: bool  # it depends on the word's sentence, and not only on its form
 
     def of_words(self, words: np.ndarray) -> np.ndarray:
         """float32 [word, width] for these words of the examples."""
@@ -45,7 +46,7 @@ class VectorInput:
     No entry is both a first and a later subword, so one table holds the products with both matrices.
     """
 
-    part = "vectors"
+    part, has_context = "vectors", False
 
     def __init__(self, vectors: StaticVectors, examples: Examples) -> None:
         self._vocabulary = vectors.vocabulary
@@ -84,7 +85,7 @@ class VectorInput:
 class StateInput:
     """A pretrained encoder's state of each word, with every dimension standardized."""
 
-    part = "encoder"
+    part, has_context = "encoder", True
 
     def __init__(self, encoder: "PretrainedEncoder", states: np.ndarray) -> None:
         checkpoint = encoder.checkpoint

@@ -15,11 +15,11 @@ from lexparse.models.guide import loops
 from lexparse.models.guide.checkpoints import Checkpoints
 from lexparse.models.guide.choices import Choices
 from lexparse.models.guide.examples import Examples
+from lexparse.models.guide.grafting import LARGEST_GROWTH, Grafter, Sentences
 from lexparse.models.guide.inputs import Input
 from lexparse.models.guide.network import Shard, Weights, backpropagate
 from lexparse.models.guide.shapes import Size
 from lexparse.trees._spelling import Part
-from lexparse.trees.batch import offsets_of, ranges
 
 _SHARDS = 2
 _BATCH_WORDS = 500
@@ -70,7 +70,10 @@ class Learner:
         self.weights.randomize(random)
         self._moments = np.zeros((2, len(self.weights.flat)), np.float32)
         self._row_squares = np.zeros(len(self.keys), np.float32)
-        rows = int(np.diff(examples.offsets).max()) + _BATCH_WORDS + 4096
+        # Silver brings new sentences enough, and an encoder's states belong to their own sentence.
+        grafts = examples.gold_words == len(examples.heads) and not any(one.has_context for one in inputs)
+        self._grafter = Grafter(examples) if grafts else None
+        rows = (int(np.diff(examples.offsets).max()) + _BATCH_WORDS) * (LARGEST_GROWTH if grafts else 1) + 4096
         self._masks = _Masks(random, size.dropout, 2 * size.units * rows)
         self._input_masks = _Masks(random, _INPUT_DROPOUT, input_width * rows)
 
@@ -97,11 +100,11 @@ class Learner:
         self._mean_survival = mean_survival[kept]
 
     def shard(self, sentences: np.ndarray, random: np.random.Generator | None = None) -> Shard:
-        """With `random`, some features and inputs are dropped."""
-        examples, offsets = self.examples, self.examples.offsets
-        sentences = sentences[np.argsort(offsets[sentences] - offsets[sentences + 1], kind="stable")]
-        lengths = offsets[sentences + 1] - offsets[sentences]
-        words = ranges(offsets[sentences], lengths)
+        """With `random`, some subtrees are replaced, and some features and inputs dropped."""
+        examples, chosen = self.examples, Sentences.of(self.examples, sentences)
+        if random is not None and self._grafter:
+            chosen = self._grafter.grafted(chosen, random)
+        words, heads, offsets = chosen.longest_first()
         forms, rows = examples.forms.ids[words], examples.rows[words]
         features = self._features[forms]
         pretrained = np.hstack([one.of_words(words) for one in self.inputs]) if self.inputs else None
@@ -111,7 +114,7 @@ class Learner:
                 pretrained *= self._input_masks.draw(random, pretrained.shape)
                 pretrained *= (random.random((len(words), 1)) >= _WORD_DROPOUT) / np.float32(1 - _WORD_DROPOUT)
         answers = np.stack([self.choices.groups_of(rows), rows], axis=2)
-        return Shard(offsets_of(lengths), features, examples.heads[words], answers, pretrained)
+        return Shard(offsets, features, heads, answers, pretrained)
 
     def run(self, report: Callable[[float, float], None]) -> None:
         """`report` gets the share of the work that is done, and the last batch's loss a word."""

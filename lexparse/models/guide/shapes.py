@@ -37,7 +37,7 @@ class Decisions(NamedTuple):
 
 
 _USUAL_WORDS = 200_000  # the corpus that the epochs below are meant for
-_ENCODER_SHARE = 0.36  # of those epochs, where a pretrained encoder has done most of the learning
+_ENCODER_SHARE = 0.28  # of those epochs, where a pretrained encoder has done most of the learning
 
 
 SIDES = ("forward", "backward")
@@ -59,6 +59,6 @@ class Size(NamedTuple):
 
 SIZES = {
     "small": Size((BOTH, BACKWARD, FORWARD), 32, 28, 0.03, threshold=0),
-    "default": Size((BOTH, BACKWARD, FORWARD), 64, 28, 0.1),
+    "default": Size((BOTH, BACKWARD, FORWARD), 64, 36, 0.1),
     "large": Size((BOTH, BOTH, BOTH), 128, 36, 0.2, threshold=5),
 }
