@@ -15,6 +15,8 @@ from lexparse.io.formats.sources import read_word_lists
 from lexparse.models.guide.shapes import SIZES
 
 BUILD = Path("build/bench")
+# `-m` would find this folder's lexparse before that of another environment.
+_MAIN = "import sys; del sys.path[0]; from lexparse.cli import main; main()"
 
 
 class Treebank(NamedTuple):
@@ -59,14 +61,14 @@ def treebanks(options: argparse.Namespace) -> list[Treebank]:
     return [treebank for treebank in standard if options.only in (None, treebank.name)]
 
 
-def run_lexparse(*arguments: object) -> Run:
+def run_lexparse(*arguments: object, python: str = sys.executable) -> Run:
     """As a whole process. A small parent of its own starts it, since a child inherits its parent's peak memory."""
     program = (
         "import resource, subprocess, sys, time; start = time.perf_counter(); "
         "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     )
-    command = [sys.executable, "-S", "-c", program, sys.executable, "-m", "lexparse", *map(str, arguments)]
+    command = [sys.executable, "-S", "-c", program, python, "-c", _MAIN, *map(str, arguments)]
     return Run(*map(float, subprocess.check_output(command).split()))
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from benchmarks.common import arguments, print_table, treebanks
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
+from lexparse.models.collins.estimate import estimate_grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide import shapes
 from lexparse.models.guide._encoder import Encoder, Network
 from lexparse.models.guide.choices import gold_passage, list_choices

@@ -56,7 +56,7 @@ def main() -> None:
         for simd in simd_paths():
             os.environ["LEXPARSE_SIMD"] = simd
             parser = lexparse.load(model)
-            stages = stage_microseconds(parser, treebank.gold, None, ParseOptions())
+            stages = stage_microseconds(pipeline_of(parser), treebank.gold, None, ParseOptions())
             batch = next(read_annotated(treebank.gold))
             work = (
                 Encoder(pipeline_of(parser).system.network, batch.forms, batch.offsets).multiply_adds / batch.word_count

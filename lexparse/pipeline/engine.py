@@ -22,20 +22,19 @@ from lexparse.pipeline.options import PROBABILITIES, SEARCHES, ParseOptions
 from lexparse.pipeline.results import ParsedBatch, Sentence
 from lexparse.pipeline.systems.base import ChartSystem
 from lexparse.pipeline.systems.table import TABLE
-from lexparse.search._marginals import MarginalSearch
 from lexparse.search.confidence import Calibration, raw_probabilities
 from lexparse.trees._spelling import Part
 from lexparse.trees.batch import Batch, Forms
-from lexparse.trees.chunks import ChunkCategories, ChunkHead
 from lexparse.trees.governor import Governor, check_cutoff
 from lexparse.util.files import FilePath
 
 if TYPE_CHECKING:
     from lexparse.models.tokenizer.tokenizer import Tokenizer
     from lexparse.pipeline.single import SingleSentences
+    from lexparse.trees.chunks import ChunkHead
 
 GovernorFinder = Callable[[Batch, ParseOptions], list[list[Governor]]]
-ChunkHeadFinder = Callable[[Batch, ParseOptions], list[list[ChunkHead]]]
+ChunkHeadFinder = Callable[[Batch, ParseOptions], list[list["ChunkHead"]]]
 
 
 class Pipeline:
@@ -78,6 +77,8 @@ class Pipeline:
             self.chart_system("expected heads")
         is_raw = options.probabilities == "raw" and self.has_forest
         if confidence or decode == "expected":
+            from lexparse.search._marginals import MarginalSearch
+
             # Raw shares come from the wider forest of the governors, since no calibration makes up for a narrow one.
             search = partial(
                 MarginalSearch,
@@ -137,6 +138,7 @@ class Pipeline:
     def chunk_head_finder(self, cutoff: float, names: str) -> ChunkHeadFinder:
         """A function from a batch to the chunks that each word heads, of the categories that `names` lists."""
         from lexparse.pipeline.chunk_heads import batch_chunk_heads
+        from lexparse.trees.chunks import ChunkCategories
 
         check_cutoff(cutoff)
         system = self.chart_system("chunk heads")

@@ -23,7 +23,7 @@ _PRUNED_AWAY = 0.001  # stands for the probability of a head that is not in the 
 _LEAD_OVERTURNED = 5  # nats, at weight 1; a grammar with little say seldom overturns a tree that is far ahead
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
 _NARROWINGS, _LEAST_THRESHOLD = (2.0, 1.5, 1.0, 0.5), 1.5
-_CHANGED_HEADS = 0.004  # the share that narrowing may change; nearly as many of those become right as wrong
+_CHANGED_HEADS = 0.003  # the share that narrowing may change; nearly as many of those become right as wrong
 _FEWEST_CHANGES = 5  # that this share must come to, or the held-out words cannot show it
 
 

@@ -21,7 +21,6 @@ from lexparse.io.formats.conll import (
 )
 from lexparse.io.formats.sentence_ids import alternative_comments
 from lexparse.models.collins.model import CollinsModel
-from lexparse.pipeline.brackets import BatchBrackets, Brackets, ConvertedBrackets, GivenBrackets, WrittenBrackets
 from lexparse.pipeline.tokens import Token
 from lexparse.search.confidence import with_head_probabilities
 from lexparse.trees.batch import Analysis, Batch, Column
@@ -33,6 +32,7 @@ from lexparse.trees.treebank import checked_heads, main_root
 
 if TYPE_CHECKING:
     from lexparse.io.pictures.scene import Scene
+    from lexparse.pipeline.brackets import Brackets
 
 _COMMENTS = re.compile(r"(?:#.*\n)*")
 _TEXT = re.compile(r"^# text = (.*)", re.MULTILINE)
@@ -59,13 +59,15 @@ class ParsedBatch:
     @classmethod
     def of_trees(cls, batch: Batch) -> "ParsedBatch":
         """Of a batch that holds trees already. A missing head or a cycle is an error that names its line."""
+        from lexparse.pipeline.brackets import GivenBrackets
+
         probabilities = head_probabilities_of(batch)
         probabilities_or_none = None if np.isnan(probabilities).all() else probabilities
         return cls._as_written(batch, checked_heads(batch), probabilities_or_none, GivenBrackets(batch))
 
     @classmethod
     def _as_written(
-        cls, batch: Batch, heads: np.ndarray, probabilities: np.ndarray | None, brackets: Brackets
+        cls, batch: Batch, heads: np.ndarray, probabilities: np.ndarray | None, brackets: "Brackets"
     ) -> "ParsedBatch":
         no_chart = np.full(len(heads), -1, np.int32)
         parsed = cls(batch, Analysis(heads, no_chart, no_chart, no_chart, None, batch.offsets), None)
@@ -96,6 +98,8 @@ class ParsedBatch:
 
     def brackets(self, sentence: int) -> str:
         if self._brackets is None:
+            from lexparse.pipeline.brackets import BatchBrackets, ConvertedBrackets
+
             assert self._phrasing is not None
             self._brackets = (
                 ConvertedBrackets(self.filled, self._phrasing, Switches())
@@ -307,6 +311,8 @@ def _lone_sentence(
     doc_fields: dict[str, Any] | None = None,
 ) -> Sentence:
     """Pickles name this function and hold its arguments, so both must keep working."""
+    from lexparse.pipeline.brackets import WrittenBrackets
+
     batch = batch_of_conll(conllu.encode(), "<sentence>")
     heads = np.array(batch.column(Column.HEAD), np.int32)
     probabilities = None if head_probabilities is None else np.array(head_probabilities)

@@ -3,7 +3,7 @@
 import errno
 import importlib
 import os
-import shutil
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,7 +53,7 @@ def replacing(path: FilePath, durable: bool = False) -> Iterator[BinaryIO]:
                 stream.flush()
                 os.fsync(stream.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
         draft.replace(target)
     except OSError as error:
         if error.filename == str(draft) or (error.filename is None and error.errno in _NO_ROOM):

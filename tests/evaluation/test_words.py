@@ -7,7 +7,8 @@ import pytest
 from treebanks import batch_of
 
 from lexparse.io.formats.conll import batch_of_words
-from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
+from lexparse.models.lemmas.estimate import estimate_lemmas
+from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.trees._spelling import FormClass, Part
 from lexparse.trees.batch import Column

@@ -11,7 +11,8 @@ import pytest
 
 import lexparse
 from lexparse.io.formats.sources import head_choice, read_annotated
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
+from lexparse.models.collins.estimate import estimate_grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.pipeline.brackets import BatchBrackets
 from lexparse.training import read_trees
 from lexparse.trees.batch import Analysis, Column

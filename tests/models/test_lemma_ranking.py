@@ -5,7 +5,8 @@ from test_segmentation import mix, row, stems
 from treebanks import batch_of
 
 from lexparse.io.formats.conll import batch_of_words
-from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
+from lexparse.models.lemmas.estimate import estimate_lemmas
+from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.lemmas.rules import Rule
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.models.weights import loaded_weights

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from treebanks import batch_of
 
-from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
+from lexparse.models.lemmas.estimate import estimate_lemmas
+from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.trees.batch import Forms
 from lexparse.trees.treebank import Corpus, Tag, trees_of

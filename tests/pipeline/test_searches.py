@@ -13,7 +13,8 @@ from lexparse.cli.tasks.experiments.plan import Trial
 from lexparse.cli.tasks.experiments.running import run_experiments
 from lexparse.cli.tasks.experiments.trials import Material, run_trial
 from lexparse.io.formats.conll import batch_of_words
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
+from lexparse.models.collins.estimate import estimate_grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.parser import pipeline_of
 from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.options import ParseOptions

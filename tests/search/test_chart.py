@@ -14,8 +14,9 @@ from treebanks import PRAGUE_WORDS, batch_of, conll, random_treebank
 from lexparse.arcs._scorer import GivenScores
 from lexparse.arcs.candidates import ALL_SUPERTAGS, Candidates
 from lexparse.models.collins._backoff import Backoff
+from lexparse.models.collins.estimate import estimate_grammar
 from lexparse.models.collins.events import Events
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.models.collins.smoothing import estimate_distribution
 from lexparse.search._chart_forest import ForestSearch
 from lexparse.search._kbest import BestTrees

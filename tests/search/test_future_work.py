@@ -16,8 +16,9 @@ from lexparse.arcs._scorer import GivenScores
 from lexparse.arcs.candidates import ALL_SUPERTAGS, Candidates
 from lexparse.io.formats.conll import batch_of_trees
 from lexparse.models.collins._factors import FactorScores
+from lexparse.models.collins.estimate import estimate_grammar
 from lexparse.models.collins.events import Events
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.models.tagsets.fields import fields_of
 from lexparse.parser import pipeline_of
 from lexparse.pipeline.options import ParseOptions

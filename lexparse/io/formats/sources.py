@@ -4,17 +4,15 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lexparse.errors import LexparseError, check_choice, error_at
 from lexparse.io.formats.brackets import after_last_tree
 from lexparse.io.formats.conll import batch_of_words, read_conll
 from lexparse.io.formats.detection import HEAD_BYTES, ForeignFormat, detect_format
 from lexparse.io.formats.frames import Frame, Part, Reader, Reject, Tokenize
-from lexparse.io.formats.penn import HeadChoice, read_penn
 from lexparse.io.formats.sentence_ids import identified
 from lexparse.io.formats.text import last_text_cut
-from lexparse.io.heads.productions import HeadRules
 from lexparse.io.streams.chunks import (
     CHUNK_BYTES,
     MAX_DOCUMENT_BYTES,
@@ -28,6 +26,9 @@ from lexparse.io.streams.opening import Blocks
 from lexparse.io.streams.paths import Paths, extension_of, files_in, source_name
 from lexparse.trees.batch import Batch, Column
 from lexparse.util.files import FilePath
+
+if TYPE_CHECKING:
+    from lexparse.io.formats.penn import HeadChoice
 
 RAW_FORMATS = ("text", "lines")
 RECORD_FORMATS = ("jsonl", "csv", "tsv", "parquet", "documents", "numbered")
@@ -56,7 +57,10 @@ def read_tokens(chunk: Chunk) -> Batch:
     return batch_of_words(list(sentences.values()), chunk.source, list(sentences))
 
 
-def head_choice(method: FilePath | None = None, transparent: bool = False) -> HeadChoice:
+def head_choice(method: FilePath | None = None, transparent: bool = False) -> "HeadChoice":
+    from lexparse.io.formats.penn import HeadChoice
+    from lexparse.io.heads.productions import HeadRules
+
     return HeadChoice(HeadRules(method) if method else None, transparent)
 
 
@@ -69,7 +73,7 @@ class Job(NamedTuple):
 
     format: str
     chunk: Chunk
-    heads: HeadChoice | None = None  # without it, brackets get no dependencies
+    heads: "HeadChoice | None" = None  # without it, brackets get no dependencies
     tokenize: Tokenize | None = None
     path: FilePath = ""
     reader: Reader | None = None  # this and the rest as in a Part
@@ -95,6 +99,8 @@ class Job(NamedTuple):
 
     def _batch(self) -> Batch:
         if self.format == "brackets":
+            from lexparse.io.formats.penn import read_penn
+
             return read_penn(self.chunk, self.heads)
         if self.format == "pml":
             from lexparse.io.formats.pml import read_pml
@@ -173,7 +179,7 @@ def file_jobs(
     number: int,
     input_format: str | None,
     size: int,
-    heads: HeadChoice | None,
+    heads: "HeadChoice | None",
     tokenize: Tokenize | None,
 ) -> Iterator[Job]:
     """The format is detected unless it is named."""
@@ -187,7 +193,7 @@ def file_jobs(
 def batch_jobs(
     paths: Paths,
     input_format: str | None = None,
-    heads: HeadChoice | None = None,
+    heads: "HeadChoice | None" = None,
     copies: int = 1,
     tokenize: Tokenize | None = None,
 ) -> Iterator[Job]:
@@ -198,7 +204,7 @@ def batch_jobs(
         yield from file_jobs(path, number, input_format, CHUNK_BYTES // copies, heads, tokenize)
 
 
-def read_annotated(paths: Paths, input_format: str | None = None, heads: HeadChoice | None = None) -> Iterator[Batch]:
+def read_annotated(paths: Paths, input_format: str | None = None, heads: "HeadChoice | None" = None) -> Iterator[Batch]:
     return (job() for job in batch_jobs(paths, input_format, heads or head_choice()))
 
 

@@ -4,11 +4,14 @@
 # `costs` maps (context, outcome) to -log p, already interpolated, for outcomes seen there. Otherwise
 #     log p(outcome | context) = log(1 - weight of context) + log p(outcome | wider context),
 # and beyond the empty context all outcomes are equally likely.
+#
+# A probe of either table mostly misses the cache, and most probes of a narrow context find nothing. So a context has
+# two Bloom filters of one word each: a key can be in a table only if its `filter_bit` is set there.
 
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy
 
-from lexparse.util._keymap cimport Table, find
+from lexparse.util._keymap cimport Table, find, scramble
 
 
 cpdef enum:
@@ -18,6 +21,7 @@ cpdef enum:
 cdef struct Fallback:
     int32_t wider
     float log_rest
+    uint64_t features, outcomes  # the filters
 
 
 cdef struct Distribution:
@@ -27,11 +31,17 @@ cdef struct Distribution:
     float log_uniform
 
 
+cdef inline uint64_t filter_bit(uint64_t key) noexcept nogil:
+    return 1ULL << (scramble(key) >> 58)
+
+
 cdef inline int narrowest(const Distribution* model, const uint64_t* features, int count) noexcept nogil:
     """The context of as many of `features`, from the first on, as training saw together."""
     cdef int context = 0, narrower, i
+    cdef uint64_t key
     for i in range(count):
-        narrower = find(&model.contexts, <uint64_t>context << FEATURE_BITS | features[i])
+        key = <uint64_t>context << FEATURE_BITS | features[i]
+        narrower = find(&model.contexts, key) if model.fallbacks[context].features & filter_bit(key) else -1
         if narrower < 0:
             break
         context = narrower
@@ -41,8 +51,10 @@ cdef inline int narrowest(const Distribution* model, const uint64_t* features, i
 cdef inline float log_probability(const Distribution* model, int context, uint64_t outcome) noexcept nogil:
     cdef float total = 0, cost
     cdef int32_t bits
+    cdef uint64_t key
     while context >= 0:
-        bits = find(&model.costs, <uint64_t>context << FEATURE_BITS | outcome)
+        key = <uint64_t>context << FEATURE_BITS | outcome
+        bits = find(&model.costs, key) if model.fallbacks[context].outcomes & filter_bit(key) else -1
         if bits >= 0:
             memcpy(&cost, &bits, sizeof(float))
             return total - cost

@@ -7,19 +7,30 @@ import numpy as np
 from lexparse.modelfile import require
 
 
+cdef fill_filters(Fallback* fallbacks, uint64_t count, const uint64_t[::1] context_keys, const uint64_t[::1] outcome_keys):
+    cdef Py_ssize_t i
+    for i in range(context_keys.shape[0]):
+        if context_keys[i] >> FEATURE_BITS < count:
+            fallbacks[context_keys[i] >> FEATURE_BITS].features |= filter_bit(context_keys[i])
+    for i in range(outcome_keys.shape[0]):
+        if outcome_keys[i] >> FEATURE_BITS < count:
+            fallbacks[outcome_keys[i] >> FEATURE_BITS].outcomes |= filter_bit(outcome_keys[i])
+
+
 cdef class Backoff:
     def __init__(self, section):
         context_keys = section.array("context_keys", np.uint64, (None,))
         numbers = np.arange(1, len(context_keys) + 1, dtype=np.int32)
         wider = (context_keys >> np.uint64(FEATURE_BITS)).astype(np.int32)
         require((wider < numbers).all(), "a context does not follow its wider context")
-        fallbacks = np.empty((len(numbers) + 1, 2), np.int32)
+        fallbacks = np.zeros((len(numbers) + 1, sizeof(Fallback) // 4), np.int32)
         fallbacks[0, 0], fallbacks[1:, 0] = -1, wider
         fallbacks[:, 1] = section.array("log_rests", np.float32, (len(fallbacks),)).view(np.int32)
         keys = section.array("outcome_keys", np.uint64, (None,))
         cdef KeyMap contexts = KeyMap(context_keys, numbers)
         cdef KeyMap costs = KeyMap(keys, np.abs(section.array("costs", np.float32, keys.shape)).view(np.int32))
-        cdef const int32_t[:, ::1] rows = fallbacks
+        cdef int32_t[:, ::1] rows = fallbacks
+        fill_filters(<Fallback*>&rows[0, 0], len(fallbacks), context_keys, keys)
         self.storage = (contexts, costs, fallbacks)
         self.distribution = Distribution(
             contexts.table, costs.table, <const Fallback*>&rows[0, 0],

@@ -1,7 +1,7 @@
 """New sentences for each epoch, by subtree substitution (Dehouck and Gómez-Rodríguez 2020; Shi and others 2021).
 
 A subtree gives way to another of the treebank that is of its kind: the same label and full tag, on the same side of a
-head with the same tag, and alike in whether it opens or ends its sentence. So the guide cannot learn sentences by heart.
+head with the same tag, and alike in whether it opens or ends its sentence. So no sentence is learned by heart.
 """
 
 from typing import NamedTuple

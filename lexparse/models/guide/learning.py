@@ -18,7 +18,7 @@ from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.grafting import LARGEST_GROWTH, Grafter, Sentences
 from lexparse.models.guide.inputs import Input
 from lexparse.models.guide.network import Shard, Weights, backpropagate
-from lexparse.models.guide.shapes import Size
+from lexparse.models.guide.shapes import USUAL_WORDS, Size
 from lexparse.trees._spelling import Part
 
 _SHARDS = 2
@@ -63,6 +63,8 @@ class Learner:
     ) -> None:
         self.examples, self.choices, self.size, self.inputs, self._seed = examples, choices, size, inputs, seed
         self._random = random = np.random.default_rng(seed)
+        # Much silver keeps the guide from learning by heart, and then dropout and decay only waste its capacity.
+        self._caution = min(1, max(examples.gold_words, USUAL_WORDS) / len(examples.heads)) ** 0.55
         self._choose_features()
         self.embeddings = random.normal(0, 0.03, (len(self.keys), 2 * size.units)).astype(np.float32)
         part_count, input_width = int(choices.parts.max()) + 1, sum(one.width for one in inputs)
@@ -74,8 +76,8 @@ class Learner:
         grafts = examples.gold_words == len(examples.heads) and not any(one.has_context for one in inputs)
         self._grafter = Grafter(examples) if grafts else None
         rows = (int(np.diff(examples.offsets).max()) + _BATCH_WORDS) * (LARGEST_GROWTH if grafts else 1) + 4096
-        self._masks = _Masks(random, size.dropout, 2 * size.units * rows)
-        self._input_masks = _Masks(random, _INPUT_DROPOUT, input_width * rows)
+        self._masks = _Masks(random, size.dropout * self._caution**2, 2 * size.units * rows)
+        self._input_masks = _Masks(random, _INPUT_DROPOUT * self._caution, input_width * rows)
 
     def _choose_features(self) -> None:
         forms = self.examples.forms
@@ -93,10 +95,11 @@ class Learner:
         rows = np.full(len(keys), -1, np.int32)
         rows[kept] = np.arange(len(kept))
         self.keys, self._features = keys[kept], rows[ids]  # the latter, like the next, is [form, Part]
-        self._survival = ((1 - _FEATURE_DROPOUT) * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
+        part_survival = 1 - _FEATURE_DROPOUT * self._caution
+        self._survival = (part_survival * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
         # What training saw on average is what parsing should see.
         mean_survival = np.zeros(len(keys), np.float32)
-        mean_survival[ids] = 1 - _FEATURE_DROPOUT
+        mean_survival[ids] = part_survival
         self._mean_survival = mean_survival[kept]
 
     def shard(self, sentences: np.ndarray, random: np.random.Generator | None = None) -> Shard:
@@ -112,7 +115,8 @@ class Learner:
             features[random.random(features.shape, np.float32) >= self._survival[forms]] = -1
             if pretrained is not None:
                 pretrained *= self._input_masks.draw(random, pretrained.shape)
-                pretrained *= (random.random((len(words), 1)) >= _WORD_DROPOUT) / np.float32(1 - _WORD_DROPOUT)
+                rate = _WORD_DROPOUT * self._caution
+                pretrained *= (random.random((len(words), 1)) >= rate) / np.float32(1 - rate)
         answers = np.stack([self.choices.groups_of(rows), rows], axis=2)
         return Shard(offsets, features, heads, answers, pretrained)
 
@@ -183,7 +187,8 @@ class Learner:
             gradient += other.flat
         scale = min(1 / _BATCH_WORDS, _LARGEST_NORM / (math.sqrt(gradient @ gradient) + 1e-9))
         unbiased = math.sqrt(1 - (1 - _SQUARE_RATE) ** step) / (1 - (1 - _MEAN_RATE) ** step)
-        rates = np.array([scale, _MEAN_RATE, _SQUARE_RATE, rate * unbiased, rate * _DECAY], np.float32)
+        decay = rate * _DECAY * self._caution**1.3
+        rates = np.array([scale, _MEAN_RATE, _SQUARE_RATE, rate * unbiased, decay], np.float32)
         loops.adam_step(self.weights.flat, gradient, *self._moments, rates)
 
         rows, places = np.unique(np.append(features, -1), return_inverse=True)

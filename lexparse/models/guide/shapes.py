@@ -36,7 +36,7 @@ class Decisions(NamedTuple):
     full_tags: np.ndarray  # the inventory's
 
 
-_USUAL_WORDS = 200_000  # the corpus that the epochs below are meant for
+USUAL_WORDS = 200_000  # the corpus that the epochs and dropout below are meant for
 _ENCODER_SHARE = 0.28  # of those epochs, where a pretrained encoder has done most of the learning
 
 
@@ -53,7 +53,7 @@ class Size(NamedTuple):
 
     def suited_to(self, word_count: int, has_encoder: bool = False) -> "Size":
         """More epochs for a small corpus and fewer for a large one, so the time grows slowly with its size."""
-        share = min(3, (_USUAL_WORDS / word_count) ** 0.6) * (_ENCODER_SHARE if has_encoder else 1)
+        share = min(3, (USUAL_WORDS / word_count) ** 0.6) * (_ENCODER_SHARE if has_encoder else 1)
         return self._replace(epochs=max(2, round(self.epochs * share)))
 
 

@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from lexparse.util._keymap cimport KeyMap, find
+from lexparse.util._keymap cimport KeyMap, find, prefetch, scramble
 from lexparse.trees._spelling cimport decode, write_letter
 from lexparse.models.lemmas._ranking cimport Candidate, Ranker, Word, cased
 
@@ -24,6 +24,8 @@ cpdef enum:
     SUFFIX_CONTEXTS = 6  # five letters down to none, with the full tag; then the same with its main class
     CONTEXTS = 16
 
+cdef enum:
+    AHEAD = 8  # words whose entries are on their way from memory
 
 cdef int WORD = Part.WORD, SUFFIX = Part.SUFFIX
 
@@ -88,9 +90,16 @@ def lemmatize(
     cdef vector[Candidate] candidates
     cdef Candidate chosen
     cdef int context_count = CONTEXTS if ranker is None else WORD_CONTEXTS
-    cdef int word, form, size, number, rule, kept, count = 0, i
+    cdef int word, form, size, number, rule, kept, coming, tag, count = 0, i
+    cdef uint64_t key
     with nogil:
         for word in range(tags.shape[0]):
+            coming = min(word + AHEAD, <int>tags.shape[0] - 1)
+            form, tag = form_ids[coming], tags[coming]
+            if tag >= 0 and latest[form] < 0:
+                for number in range(WORD_CONTEXTS):
+                    key = context(number, &keys[form, 0], form_classes[form], tag, mains[tag])
+                    prefetch(&table.table.slots[scramble(key) >> table.table.shift], 1)
             form = form_ids[word]
             if tags[word] < 0:
                 continue

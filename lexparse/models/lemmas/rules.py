@@ -1,7 +1,6 @@
 """The edit rule that turns a form into its lemma."""
 
 from collections.abc import Iterable
-from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +40,8 @@ def rule_between(form: str, lemma: str) -> Rule:
         if text.startswith(lemma) or lemma.startswith(text):
             start, at, size = 0, 0, min(len(text), len(lemma))
         else:
+            from difflib import SequenceMatcher  # parsing starts sooner without it
+
             start, at, size = SequenceMatcher(None, text, lemma).find_longest_match()
         if size > most:
             best, most = Rule(casing, start, len(form) - start - size, lemma[:at], lemma[at + size :]), size

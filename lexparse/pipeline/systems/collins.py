@@ -10,11 +10,13 @@ from lexparse.arcs.candidates import ALL_SUPERTAGS, Candidates
 from lexparse.modelfile import Section, require
 from lexparse.models.collins._coarse import CoarseScorer
 from lexparse.models.collins._tagging import tag_posteriors
+from lexparse.models.collins.estimate import estimate_grammar
 from lexparse.models.collins.events import UNKNOWN_WORD
 from lexparse.models.collins.labels import Labeller, estimate_labels
 from lexparse.models.collins.lexicon import WIDTH, Lexicon, estimate_lexicon, spelling_contexts
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
-from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
+from lexparse.models.collins.model import CollinsModel
+from lexparse.models.lemmas.estimate import estimate_lemmas
+from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import part_offsets

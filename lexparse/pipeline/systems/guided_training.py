@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from lexparse.modelfile import Section
-from lexparse.models.collins.model import CollinsModel, estimate_grammar
+from lexparse.models.collins.estimate import estimate_grammar
+from lexparse.models.collins.model import CollinsModel
 from lexparse.models.guide.additions import shared_encoder
 from lexparse.models.guide.choices import gold_passage, list_choices
 from lexparse.models.guide.estimate import guide_section
@@ -12,7 +13,7 @@ from lexparse.models.guide.inputs import Input, StateInput, VectorInput
 from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.shapes import SIZES
 from lexparse.models.guide.silver import SilverReader
-from lexparse.models.lemmas.lemmatizer import estimate_lemmas
+from lexparse.models.lemmas.estimate import estimate_lemmas
 from lexparse.models.pretrained.encoder import PretrainedEncoder
 from lexparse.models.pretrained.hub import locate
 from lexparse.models.pretrained.stored_states import stored_states

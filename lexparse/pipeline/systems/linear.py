@@ -13,7 +13,8 @@ from lexparse.models.baselines.attributes import Attributes, Words
 from lexparse.models.baselines.parsers import SCHEDULES, Design, LinearParser, Trainer
 from lexparse.models.baselines.templates import read_templates
 from lexparse.models.collins.model import KNOWN_COUNT
-from lexparse.models.lemmas.lemmatizer import Lemmatizer, estimate_lemmas
+from lexparse.models.lemmas.estimate import estimate_lemmas
+from lexparse.models.lemmas.lemmatizer import Lemmatizer
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.models.tagsets.reductions import Tagset, estimate_tagset
 from lexparse.pipeline.fitting import USUAL_TEMPERATURE, calibrate
