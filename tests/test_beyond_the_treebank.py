@@ -269,3 +269,17 @@ def test_a_missing_extra_is_named_before_training(treebank, encoder, monkeypatch
     monkeypatch.delattr(learning.Learner, "run")
     with pytest.raises(lexparse.LexparseError, match=rf"pip install '.\[{option}\]'"):
         train(treebank, **{option: encoder if option == "encoder" else "some/model"})
+
+
+def test_much_silver_lightens_dropout_and_little_does_not(treebank, write, monkeypatch):
+    learners, run = [], learning.Learner.run
+    monkeypatch.setattr(learning.Learner, "run", lambda self, report: (learners.append(self), run(self, report)))
+    silver = write("silver.conllu", conllu(NEW, 1200, 2))
+    for usual_words in (200_000, 100):
+        monkeypatch.setattr(learning, "USUAL_WORDS", usual_words)
+        train(treebank, silver=silver, epochs=1)
+    train(treebank, epochs=1)
+    little, much, none = (np.mean(one.shard(np.arange(300), np.random.default_rng(0)).features < 0) for one in learners)
+    assert much < 0.7 * little and much < 0.7 * none
+    sentences = [len(one.shard(np.arange(300), np.random.default_rng(0)).heads) for one in learners]
+    assert sentences[0] == sentences[1] == learners[0].examples.offsets[300]  # nothing is grafted among silver

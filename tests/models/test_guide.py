@@ -242,3 +242,22 @@ def test_a_grammar_with_little_say_gets_a_narrow_chart(guided, monkeypatch, weig
     system = GuidedSystem(pipeline_of(guided).model)
     system.settings = system.settings._replace(threshold=3.5)
     assert fitting.fit_product(system, next(read_annotated(SAMPLE_FILES[0])))["threshold"] == threshold
+
+
+def test_training_sees_grafted_sentences_and_estimation_the_real_ones(crossing):
+    learner = learner_of(crossing, random_treebank(1, 300, 14), shapes.SIZES["small"])
+    real, seen = (learner.shard(np.arange(300), random).heads for random in (None, np.random.default_rng(0)))
+    assert sorted(real) == sorted(learner.examples.heads) != sorted(seen)
+
+
+def test_a_layer_that_reads_one_way_is_blind_to_the_other(crossing):
+    text = random_treebank(1, 20, 14)
+    learner = learner_of(crossing, text, shapes.Size((shapes.BACKWARD,), 32, 1, 0))
+    shard = learner.shard(np.arange(1))
+    shard = shard._replace(offsets=np.array([0, 2], np.int32), features=np.zeros((2, 11), np.int32))
+    before = encode(learner.weights, learner.embeddings, shard, no_dropout).states
+    for changed, is_seen in ((0, False), (1, True)):
+        features = shard.features.copy()
+        features[changed] = -1
+        after = encode(learner.weights, learner.embeddings, shard._replace(features=features), no_dropout).states
+        assert np.array_equal(after[1 - changed], before[1 - changed]) != is_seen
