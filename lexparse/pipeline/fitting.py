@@ -16,6 +16,7 @@ from lexparse.trees.treebank import head_indices, heads_of
 
 USUAL_TEMPERATURE = 2.5  # where none is fitted
 _GRAMMAR_WEIGHTS = np.linspace(0.05, 0.8, 16)
+_PULL = 60  # heads; at either end of the weights it comes to about their noise
 _TEMPERATURES = (0.7, 1.0, 1.3, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.5)
 # Fitting looks at heads alone. The phrases of a bracketed treebank rest on the grammar, so it must keep its say.
 _LEAST_PHRASE_WEIGHT, _HIGHEST_PHRASE_TEMPERATURE = 0.5, 2.0
@@ -23,7 +24,7 @@ _PRUNED_AWAY = 0.001  # stands for the probability of a head that is not in the 
 _LEAD_OVERTURNED = 5  # nats, at weight 1; a grammar with little say seldom overturns a tree that is far ahead
 _MARGINS = (NEVER, 4.0, 2.0, 1.0, 0.5)
 _NARROWINGS, _LEAST_THRESHOLD = (2.0, 1.5, 1.0, 0.5), 1.5
-_CHANGED_HEADS = 0.003  # the share that narrowing may change; nearly as many of those become right as wrong
+_CHANGED_HEADS = 0.006  # the share that narrowing may change; nearly as many of those become right as wrong
 _FEWEST_CHANGES = 5  # that this share must come to, or the held-out words cannot show it
 
 
@@ -41,7 +42,7 @@ def fit_product(system: ChartSystem, held_out: Batch) -> dict[str, float]:
     weights = _GRAMMAR_WEIGHTS[_GRAMMAR_WEIGHTS >= _LEAST_PHRASE_WEIGHT] if has_phrases else _GRAMMAR_WEIGHTS
     counts = [right_heads(wide._replace(grammar_weight=weight)) for weight in weights]
     # A few heads decide between neighbouring weights, so take the top of a smooth curve, which leans to the middle.
-    curve = np.polynomial.Polynomial.fit(weights, counts, 3)(weights) - 5 * (weights - 0.5) ** 2
+    curve = np.polynomial.Polynomial.fit(weights, counts, 3)(weights) - _PULL * (weights - 0.5) ** 2
     weight = round(float(weights[np.argmax(curve.round(6))]), 2)
     # Phrases cannot cross.
     margins = (NEVER,) if has_phrases else _MARGINS
