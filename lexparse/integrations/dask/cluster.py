@@ -37,6 +37,7 @@ def _local_cluster(workers: int | None) -> LocalCluster:
         threads_per_worker=1,
         host=_LOOPBACK,
         dashboard_address=f"{_LOOPBACK}:0",
+        worker_dashboard_address=f"{_LOOPBACK}:0",
         scheduler_kwargs={"dashboard": False},
         silence_logs=logging.CRITICAL,
         memory_limit=0,
