@@ -133,7 +133,7 @@ class Parser:
             return Sentence(parsed, 0)
         check_choice("decoder", decode, DECODERS)
         options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode))
-        return Sentence(self._pipeline.analyse(self._single(words, tags), options, confidence, decode), 0)
+        return Sentence(self._pipeline.analyse(self._batch_of(words, tags), options, confidence, decode), 0)
 
     def pipe(
         self,
@@ -188,9 +188,9 @@ class Parser:
             Trees with different heads, each with its `log_probability`. The first is that of `parse`.
         """
         check_tree_count(count)
-        return self._pipeline.nbest(self._single(words, tags), self._parse_options(tags, search, probabilities), count)[
-            0
-        ]
+        return self._pipeline.nbest(
+            self._batch_of(words, tags), self._parse_options(tags, search, probabilities), count
+        )[0]
 
     def governors(
         self,
@@ -216,7 +216,7 @@ class Parser:
             For each word, its governors, the likeliest first.
         """
         find = self._pipeline.governor_finder(cutoff, relations)
-        return find(self._single(words, tags), self._parse_options(tags, search, probabilities))
+        return find(self._batch_of(words, tags), self._parse_options(tags, search, probabilities))
 
     def parse_files(
         self,
@@ -279,7 +279,7 @@ class Parser:
         sources = with_reading(sources_of(paths, encoding), text_field=text_field, id_field=id_field)
         return parse_files(self._pipeline, sources, output, input_format, file_options, threads, rejects)
 
-    def _single(self, words: Words, tags: Words | None) -> Batch:
+    def _batch_of(self, words: Words, tags: Words | None) -> Batch:
         job = next(word_jobs([words], None if tags is None else [tags], self._pipeline.system.inventory.named))
         return job()
 

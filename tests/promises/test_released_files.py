@@ -12,6 +12,8 @@ SAVED = [
 
 @pytest.mark.parametrize(("path", "recorded"), SAVED)
 def test_a_saved_file_opens_and_answers_as_recorded(path, recorded):
+    if path.name == "spacy-pipeline.pickle":
+        pytest.importorskip("confection._config", reason="it holds objects of a newer spaCy than this one")
     assert losses(recorded, observe(open_saved(path))) == []
 
 
