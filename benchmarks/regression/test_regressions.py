@@ -14,6 +14,8 @@ from lexparse.errors import LexparseError
 
 LIMIT = 1.12  # a kernel that takes 1.3 times as long exceeds it, if it has half of its workload's time
 TURNS = 15
+# Else glibc gives memory back after each run in some processes and not in others, which then differ by a fifth.
+STEADY_HEAP = (f"MALLOC_TRIM_THRESHOLD_={1 << 30}", f"MALLOC_MMAP_THRESHOLD_={1 << 25}")
 WORK = Path(__file__).with_name("work.json")
 WORK_TOLERANCE = 0.02  # NumPy's logarithm differs in its last bit between processors
 
@@ -22,7 +24,7 @@ class Version:
     """The package in a folder, and the process that runs workloads on it."""
 
     def __init__(self, root, workloads_root):
-        self._command = [sys.executable, str(workloads_root / earlier.WORKLOADS), str(root)]
+        self._command = ["env", *STEADY_HEAP, sys.executable, str(workloads_root / earlier.WORKLOADS), str(root)]
         self._stack = ExitStack()
         self.restart()
 
