@@ -15,7 +15,7 @@ from benchmarks.common import BUILD, arguments, model_of, print_table, sentences
 from lexparse.cli.tasks.timing import seconds
 
 WORDS = 6000
-LENGTHS = (1, 12, 60, 500, WORDS)  # of a paragraph
+LENGTHS = (1, 12, 60, 500)  # of a paragraph
 
 
 def kinds(vocabulary: list[str], rng: random.Random) -> dict[str, Callable[[], str]]:

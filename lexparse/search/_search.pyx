@@ -135,9 +135,9 @@ cdef class Search:
         cdef Sentence sentence = self.sentence
         cdef int attempt, most_splits, goal = -1
         cdef float threshold
+        cdef bint is_bounded = settings.is_bounded and not settings.needs_supertags and settings.threshold < INFINITY
         if settings.threshold == INFINITY and sentence.length > MAX_EXHAUSTIVE_LENGTH:
             settings.threshold, settings.floor, settings.beam = 12, 20, 16
-        cdef bint is_bounded = settings.is_bounded and not settings.needs_supertags
         cdef int most_items = ITEMS_A_WORD * sentence.length if is_bounded else INT32_MAX
         self.pruner.prepare(
             sentence.arc_scores, sentence.length, settings.floor, settings.single_root,

@@ -28,7 +28,7 @@ class SearchSettings(NamedTuple):
 
     def beam_only(self, beam: float = BEAM) -> "SearchSettings":
         """Every span and arc reaches the chart, whose own scores then decide what is dropped."""
-        return self._replace(threshold=math.inf, floor=math.inf, beam=beam, is_bounded=False)
+        return self._replace(threshold=math.inf, floor=math.inf, beam=beam)
 
     def unpruned(self) -> "SearchSettings":
         return self.beam_only(math.inf)._replace(tag_beam=math.inf, supertag_beam=math.inf)
