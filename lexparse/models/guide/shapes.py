@@ -54,7 +54,8 @@ class Size(NamedTuple):
     def suited_to(self, word_count: int, has_encoder: bool = False) -> "Size":
         """More epochs for a small corpus and fewer for a large one, so the time grows slowly with its size."""
         share = min(3, (USUAL_WORDS / word_count) ** 0.6) * (_ENCODER_SHARE if has_encoder else 1)
-        return self._replace(epochs=max(2, round(self.epochs * share)))
+        layers = (BOTH,) * len(self.layers) if has_encoder else self.layers  # beside an encoder they cost nothing
+        return self._replace(layers=layers, epochs=max(2, round(self.epochs * share)))
 
 
 SIZES = {
