@@ -1,5 +1,9 @@
 """The guide's gradients against finite differences, and its kernels against NumPy."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from treebanks import batch_of, random_treebank
@@ -261,3 +265,17 @@ def test_a_layer_that_reads_one_way_is_blind_to_the_other(crossing):
         features[changed] = -1
         after = encode(learner.weights, learner.embeddings, shard._replace(features=features), no_dropout).states
         assert np.array_equal(after[1 - changed], before[1 - changed]) != is_seen
+
+
+def test_loops_give_the_same_bits_when_just_compiled_and_when_cached(tmp_path):
+    program = (
+        "import numpy as np; from lexparse.models.guide.loops import choice_loss; "
+        "queries, table = np.random.default_rng(0).normal(0, 0.3, (2, 50, 64)).astype('f'); "
+        "gradients = np.zeros((2, 50, 64), 'f'); "
+        "choice_loss(queries, np.zeros((50, 2), int), np.array([0, 50]), table, 0.7, *gradients); "
+        "print(gradients.tobytes().hex())"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.check_output([sys.executable, "-c", program], env=environment) for _ in range(2))
+    is_same = first == second
+    assert is_same and list(tmp_path.rglob("*choice_loss*.nbc"))

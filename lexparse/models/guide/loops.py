@@ -33,6 +33,8 @@ _NEGLIGIBLE = -10  # nats behind the best choice; such a one gets no gradient, w
 
 # Loops index whole arrays: a view of a row would count a reference, atomically.
 _compiled = compiler(nogil=True, fastmath=True, error_model="numpy")
+# Called from another loop, a loop sums in one order when just compiled and in another when cached.
+_inlined = compiler(nogil=True, fastmath=True, error_model="numpy", inline="always")
 
 
 @_compiled
@@ -146,7 +148,7 @@ def recur_backward(
             np.dot(buffer[:running], transposed, by_state[:running])
 
 
-@_compiled
+@_inlined
 def _softmax_gradient(scores: Array, count: int, answer: int) -> float:
     """Turns the first `count` scores into the gradient of the cross-entropy, which it returns."""
     best, total = scores[0], _ZERO
