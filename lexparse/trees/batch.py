@@ -44,6 +44,10 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1], dtype=np.int32)
 
 
+def longest_first(offsets: np.ndarray) -> np.ndarray:
+    return np.argsort(-np.diff(offsets), kind="stable").astype(np.int32)
+
+
 class Strings(NamedTuple):
     """Strings packed for kernels: the i-th is `text[bounds[i]:bounds[i + 1]]`."""
 

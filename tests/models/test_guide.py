@@ -23,12 +23,11 @@ from lexparse.models.guide.quantize import quantize
 from lexparse.parser import pipeline_of
 from lexparse.pipeline import fitting
 from lexparse.pipeline.options import ParseOptions
-from lexparse.pipeline.systems.base import longest_first
 from lexparse.pipeline.systems.constraints import Constraints
 from lexparse.pipeline.systems.guided import GuidedSystem
 from lexparse.sample import SAMPLE_FILES
 from lexparse.search._search import Search
-from lexparse.trees.batch import Column
+from lexparse.trees.batch import Column, longest_first
 from lexparse.trees.treebank import Corpus, trees_of
 from lexparse.util._keymap import KeyMap
 

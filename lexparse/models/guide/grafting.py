@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexparse.models.guide.examples import Examples
-from lexparse.trees.batch import offsets_of, ranges
+from lexparse.trees.batch import longest_first, offsets_of, ranges
 from lexparse.trees.treebank import head_indices
 
 _REPLACED = 0.22  # the share of subtrees, at each reading of a sentence
@@ -32,7 +32,7 @@ class Sentences(NamedTuple):
         return cls(words, examples.heads[words], offsets_of(lengths))
 
     def longest_first(self) -> "Sentences":
-        order = np.argsort(-np.diff(self.offsets), kind="stable")
+        order = longest_first(self.offsets)
         lengths = np.diff(self.offsets)[order]
         places = ranges(self.offsets[order], lengths)
         return Sentences(self.words[places], self.heads[places], offsets_of(lengths))

@@ -15,7 +15,7 @@ from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import join_parts
 from lexparse.search._search import MAX_EXHAUSTIVE_LENGTH
 from lexparse.search.settings import SearchSettings
-from lexparse.trees.batch import Analysis, Batch
+from lexparse.trees.batch import Analysis, Batch, longest_first
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus
 
@@ -80,7 +80,3 @@ def best_trees(
     analysis = Analysis(trees.heads, trees.supertags, trees.levels, tags, search, sentence_parts)
     analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, system.settings.single_root)
     return analysis
-
-
-def longest_first(offsets: np.ndarray) -> np.ndarray:
-    return np.argsort(-np.diff(offsets), kind="stable").astype(np.int32)
