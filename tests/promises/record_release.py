@@ -1,4 +1,4 @@
-"""Records the installed release: `python tests/promises/record_release.py`.
+"""Records the installed release: `python tests/promises/record_release.py [NAME]`, by default under its version.
 
 Run it once, on the commit that is released, after adding that release's new outputs and files below.
 The records of an earlier release are never made again.
@@ -8,17 +8,24 @@ import gzip
 import json
 import os
 import pickle
+import random
 import shutil
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from unittest.mock import patch
 
 import spacy
-from released_records import INPUTS, PETER, RELEASED, TEXT, WORDS, observe, open_saved, run_commands
+from released_records import BATCH, INPUTS, PETER, RELEASED, TEXT, WORDS, observe, open_saved, run_commands
 from released_surface import command_surface, integration_surface, python_surface
 
 import lexparse
 
+sys.path.append(str(Path(__file__).parents[1]))
+from tiny_encoder import make_tiny_encoder  # noqa: E402
+
+SAMPLE = Path(lexparse.__file__).with_name("sample") / "english.conllu"
 GRAMMAR = "--grammar peter.cfg --lexicon peter.tsv"
 GUIDED = "-m guided.model"
 SYSTEMS = ("guided", "collins", "collins-baseline", "mst", "malt")
@@ -79,6 +86,22 @@ COMMANDS = {
     "templates.report": "templates",
     "cluster.tsv": "cluster gold.conllu --size 3",
     "bench.keys": f"bench {GUIDED} gold.conllu --rounds 1 --json",
+    **{
+        f"parse-{source}.{to}": f"parse {GUIDED} records.{source} --to {to}"
+        for source in ("jsonl", "csv")
+        for to in ("conllu", "jsonl", "csv", "vertical")
+    },
+    **{f"parse-text.{to}": f"parse {GUIDED} text.txt --to {to}" for to in ("jsonl", "csv", "vertical")},
+    **{f"parse-confidence.{to}": f"parse {GUIDED} text.txt --confidence --to {to}" for to in ("jsonl", "csv")},
+    "parse-documents.conllu": f"parse {GUIDED} --from documents peter.txt",
+    "parse-fields.conllu": f"parse {GUIDED} records.csv --text-field text --id-field year --normalize",
+    "parse-beam.conllu": "parse -m collins.model gold.conllu --search beam",
+    "parse-raw.conllu": f"parse {GUIDED} gold.conllu --confidence --probabilities raw",
+    **{f"convert.{to}": f"convert gold.conllu --to {to}" for to in ("jsonl", "csv", "vertical")},
+    **{f"governors-sum.{to}": f"governors {GUIDED} gold.conllu --sum --to {to}" for to in ("table", "tsv", "jsonl")},
+    "governors-records.csv": f"governors {GUIDED} records.csv --to csv",
+    "governors-chunks.tsv": "governors -m phrases.model gold.ptb --chunks NP --to tsv",
+    "info.keys": "info guided.model --json",
 }
 
 
@@ -100,26 +123,58 @@ def error_of(function, *arguments, **options):
     raise AssertionError("no error")
 
 
-def save_files(folder):
+def inflected_treebank(path):
+    """Words of a made-up language, so many and so inflected that their lemmas are ranked."""
+    rng, blocks = random.Random(0), []
+    stems = ["".join(rng.choice("bdgklmnprst") + rng.choice("aeiou") for _ in range(2)) for _ in range(300)]
+    for _ in range(800):
+        noun, verb = rng.sample(stems, 2)
+        first, second = ("".join(rng.choices(["ta", "ki", "du", "ri"], k=2)) for _ in range(2))
+        blocks.append(
+            f"1\t{noun}{first}\t{noun}\tNOUN\t_\t_\t2\tnsubj\t_\t_\n"
+            f"2\t{verb}{second}\t{verb}\tVERB\t_\t_\t0\troot\t_\t_\n\n"
+        )
+    path.write_text("".join(blocks), "utf-8")
+    return path
+
+
+def save_teacher(folder, scratch):
+    """A model that reads an encoder, in one folder with that encoder's files."""
+    encoder = make_tiny_encoder(scratch / "encoder", [" ".join(WORDS), TEXT], width=16, layers=1, heads=2, words=20)
+    shutil.copytree(encoder, folder)
+    lexparse.train(SAMPLE, dev="gold.conllu", size="small", epochs=30, encoder=encoder).save(folder / "teacher.model")
+
+
+def save_batch(release):
+    with tempfile.TemporaryDirectory() as folder:
+        for path in (*INPUTS.iterdir(), release / "saved" / "collins.model"):
+            shutil.copy(path, folder)
+        subprocess.run([sys.executable, "-m", "lexparse", *BATCH], cwd=folder, check=True)
+        shutil.copytree(Path(folder, "shards"), release / "batch")
+
+
+def save_files(folder, scratch):
     os.chdir(INPUTS)  # so that no file holds this folder's path
-    sample = Path(lexparse.__file__).with_name("sample") / "english.conllu"
     small = {"templates": "templates.txt", "dev": "gold.conllu"}
     parsers = {
-        "guided": lexparse.train(sample, dev="gold.conllu", size="small", epochs=60),
+        "guided": lexparse.train(SAMPLE, dev="gold.conllu", size="small", epochs=60),
         "guided-phrases": lexparse.train(["gold.ptb", "other.ptb"] * 4, size="small", epochs=40),
-        "collins": lexparse.train(sample, system="collins", dev="gold.conllu"),
-        "collins-baseline": lexparse.train(sample, system="collins-baseline"),
-        "mst": lexparse.train(sample, system="mst", **small),
-        "malt": lexparse.train(sample, system="malt", **small),
-        "stacked": lexparse.train(sample, system="mst", stack="malt", **small),
+        "collins": lexparse.train(SAMPLE, system="collins", dev="gold.conllu"),
+        "collins-baseline": lexparse.train(SAMPLE, system="collins-baseline"),
+        "mst": lexparse.train(SAMPLE, system="mst", **small),
+        "malt": lexparse.train(SAMPLE, system="malt", **small),
+        "stacked": lexparse.train(SAMPLE, system="mst", stack="malt", **small),
         "phrases": lexparse.train("gold.ptb", system="collins"),
         "prague": lexparse.train("prague.conllu", system="collins"),
+        "narrowed": lexparse.train(SAMPLE, dev=[SAMPLE] * 4, epochs=60),
+        "ranked-lemmas": lexparse.train(inflected_treebank(scratch / "inflected.conllu"), size="small", epochs=1),
     }
+    save_teacher(folder / "tiny.encoder", scratch)
     for name, parser in parsers.items():
         parser.save(folder / f"{name}.model")
-    stacked = folder / "stacked.model"  # large, and mostly zeros
-    stacked.with_suffix(".model.gz").write_bytes(gzip.compress(stacked.read_bytes(), mtime=0))
-    stacked.unlink()
+    for large in (folder / "stacked.model", folder / "ranked-lemmas.model"):  # mostly zeros
+        large.with_suffix(".model.gz").write_bytes(gzip.compress(large.read_bytes(), mtime=0))
+        large.unlink()
     grammar = lexparse.load_grammar("peter.cfg", lexicon="peter.tsv")
     for weighting in ("pcfg", "lexicalized"):
         weighted = grammar.estimate_from_sentences([PETER], weighting=weighting, iterations=2)
@@ -139,7 +194,8 @@ def save_files(folder):
         "scored-trees": list(grammar.trees(PETER)),
         "errors": [error_of(grammar.count, "one string"), error_of(parsers["guided"].parse, WORDS, decode="worst")],
         "missing-extra": missing_extra,
-        # The sentences of the systems with a chart do not pickle.
+        "sentence-guided": parsers["guided"].parse(WORDS, confidence=True),
+        "documents": list(parsers["guided"].documents([TEXT, None], ids=["a", "b"])),
         "sentence-mst": parsers["mst"].parse(WORDS, confidence=True),
         "sentences-malt": parsers["malt"](TEXT),
         "nltk-model": lexparse.nltk_parser(parsers["phrases"]),
@@ -153,7 +209,9 @@ def save_files(folder):
 def record(release):
     for name in ("saved", "outputs"):
         (release / name).mkdir(parents=True)
-    save_files(release / "saved")
+    with tempfile.TemporaryDirectory() as scratch:
+        save_files(release / "saved", Path(scratch))
+    save_batch(release)
     seen = {path.name: {"seen": observe(open_saved(path))} for path in sorted((release / "saved").iterdir())}
     write_json(release / "saved.json", seen)
     results = run_commands(release, COMMANDS)
@@ -170,7 +228,7 @@ def record(release):
 
 
 if __name__ == "__main__":
-    target = RELEASED / lexparse.__version__
+    target = RELEASED / (sys.argv[1] if sys.argv[1:] else lexparse.__version__)
     if target.exists():
         sys.exit(f"{target.name} is recorded already, and its records never change")
     try:

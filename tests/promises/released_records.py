@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 RELEASED = FIXTURES / "released"
@@ -20,6 +21,7 @@ WORDS = ["The", "old", "farmer", "reads", "a", "letter", "in", "the", "garden", 
 TAGS = ["DET", "ADJ", "NOUN", "VERB", "DET", "NOUN", "ADP", "DET", "NOUN", "PUNCT"]
 TEXT = "She reads a letter. The dog sleeps."
 PETER = ["Peter", "reads", "every", "paper", "on", "markup"]
+BATCH = ["batch", "text.txt", "gold.conllu", "records.jsonl", "-m", "collins.model", "-o", "shards", "--workers", "1"]
 
 
 def read_json(path):
@@ -68,6 +70,7 @@ def of_parser(parser):
         "parse": of_sentence(parser.parse(WORDS, confidence=True)),
         "given tags": parser.parse(WORDS, tags=TAGS).to_conllu() if parser.parse(WORDS).upos[0] != "_" else None,
         "text": [of_sentence(sentence) for sentence in parser(TEXT)],
+        "new lemmas": parser.parse(["badotaki", "lisuduri"]).lemmas,
         "pipe": [sentence.to_conllu() for sentence in parser.pipe([PETER, ["Starý", "pes", "spí", "."]], threads=1)],
     }
     if parser.system not in ("mst", "malt"):
@@ -96,6 +99,9 @@ def observe(value):
     """Plain data about any public object."""
     import lexparse
 
+    if isinstance(value, Path):  # a teacher with its encoder, which is opened only at the first sentence
+        with patch.dict(os.environ, LEXPARSE_ENCODER=str(value)):
+            return observe(lexparse.load(value / "teacher.model"))
     if isinstance(value, list):
         return [observe(one) for one in value]
     if isinstance(value, Exception):
@@ -118,6 +124,8 @@ def open_saved(path):
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, path.stem).write_bytes(gzip.decompress(path.read_bytes()))
             return open_saved(Path(folder, path.stem))
+    if path.suffix == ".encoder":
+        return path
     if path.suffix == ".model":
         return lexparse.load(path)
     if path.suffix == ".json":

@@ -1,8 +1,13 @@
-"""A model, a weights file or a pickle that a release saved opens, whole, in every later one."""
+"""A model, a weights file, a pickle or a `batch` folder that a release saved opens, whole, in every later one."""
+
+import shutil
 
 import pytest
-from released_records import RELEASES, losses, observe, open_saved, read_json
+from released_records import BATCH, INPUTS, RELEASES, losses, observe, open_saved, read_json
 
+import lexparse
+
+BATCHES = [pytest.param(release, id=release.name) for release in RELEASES if (release / "batch").is_dir()]
 SAVED = [
     pytest.param(release / "saved" / name, entry["seen"], id=f"{release.name}-{name}")
     for release in RELEASES
@@ -22,3 +27,19 @@ def test_saving_it_again_loses_nothing(path, recorded, tmp_path):
     opened, copy = open_saved(path), tmp_path / path.name.removesuffix(".gz")
     (opened.save if copy.suffix == ".model" else opened.save_weights)(copy)
     assert losses(recorded, observe(open_saved(copy))) == []
+
+
+@pytest.mark.parametrize("release", BATCHES)
+def test_a_batch_folder_reads_whole(release):
+    written = "".join(shard.read_text("utf-8") for shard in sorted((release / "batch").glob("part-*")))
+    assert "".join(sentence.to_conllu() for sentence in lexparse.read(release / "batch")) == written != ""
+
+
+@pytest.mark.parametrize("release", BATCHES)
+def test_a_rerun_keeps_the_shards_of_a_batch_folder(release, run, tmp_path):
+    for path in (*INPUTS.iterdir(), release / "saved" / "collins.model"):
+        shutil.copy(path, tmp_path)
+    shutil.copytree(release / "batch", tmp_path / "shards")
+    assert "written: 0, already there: 3, outdated: 0" in run(*BATCH).stderr
+    for shard in (release / "batch").glob("part-*"):
+        assert (tmp_path / "shards" / shard.name).read_bytes() == shard.read_bytes()

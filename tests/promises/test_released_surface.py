@@ -29,8 +29,8 @@ def test_the_surface_only_grows(release, part):
     assert breaks(read_json(release / "surface.json")[part], plain(present)) == []
 
 
-def test_the_first_release_is_recorded():
-    assert "0.1.0" in [release.name for release in RELEASES]
+def test_each_release_is_recorded():
+    assert {"0.1.0", "0.1.0-fbf22f6"} <= {release.name for release in RELEASES}
 
 
 def test_the_switches_keep_their_names_and_defaults(tmp_path):
