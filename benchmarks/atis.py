@@ -7,7 +7,7 @@ import nltk
 
 import lexparse
 from benchmarks.common import print_table
-from lexparse.cli.tasks.timing import least_seconds, seconds
+from lexparse.tasks.timing import least_seconds, seconds
 
 PARSERS = (
     nltk.parse.chart.LeftCornerChartParser,

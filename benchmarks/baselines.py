@@ -2,7 +2,7 @@
 
 import lexparse
 from benchmarks.common import BUILD, arguments, bare_conllu, model_of, print_table, sentences_of, treebanks
-from lexparse.cli.tasks.voting import vote
+from lexparse.tasks.voting import vote
 
 VOTERS = [("malt",), ("mst",), ("collins",)]  # the order breaks ties
 OTHERS = [

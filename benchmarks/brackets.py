@@ -8,10 +8,10 @@ import nltk
 
 import lexparse
 from benchmarks.common import BUILD, Treebank, arguments, bare_conllu, model_of, print_table, treebanks
-from lexparse.cli.tasks.conversion import convert
-from lexparse.cli.tasks.timing import least_seconds
-from lexparse.evaluation.comparison import compare
+from lexparse.evaluation.comparison import agreement
 from lexparse.io.formats.sources import head_choice, read_annotated, read_word_lists
+from lexparse.tasks.conversion import convert
+from lexparse.tasks.timing import least_seconds
 
 
 def main() -> None:
@@ -49,7 +49,7 @@ def main() -> None:
     print_table("GUM's training trees", [{"": name, "seconds": taken} for name, taken in times])
 
     methods = ("penn2malt", "structural")
-    result = compare(*(read_annotated(trees, None, head_choice(method)) for method in methods), methods, 0)
+    result = agreement(*(read_annotated(trees, None, head_choice(method)) for method in methods), methods, 0)
     share = result["constructions"]["coordination"]["share_of_differences"]
     print_table("penn2malt against structural", [{"agreement": result["agreement"], "coordination's share": share}])
 

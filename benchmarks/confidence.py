@@ -19,6 +19,7 @@ from benchmarks.common import (
 from lexparse.io.formats.conll import head_probabilities_of
 from lexparse.io.formats.sources import read_annotated
 from lexparse.parser import pipeline_of
+from lexparse.pipeline.engine import Pipeline
 from lexparse.trees.batch import Column
 from lexparse.trees.treebank import heads_of
 
@@ -51,7 +52,7 @@ def measure(treebank: Treebank, model: Path) -> dict[str, object]:
     governors = [row for words in sentences for row in parser.governors(words)]
     among = [head in {one.position for one in row} for head, row in zip(gold.tolist(), governors, strict=True)]
 
-    pipeline = pipeline_of(parser)
+    pipeline = Pipeline(pipeline_of(parser).model)
     pipeline.system.settings = pipeline.system.settings._replace(
         threshold=np.inf, floor=np.inf, beam=20, tag_beam=8, supertag_beam=12
     )

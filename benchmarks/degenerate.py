@@ -12,7 +12,7 @@ from pathlib import Path
 
 import lexparse
 from benchmarks.common import BUILD, arguments, model_of, print_table, sentences_of, treebanks
-from lexparse.cli.tasks.timing import seconds
+from lexparse.tasks.timing import seconds
 
 WORDS = 6000
 LENGTHS = (1, 12, 60, 500)  # of a paragraph

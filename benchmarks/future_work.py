@@ -3,11 +3,11 @@
 import time
 
 from benchmarks.common import arguments, print_table, treebanks
-from lexparse.cli.tasks.experiments.plan import Trial
-from lexparse.cli.tasks.experiments.trials import Material, run_trial
 from lexparse.evaluation.significance import paired_bootstrap
 from lexparse.models.tagsets.reductions import with_chosen_tagset
 from lexparse.search.settings import BEAM
+from lexparse.tasks.experiments.plan import Trial
+from lexparse.tasks.experiments.trials import Material, run_trial
 from lexparse.training import read_trees
 from lexparse.trees.style import detect_style
 from lexparse.trees.switches import FUTURE_WORK, Switches

@@ -24,11 +24,11 @@ from benchmarks.common import (
     treebanks,
 )
 from benchmarks.plot import draw
-from lexparse.cli.tasks.timing import least_seconds, processor, seconds, stage_microseconds
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide._encoder import simd_paths
 from lexparse.pipeline.engine import load_pipeline
 from lexparse.pipeline.options import ParseOptions
+from lexparse.tasks.timing import least_seconds, processor, seconds, stage_microseconds
 
 OUTPUT = BUILD / "parsed.conllu"
 

@@ -21,8 +21,8 @@ from benchmarks.common import (
     sentences_of,
     treebanks,
 )
-from lexparse.cli.tasks.timing import seconds
 from lexparse.io.streams.chunks import read_text
+from lexparse.tasks.timing import seconds
 
 LEAST_WORDS = 500_000
 HOSTILE_BYTES = 100_000_000

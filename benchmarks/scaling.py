@@ -16,11 +16,11 @@ from benchmarks.common import (
     sentences_of,
     treebanks,
 )
-from lexparse.cli.tasks.timing import least_seconds, stage_microseconds
 from lexparse.io.formats.sources import read_annotated
 from lexparse.models.guide._encoder import Encoder, simd_paths
 from lexparse.parser import pipeline_of
 from lexparse.pipeline.options import ParseOptions
+from lexparse.tasks.timing import least_seconds, stage_microseconds
 
 
 def parse_all(parser: lexparse.Parser, sentences: list[list[str]]) -> None:

@@ -13,7 +13,7 @@ from thinc.api import NumpyOps, set_current_ops
 
 import lexparse
 from benchmarks.common import arguments, model_of, print_table, sentences_of, treebanks
-from lexparse.cli.tasks.timing import seconds
+from lexparse.tasks.timing import seconds
 
 
 def parsed(pipeline: Language, sentences: list[list[str]]) -> tuple[list[Doc], float]:

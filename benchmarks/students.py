@@ -27,9 +27,9 @@ from benchmarks.common import (
 )
 from benchmarks.confidence import calibration_error
 from benchmarks.plot import draw
-from lexparse.cli.tasks.describing import describe
-from lexparse.cli.tasks.timing import least_seconds
 from lexparse.io.streams.chunks import read_text
+from lexparse.tasks.describing import describe
+from lexparse.tasks.timing import least_seconds
 
 ENCODERS = {"en-ewt": "FacebookAI/roberta-base", "cs-fictree": "FacebookAI/xlm-roberta-base"}
 OUTPUT = BUILD / "students.conllu"

@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import Any
 
 import lexparse
-from lexparse.cli.tasks.conversion import convert
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.tagsets import read_tagset
 from lexparse.modelfile import ALIGNMENT, HEADER, MAGIC, VERSION
 from lexparse.models.baselines.templates import read_templates
+from lexparse.tasks.conversion import convert
 from lexparse.util.files import ZSTD
 
 FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures"

@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from lexparse._moved import answer_old_names
+from lexparse.util.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
     from lexparse.cfg.grammar import Grammar, load_grammar
@@ -17,8 +18,13 @@ if TYPE_CHECKING:
     from lexparse.integrations.pandas import data_frame
     from lexparse.parser import Parser, load
     from lexparse.pipeline.documents import Document, read
-    from lexparse.pipeline.results import Sentence
-    from lexparse.pipeline.tokens import Token
+    from lexparse.pipeline.results import Sentence, Token
+    from lexparse.tasks.comparing import compare
+    from lexparse.tasks.conversion import convert
+    from lexparse.tasks.getting import get
+    from lexparse.tasks.markup import sum_governors
+    from lexparse.tasks.statistics import statistics
+    from lexparse.tasks.voting import vote
     from lexparse.training import train
     from lexparse.trees.governor import Governor
 
@@ -31,17 +37,23 @@ __all__ = [
     "ScoredTree",
     "Sentence",
     "Token",
+    "compare",
+    "convert",
     "data_frame",
     "evaluate",
+    "get",
     "load",
     "load_grammar",
     "nltk_graph",
     "nltk_parser",
     "nltk_tree",
     "read",
+    "statistics",
+    "sum_governors",
     "train",
+    "vote",
 ]
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 answer_old_names()
 
@@ -54,16 +66,22 @@ _MODULES = {
     "Parser": "parser",
     "ScoredTree": "cfg.parses",
     "Sentence": "pipeline.results",
-    "Token": "pipeline.tokens",
+    "Token": "pipeline.results",
+    "compare": "tasks.comparing",
+    "convert": "tasks.conversion",
     "data_frame": "integrations.pandas",
     "evaluate": "evaluation.evaluate",
+    "get": "tasks.getting",
     "load": "parser",
     "load_grammar": "cfg.grammar",
     "nltk_graph": "integrations.nltk",
     "nltk_parser": "integrations.nltk",
     "nltk_tree": "integrations.nltk",
     "read": "pipeline.documents",
+    "statistics": "tasks.statistics",
+    "sum_governors": "tasks.markup",
     "train": "training",
+    "vote": "tasks.voting",
 }
 
 

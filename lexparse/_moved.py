@@ -9,6 +9,7 @@ _NEW_NAMES = {
     "lexparse.decoding": "lexparse.io.streams",
     "lexparse.decoding.paths": "lexparse.io.streams.paths",
     "lexparse.extras": "lexparse.util.extras",
+    "lexparse.pipeline.tokens": "lexparse.pipeline.results",
     "lexparse.results": "lexparse.pipeline.results",
     "lexparse.switches": "lexparse.trees.switches",
     "lexparse.systems": "lexparse.pipeline.systems",

@@ -304,6 +304,10 @@ def load(path: FilePath | None = None) -> Parser:
 
 
 def pipeline_of(parser: Parser) -> Pipeline:
-    """Private: a new engine for a parser's model, which is what a parser hands to pickle."""
-    _, (model,) = parser.__reduce__()
-    return Pipeline(model)
+    """Private: the engine behind a parser, for the layers above this one."""
+    return parser._pipeline
+
+
+def pipeline_for(model: Parser | FilePath | None) -> Pipeline:
+    """Private: the engine for a `model` argument, which is a parser or anything that `load` takes."""
+    return pipeline_of(model) if isinstance(model, Parser) else load_pipeline(model)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from lexparse import __version__
 from lexparse.errors import LexparseError, OptionError, check_choice
 from lexparse.io.formats.conll import batch_of_trees
 from lexparse.io.formats.sources import head_choice, read_annotated
@@ -27,6 +26,7 @@ from lexparse.trees.batch import Batch
 from lexparse.trees.style import STYLES, detect_style
 from lexparse.trees.treebank import Corpus, Tree, lacks_words, trees_of
 from lexparse.util.files import FilePath
+from lexparse.util.version import VERSION
 
 FEWEST_SENTENCES = 20  # for a guided model
 _FEWEST_TO_SPARE = 500
@@ -184,7 +184,7 @@ def train(
     changed = {name: value for name, value in switches.items() if value != getattr(TABLE[system].switches, name)}
     about = model.values.setdefault("about", {})
     about |= {
-        "version": __version__,
+        "version": VERSION,
         "command": training_command(paths, given | beyond | designed | changed),
         "trained_on": [public_name(path) for path in paths],
         "licences": licences,

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from lexparse.cli import main
-from lexparse.cli.tasks.conversion import convert
 from lexparse.sample import SAMPLE_FILES
+from lexparse.tasks.conversion import convert
 
 ROOT = Path(__file__).parents[1]
 PAGES = {

@@ -14,8 +14,8 @@ PACKAGE = Path(lexparse.__file__).parent
 ROOT = Path(__file__).parents[1]
 # From the top down, as in docs/architecture.md.
 LAYERS = [
-    *("cli", "integrations", "sample", "training", "parser", "pipeline", "evaluation", "cfg", "search", "_chart"),
-    *("models", "arcs", "io", "trees", "modelfile", "util", "errors"),
+    *("cli", "server", "integrations", "tasks", "sample", "training", "parser", "pipeline", "patterns", "evaluation"),
+    *("cfg", "search", "_chart", "models", "arcs", "io", "trees", "modelfile", "util", "errors"),
 ]
 HEAVY = {"numba", "scipy", "spacy", "nltk", "dask", "distributed", "fsspec", "pandas", "pyarrow", "matplotlib"}
 HEAVY |= {"huggingface_hub", "onnx", "onnxruntime", "tokenizers"}
@@ -78,6 +78,17 @@ def test_the_folders_of_a_layer_import_in_no_cycle(layer):
     for path in (path for path in sources() if part_of(path, 1) == layer):
         imports[part_of(path, 2)] |= {".".join(module.split(".")[:2]) for module in imported(path)} - {part_of(path, 2)}
     assert len(list(TopologicalSorter(imports).static_order())) > 3  # a cycle raises
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions and for type checking count too."""
+    imports = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): imported(path)
+        for path in sources()
+        if path.suffix in (".py", ".pyx")
+    }
+    assert len(list(TopologicalSorter(imports).static_order())) > 100  # a circle raises
+    assert [path for path in sources() if re.search(r"^\s*from lexparse import", path.read_text("utf-8"), re.M)] == []
 
 
 def test_few_modules_lie_loose():

@@ -3,7 +3,6 @@
 import pytest
 
 import lexparse
-from lexparse.cli.options import _STARTER_NOTICE
 from lexparse.io.model_store import STARTER
 
 
@@ -14,14 +13,13 @@ def test_it_parses_plain_english():
     assert STARTER.stat().st_size <= 8e6
 
 
-def test_parse_says_once_that_it_is_the_starter(run, write):
-    result = run("parse", write("a", "One dog sleeps."), write("b", "Two bark."))
-    assert result.stderr == _STARTER_NOTICE + "\n" and "starter" not in result.stdout
-    assert run("parse", "-m", STARTER, "a").stderr == ""
+def test_it_is_the_default_and_has_a_name(run, write):
+    default = run("parse", write("a", "One dog sleeps."))
+    assert default.stdout == run("parse", "-m", "starter", "a").stdout == run("parse", "-m", STARTER, "a").stdout
+    assert default.stderr == ""
 
 
 @pytest.mark.parametrize("name", ["en-ewt/dev.conllu", "en-gum/dev.conllu.gz"])
-def test_it_is_as_good_as_its_notice_says(data, tmp_path, name):
+def test_its_accuracy(data, tmp_path, name):
     lexparse.load().parse_files(data / name, tmp_path / "parsed")
-    stated = int(_STARTER_NOTICE.partition("%")[0].split()[-1])
-    assert abs(lexparse.evaluate(data / name, tmp_path / "parsed")["uas"] - stated) < 2
+    assert lexparse.evaluate(data / name, tmp_path / "parsed")["uas"] > 84

@@ -9,8 +9,8 @@ import pytest
 
 from benchmarks.regression import earlier
 from benchmarks.regression.workloads import WORKLOADS
-from lexparse.cli.tasks.turns import Worker, lasting_slowdown, median_ratio
 from lexparse.errors import LexparseError
+from lexparse.tasks.turns import Worker, lasting_slowdown, median_ratio
 
 LIMIT = 1.12  # a kernel that takes 1.3 times as long exceeds it, if it has half of its workload's time
 TURNS = 15

@@ -8,9 +8,9 @@ import warnings
 
 import click
 
-from lexparse import __version__
 from lexparse.cli.interrupts import stop_promptly
 from lexparse.errors import LexparseError
+from lexparse.util.version import VERSION
 
 # lexparse has its own threads. Those of BLAS would only spin while NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -88,6 +88,6 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, prog_name="lexparse")
+@click.version_option(VERSION, prog_name="lexparse")
 def main() -> None:
     """A fast, trainable syntactic parser."""

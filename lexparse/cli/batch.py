@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from lexparse.cli import options
+from lexparse.pipeline.engine import load_pipeline
 from lexparse.pipeline.file_options import FileOptions, uses_probabilities
 from lexparse.pipeline.options import chosen_search
 from lexparse.util.extras import import_extra
@@ -48,7 +49,7 @@ def command(
 
     cluster["access"] = Access(choices.pop("storage_options"), choices.pop("retries"))
     cluster["rejects_path"] = choices.pop("rejects")
-    pipeline = options.pipeline_of(model)
+    pipeline = load_pipeline(model)
     parse_options = pipeline.parse_options(
         choices.pop("tags"),
         chosen_search(choices.pop("search"), choices.pop("exhaustive")),

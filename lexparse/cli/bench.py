@@ -4,8 +4,8 @@ from functools import partial
 import click
 
 from lexparse.cli import options
-from lexparse.cli.tasks.timing import measure, slowdown
-from lexparse.cli.tasks.turns import lasting_slowdown, slowdown_in_turns
+from lexparse.tasks.timing import measure, slowdown
+from lexparse.tasks.turns import lasting_slowdown, slowdown_in_turns
 
 SLOWER = 3  # the exit code; 1 and 2 are errors
 

@@ -3,9 +3,8 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.evaluation.comparison import compare, comparison_report
-from lexparse.io.formats.sources import head_choice, read_annotated
-from lexparse.io.streams.paths import source_name
+from lexparse.evaluation.comparison import comparison_report
+from lexparse.tasks.comparing import NothingToCompare, compare
 
 
 @click.command("compare")
@@ -21,13 +20,8 @@ def command(files: tuple[str, ...], heads: tuple[str, ...], examples: int, as_js
 
     With --heads twice, any number of bracketed FILES are converted both ways, and the results compared.
     """
-    if len(heads) == 2 and "-" not in files:
-        sides = [read_annotated(files, "brackets", head_choice(method)) for method in heads]
-        sources = heads[0], heads[1]
-    elif len(files) == 2 and len(heads) < 2:
-        sides = [read_annotated(path, None, head_choice(heads[0] if heads else None)) for path in files]
-        sources = source_name(files[0]), source_name(files[1])
-    else:
-        raise click.UsageError("give two files, or bracketed files and --heads twice")
-    result = compare(sides[0], sides[1], sources, examples)
+    try:
+        result = compare(files, heads=heads, examples=examples)
+    except NothingToCompare:
+        raise click.UsageError("give two files, or bracketed files and --heads twice") from None
     click.echo(json.dumps(result, indent=2, ensure_ascii=False) if as_json else comparison_report(result))

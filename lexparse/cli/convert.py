@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.cli.tasks.conversion import convert
 from lexparse.io.formats.outputs import OUTPUT_FORMATS, format_by_name
+from lexparse.tasks.conversion import convert
 from lexparse.trees.switches import TREE_SWITCHES
 
 
@@ -27,7 +27,6 @@ def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
 
     The options from --crossing on are the grammar's switches, which shape the phrase trees.
     """
-    choices["output_format"] = choices["output_format"] or format_by_name(output, OUTPUT_FORMATS)
-    if choices["output_format"] is None:
+    if not (choices["output_format"] or format_by_name(output, OUTPUT_FORMATS)):
         raise click.UsageError("name the format with --to, or with the output's extension")
     convert(files, output, **options.given(choices))

@@ -4,7 +4,6 @@ import click
 
 from lexparse.cfg.weights import WEIGHTINGS
 from lexparse.cli import options
-from lexparse.cli.sentences import grammar_of
 from lexparse.io.formats.sources import read_word_lists
 from lexparse.util.files import check_writable
 
@@ -22,7 +21,7 @@ def command(
 ) -> None:
     """Estimate a grammar's weights from raw sentences, one a line, or from trees."""
     check_writable(output)
-    grammar = grammar_of(**grammar_files)
+    grammar = options.grammar_of(**grammar_files)
     if trees:
         grammar = grammar.estimate_from_trees(files, weighting=weighting)
     else:

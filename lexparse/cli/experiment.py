@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.cli.tasks.experiments.report import TITLES, report_picture, report_text
-from lexparse.cli.tasks.experiments.running import run_experiments
 from lexparse.search.settings import BEAM
+from lexparse.tasks.experiments.report import TITLES, report_picture, report_text
+from lexparse.tasks.experiments.running import run_experiments
 from lexparse.util.extras import MissingExtra
 from lexparse.util.files import check_writable, replacing
 

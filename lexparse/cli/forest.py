@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.cli.sentences import answers, grammar_of
+from lexparse.tasks.grammar_answers import answers
 from lexparse.util.files import open_output
 
 _NO_TREE = ("0\n", "-inf\n", "\n")
@@ -41,7 +41,7 @@ def command(
         raise click.UsageError("choose one of --count, --score and --best")
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)
-    grammar = grammar_of(**grammar_files)
+    grammar = options.grammar_of(**grammar_files)
 
     def ask(words: list[str]) -> str:
         if count or score:

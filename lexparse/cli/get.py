@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.cli.tasks.getting import get_model, listing
 from lexparse.cli.training_options import training_options
+from lexparse.tasks.getting import get, listing
 
 
 @click.command("get")
@@ -21,4 +21,4 @@ def command(language: str | None, again: bool, **choices: Any) -> None:
         click.echo(listing())
         return
     given = {name: value for name, value in options.given(choices).items() if value not in ((), "guided")}
-    get_model(language, given, again, lambda line: click.echo(line, err=True))
+    get(language, again=again, progress=True, **given)

@@ -1,18 +1,16 @@
-from collections.abc import Iterator
 from typing import Any
 
 import click
 
 from lexparse.cli import options
 from lexparse.cli.no_effect import warn_if_given
-from lexparse.cli.sentences import answers, grammar_of
-from lexparse.cli.tasks.markup import grammar_markup
 from lexparse.io.formats.corpora.fields import encoded
 from lexparse.io.formats.governors import GOVERNOR_FORMATS
-from lexparse.io.formats.markup import Marked, markup_texts
+from lexparse.io.formats.markup import markup_texts
 from lexparse.io.formats.skipping import Rejects
-from lexparse.pipeline.file_markup import file_markup
+from lexparse.pipeline.engine import load_pipeline
 from lexparse.pipeline.files import is_immediate
+from lexparse.tasks.markup import grammar_markup, model_markup
 from lexparse.trees.governor import CUTOFF
 from lexparse.util.files import open_output
 
@@ -69,33 +67,23 @@ def command(
         raise click.UsageError("--relations pools governors, and --chunks shows none")
     output_format = options.output_format_of(output_format, output, GOVERNOR_FORMATS)
     answers_at_once, skipped = is_immediate(files), Rejects()
-    threads = 1 if answers_at_once else threads
-    sentences: Iterator[Marked]
+    question = files, input_format, cutoff, relations, chunks, 1 if answers_at_once else threads
     if grammar_files["grammar"] is None:
         if options.given(grammar_files):
             raise click.UsageError("--heads, --lexicon and --weights belong to --grammar")
-        pipeline = options.pipeline_of(model)
-        find = (
-            pipeline.governor_finder(cutoff, relations)
-            if chunks is None
-            else pipeline.chunk_head_finder(cutoff, chunks)
-        )
+        pipeline = load_pipeline(model)
         parse_options = pipeline.parse_options(tags, search, probabilities, uses_probabilities=True)
         # Programs that read the table or the TSV of a CoNLL-U file expect no more columns than those always had.
         reads_comments = output_format in ("csv", "jsonl")
-        jobs = pipeline.jobs(files, input_format)
-        sentences = file_markup(
-            jobs, parse_options, find, threads, skipped if on_error == "skip" else None, reads_comments
-        )
+        kept = skipped if on_error == "skip" else None
+        sentences = model_markup(pipeline, *question, parse_options, kept, reads_comments)
     elif model is not None:
         raise click.UsageError("give a model or a grammar, not both")
     else:
         if relations == "labels":
             raise click.UsageError("only a model has labels; for a grammar, --relations takes a table")
         warn_if_given(("tags", "search", "probabilities", "on_error", "rejects"), "with --grammar: it is for a model")
-        grammar = grammar_of(**grammar_files)
-        ask = grammar_markup(grammar, cutoff, relations, chunks)
-        sentences = (Marked(*answer) for answer in answers(grammar, files, input_format, threads, ask, any))
+        sentences = grammar_markup(options.grammar_of(**grammar_files), *question)
     with open_output(output) as stream, skipped.kept_in(rejects):
         for text in markup_texts(sentences, output_format, chunks is not None, is_summed):
             stream.write(encoded(text))

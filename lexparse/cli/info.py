@@ -3,7 +3,7 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.cli.tasks.describing import describe, description_report
+from lexparse.tasks.describing import describe, description_report
 
 
 @click.command("info")

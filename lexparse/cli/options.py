@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Collection
 from dataclasses import fields
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
@@ -15,17 +15,15 @@ from lexparse.io.formats.skipping import ERROR_POLICIES
 from lexparse.io.formats.sources import INPUT_FORMATS
 from lexparse.io.streams.paths import source_of, sources_of, with_reading
 from lexparse.io.streams.progress import watched
-from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.file_options import DECODERS, MOST_TREES
 from lexparse.pipeline.options import PROBABILITIES, SEARCHES, TAG_SOURCES
 from lexparse.trees.style import STYLES
 from lexparse.trees.switches import Switches
 from lexparse.util.files import STANDARD_STREAM
 
-_STARTER_NOTICE = (
-    "No model given (-m), so this is the starter model: English only, with about 85% of heads right. "
-    "For a better one, or another language, run `lexparse get en` and use `-m en`."
-)
+if TYPE_CHECKING:
+    from lexparse.cfg.grammar import Grammar
+
 _PATHS = (
     *("file", "train", "dev", "gold", "system_file", "against", "grammar", "lexicon", "heads", "relations"),
     *("dictionary", "templates", "tagset"),
@@ -36,7 +34,7 @@ output = click.option(
     "-o", "--output", default=STANDARD_STREAM, metavar="OUT", help="Write here, not to standard output."
 )
 model = click.option(
-    "-m", "--model", metavar="MODEL", help="A file from `lexparse train`, or a language from `lexparse get`."
+    "-m", "--model", metavar="MODEL", help="A model's file, a language from `get`, or `starter` (the default)."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 threads = click.option("--threads", type=click.IntRange(min=1), help="All cores by default.")
@@ -201,7 +199,8 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def pipeline_of(path: str | None) -> Pipeline:
-    if path is None:
-        click.echo(_STARTER_NOTICE, err=True)
-    return load_pipeline(path)
+def grammar_of(grammar: str, heads: str | None, lexicon: str | None, weights: str | None) -> "Grammar":
+    """Load the grammar that the options of `grammar` name."""
+    from lexparse.cfg.grammar import load_grammar
+
+    return load_grammar(grammar, heads=heads, lexicon=lexicon, weights=weights)

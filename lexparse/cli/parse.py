@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.parser import Parser
+from lexparse.parser import load
 
 
 @click.command("parse")
@@ -17,5 +17,5 @@ from lexparse.parser import Parser
 def command(files: tuple[str, ...], model: str | None, output: str, **choices: Any) -> None:
     """Tag and parse the text, records or sentences of FILES, or of standard input."""
     choices["output_format"] = options.output_format_of(choices["output_format"], output)
-    if skipped := Parser(options.pipeline_of(model)).parse_files(files, output, **choices):
+    if skipped := load(model).parse_files(files, output, **choices):
         click.echo(f"Bad sentences skipped: {skipped}", err=True)

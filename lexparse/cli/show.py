@@ -5,7 +5,8 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.no_effect import warn_if_given
-from lexparse.cli.tasks.showing import PICTURE_FORMATS, given_scenes, parsed_scenes, write_pictures
+from lexparse.pipeline.engine import load_pipeline
+from lexparse.tasks.showing import PICTURE_FORMATS, given_scenes, parsed_scenes, write_pictures
 
 _SUFFIXES = {"svg": "svg", "html": "html", "htm": "html"}
 
@@ -35,9 +36,9 @@ def command(
     """Draw the trees of FILES, or with a model its parses, doubts and alternative governors."""
     if model:
         warn_if_given(["heads"], "with a model, which finds the heads itself")
-        scenes = parsed_scenes(options.pipeline_of(model), files, input_format, tags, bool(phrases))
+        scenes = parsed_scenes(load_pipeline(model), files, input_format, tags, bool(phrases))
     else:
         warn_if_given(["tags"], "without a model (-m)")
-        scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: options.pipeline_of(None)))
+        scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: load_pipeline(None)))
     named = _SUFFIXES.get(output.lower().removesuffix(".gz").rpartition(".")[2], "text")
     write_pictures(islice(scenes, first), output, output_format or named)

@@ -3,9 +3,7 @@ import json
 import click
 
 from lexparse.cli import options
-from lexparse.cli.tasks.statistics import statistics, statistics_report
-from lexparse.io.formats.sources import head_choice, read_annotated
-from lexparse.pipeline.engine import load_pipeline
+from lexparse.tasks.statistics import statistics, statistics_report
 
 
 @click.command("stats")
@@ -20,7 +18,5 @@ def command(
     files: tuple[str, ...], model: str | None, input_format: str | None, heads: str | None, top: int, as_json: bool
 ) -> None:
     """Count the sentences, words, tags and crossing arcs of FILES."""
-    result = statistics(
-        read_annotated(files, input_format, head_choice(heads)), load_pipeline(model).system if model else None
-    )
+    result = statistics(files, model=model, input_format=input_format, heads=heads)
     click.echo(json.dumps(result, indent=2, ensure_ascii=False) if as_json else statistics_report(result, top))

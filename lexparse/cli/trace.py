@@ -2,9 +2,9 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.no_effect import warn_if_given
-from lexparse.cli.tasks.tracing import traces
 from lexparse.models.baselines.transitions import ORACLES
 from lexparse.pipeline.engine import load_pipeline
+from lexparse.tasks.tracing import traces
 from lexparse.util.files import open_output
 
 

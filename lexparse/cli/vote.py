@@ -1,7 +1,7 @@
 import click
 
 from lexparse.cli import options
-from lexparse.cli.tasks.voting import vote
+from lexparse.tasks.voting import vote
 
 
 @click.command("vote")
@@ -16,4 +16,4 @@ def command(files: tuple[str, ...], output: str, weights: str, projective: bool)
         numbers = [float(weight) for weight in weights.split(",") if weights]
     except ValueError:
         raise click.BadParameter("expected numbers with commas between them", param_hint="--weights") from None
-    vote(files, output, numbers, projective)
+    vote(files, output, weights=numbers, projective=projective)

@@ -50,7 +50,7 @@ def _example(first: Sequence[Word], second: Sequence[Word], index: int) -> dict[
     }
 
 
-def compare(
+def agreement(
     first: Iterable[Batch], second: Iterable[Batch], sources: tuple[str, str], example_count: int
 ) -> dict[str, Any]:
     """Percentages. Constructions other than coordination and punctuation go by the first's labels."""

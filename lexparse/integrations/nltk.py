@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from lexparse.io.formats.brackets import tree_of_brackets
+from lexparse.io.formats.brackets import leaf_of, tree_of_brackets
 from lexparse.pipeline.results import Sentence
 from lexparse.trees.treebank import main_root
 from lexparse.util.extras import import_extra
@@ -12,11 +12,6 @@ if TYPE_CHECKING:
     from lexparse.cfg.grammar import Grammar
     from lexparse.cfg.parses import ScoredTree
     from lexparse.parser import Parser
-
-
-def leaf_of(word: str) -> str:
-    """NLTK prints a leaf as it is, and would read a bracket in it back as part of the tree."""
-    return word.replace("(", "-LRB-").replace(")", "-RRB-")
 
 
 def nltk_tree(result: "Sentence | ScoredTree") -> Any:

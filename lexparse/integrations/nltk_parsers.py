@@ -7,7 +7,7 @@ from nltk.parse.api import ParserI
 
 from lexparse.cfg.grammar import Grammar
 from lexparse.errors import LexparseError, OptionError
-from lexparse.integrations.nltk import leaf_of
+from lexparse.io.formats.brackets import leaf_of
 from lexparse.io.formats.word_lists import Words
 from lexparse.parser import Parser
 from lexparse.pipeline.file_options import check_tree_count

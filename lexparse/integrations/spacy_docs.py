@@ -13,7 +13,7 @@ from lexparse.integrations.spacy_probabilities import store_probabilities
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.options import ParseOptions
-from lexparse.pipeline.results import ParsedBatch
+from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.trees.batch import EMPTY, Column, Filling, offsets_of
 from lexparse.trees.treebank import head_indices, main_root
 

@@ -8,6 +8,7 @@ from lexparse.io.languages import find_language, treebank_code
 from lexparse.util.cache import cache_folder
 from lexparse.util.files import FilePath, replacing
 
+STARTER_NAME = "starter"
 STARTER = Path(__file__).parents[1] / "sample" / "starter.model"
 
 
@@ -37,12 +38,14 @@ def kept_code(name: str) -> str | None:
 
 
 def model_path(name: FilePath | None) -> FilePath:
-    """The starter for None. A file of that name wins over a kept model."""
+    """Find a model's file by its name. None is the starter. A file of that name wins over the starter or a kept model."""
     if name is None:
         return STARTER
     if os.path.exists(name) and not os.path.isdir(name):
         return name
     text = os.fspath(name)
+    if text == STARTER_NAME:
+        return STARTER
     if code := kept_code(text):
         return kept_path(code)
     if find_language(text) or find_language((treebank_code(text) or "").partition("_")[0]):

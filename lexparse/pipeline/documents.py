@@ -12,7 +12,8 @@ from lexparse.io.formats.corpora.records import Row, Table, record_parts
 from lexparse.io.formats.frames import Documents, Tokenize
 from lexparse.io.formats.sources import Job, batch_jobs, head_choice
 from lexparse.io.streams.paths import Paths, sources_of
-from lexparse.pipeline.results import ParsedBatch, Sentence
+from lexparse.pipeline.parsed_batch import ParsedBatch
+from lexparse.pipeline.results import Sentence
 from lexparse.trees.batch import Batch
 from lexparse.util.files import FilePath
 from lexparse.util.parallel import ordered_map

@@ -19,7 +19,8 @@ from lexparse.io.streams.paths import Paths, path_list, source_of
 from lexparse.modelfile import Section, naming_damage, read_model
 from lexparse.pipeline.no_effect import warn_of_idle_parsing
 from lexparse.pipeline.options import PROBABILITIES, SEARCHES, ParseOptions
-from lexparse.pipeline.results import ParsedBatch, Sentence
+from lexparse.pipeline.parsed_batch import ParsedBatch
+from lexparse.pipeline.results import Sentence
 from lexparse.pipeline.systems.base import ChartSystem
 from lexparse.pipeline.systems.table import TABLE
 from lexparse.search.confidence import Calibration, raw_probabilities

@@ -1,4 +1,4 @@
-"""Parsed sentences. They stay arrays until a caller asks for words, labels or brackets."""
+"""Sentences and their tokens: the views of a parsed batch that users get."""
 
 import math
 import operator
@@ -12,108 +12,154 @@ import numpy as np
 from lexparse.io.formats.brackets import tree_of_brackets
 from lexparse.io.formats.conll import (
     batch_of_conll,
-    fillings_of,
-    head_probabilities_of,
-    refilled,
     selected,
     to_conllx,
-    write_conllu,
 )
 from lexparse.io.formats.sentence_ids import alternative_comments
-from lexparse.models.collins.model import CollinsModel
-from lexparse.pipeline.tokens import Token
-from lexparse.search.confidence import with_head_probabilities
-from lexparse.trees.batch import Analysis, Batch, Column
+from lexparse.pipeline.parsed_batch import ParsedBatch
+from lexparse.trees.batch import Column
 from lexparse.trees.phrases import Node
 from lexparse.trees.projectivity import children_of
-from lexparse.trees.style import Style
-from lexparse.trees.switches import Switches
-from lexparse.trees.treebank import checked_heads, main_root
+from lexparse.trees.treebank import main_root
 
 if TYPE_CHECKING:
     from lexparse.io.pictures.scene import Scene
-    from lexparse.pipeline.brackets import Brackets
 
 _COMMENTS = re.compile(r"(?:#.*\n)*")
 _TEXT = re.compile(r"^# text = (.*)", re.MULTILINE)
 _RANGE = re.compile(r"^(\d+)(?:-(\d+))?\t.*[\t|]TokenRange=(\d+):(\d+)[^\t\n]*$", re.MULTILINE)
+_WORD_OR_RANGE = re.compile(r"^(\d+)(?:-(\d+))?\t([^\t\n]*)\t.*\t([^\t\n]*)$", re.MULTILINE)
 _OLD_RANKS = re.compile(r"^# nbest_.*\n", re.MULTILINE)
 
 
-class ParsedBatch:
-    def __init__(
-        self,
-        batch: Batch,
-        analysis: Analysis,
-        phrasing: CollinsModel | Style | None,
-        head_probabilities: np.ndarray | None = None,
-    ) -> None:
-        self.head_probabilities = head_probabilities
-        if head_probabilities is not None:
-            analysis.columns[Column.MISC] = with_head_probabilities(batch, head_probabilities)
-        self.batch, self.analysis, self._phrasing = batch, analysis, phrasing
-        self._filled: Batch | None = None
-        self._columns: dict[Column, list[str]] = {}
-        self._brackets: Brackets | None = None
+class Token:
+    """A word of a `Sentence`, got by iterating over the sentence or indexing it. `_` is a missing value.
 
-    @classmethod
-    def of_trees(cls, batch: Batch) -> "ParsedBatch":
-        """Of a batch that holds trees already. A missing head or a cycle is an error that names its line."""
-        from lexparse.pipeline.brackets import GivenBrackets
+    Two are equal if they are the same word of the same sentence object.
 
-        probabilities = head_probabilities_of(batch)
-        probabilities_or_none = None if np.isnan(probabilities).all() else probabilities
-        return cls._as_written(batch, checked_heads(batch), probabilities_or_none, GivenBrackets(batch))
+    Attributes:
+        sentence: The sentence that it is in.
+        index: Its place there, counting from 0, so that `sentence[token.index] == token`.
+    """
 
-    @classmethod
-    def _as_written(
-        cls, batch: Batch, heads: np.ndarray, probabilities: np.ndarray | None, brackets: "Brackets"
-    ) -> "ParsedBatch":
-        no_chart = np.full(len(heads), -1, np.int32)
-        parsed = cls(batch, Analysis(heads, no_chart, no_chart, no_chart, None, batch.offsets), None)
-        parsed.head_probabilities, parsed._filled, parsed._brackets = probabilities, batch, brackets
-        return parsed
+    __slots__ = ("index", "sentence")
+
+    def __init__(self, sentence: "Sentence", index: int) -> None:
+        self.sentence, self.index = sentence, index
 
     @property
-    def heads(self) -> np.ndarray:
-        return self.analysis.heads
-
-    def words_of(self, sentence: int) -> slice:
-        return slice(self.batch.offsets[sentence], self.batch.offsets[sentence + 1])
+    def id(self) -> int:
+        """Its number in CoNLL-U and in `Sentence.heads`, counting from 1."""
+        return self.index + 1
 
     @property
-    def filled(self) -> Batch:
-        if self._filled is None:
-            self._filled = refilled(self.batch, fillings_of(self.analysis))
-        return self._filled
+    def text(self) -> str:
+        """The word form."""
+        return self.sentence._kept("words")[self.index]
 
-    def column(self, column: Column) -> list[str]:
-        if column not in self._columns:
-            self._columns[column] = self.filled.column(column)
-        return self._columns[column]
+    @property
+    def lemma(self) -> str:
+        """The dictionary form."""
+        return self.sentence._kept("lemmas")[self.index]
 
-    def conllu(self, sentence: int) -> str:
-        filled = self.filled
-        return filled.text[filled.bounds[sentence] : filled.bounds[sentence + 1]].decode()
+    @property
+    def upos(self) -> str:
+        """The universal part of speech."""
+        return self.sentence._kept("upos")[self.index]
 
-    def brackets(self, sentence: int) -> str:
-        if self._brackets is None:
-            from lexparse.pipeline.brackets import BatchBrackets, ConvertedBrackets
+    @property
+    def xpos(self) -> str:
+        """The treebank's own tag."""
+        return self.sentence._kept("xpos")[self.index]
 
-            assert self._phrasing is not None
-            self._brackets = (
-                ConvertedBrackets(self.filled, self._phrasing, Switches())
-                if isinstance(self._phrasing, Style)
-                else BatchBrackets(self.filled, self.analysis, self._phrasing)
-            )
-        return self._brackets.line(sentence)
+    @property
+    def feats(self) -> str:
+        """The morphological features, such as `Case=Nom|Number=Sing`."""
+        return self.sentence._kept("feats")[self.index]
 
-    def render(self, output_format: str) -> bytes:
-        if output_format == "brackets":
-            sentences = range(self.batch.sentence_count)
-            return "".join(self.brackets(sentence) + "\n" for sentence in sentences).encode()
-        conllu = write_conllu(self.batch, self.analysis)
-        return to_conllx(conllu) if output_format == "conllx" else conllu
+    @property
+    def label(self) -> str:
+        """Its relation to its head, such as `nsubj`."""
+        return self.sentence._kept("labels")[self.index]
+
+    @property
+    def head_probability(self) -> float | None:
+        """How likely its head is to be right; None unless `confidence` was asked for."""
+        probabilities = self.sentence._kept("head_probabilities")
+        return None if probabilities is None or math.isnan(probabilities[self.index]) else probabilities[self.index]
+
+    @property
+    def start(self) -> int | None:
+        """The offset of its first character in the raw text; None if the sentence came as words.
+
+        The words of a multiword token share its offsets.
+        """
+        spans = self.sentence._kept("spans")
+        return spans[self.index][0] if spans else None
+
+    @property
+    def end(self) -> int | None:
+        """The offset after its last character, so that `text[token.start : token.end]` is the token."""
+        spans = self.sentence._kept("spans")
+        return spans[self.index][1] if spans else None
+
+    @property
+    def head(self) -> "Token | None":
+        """The word that it depends on; None for a root."""
+        head = self.sentence._kept("heads")[self.index]
+        return Token(self.sentence, head - 1) if head else None
+
+    @property
+    def children(self) -> list["Token"]:
+        """The words that depend on it, from left to right."""
+        return [Token(self.sentence, word - 1) for word in self.sentence._kept("_children")[self.id]]
+
+    @property
+    def ancestors(self) -> list["Token"]:
+        """Its head, that word's head, and so on up to a root."""
+        above = [self]
+        while (head := above[-1].head) is not None:
+            above.append(head)
+        return above[1:]
+
+    @property
+    def subtree(self) -> list["Token"]:
+        """Itself and all the words below it, from left to right. Crossing arcs leave gaps."""
+        children, words = self.sentence._kept("_children"), [self.id]
+        for word in words:
+            words += children[word]
+        return [Token(self.sentence, word - 1) for word in sorted(words)]
+
+    @property
+    def phrase(self) -> str:
+        """The text of its subtree, spaced as in the sentence. Multiword tokens that lie within it stay whole."""
+        words = {token.id for token in self.subtree}
+        parts, last_written, is_joined = [], 0, False
+        for first_id, last_id, form, misc in _WORD_OR_RANGE.findall(self.sentence.to_conllu()):
+            first, last = int(first_id), int(last_id or first_id)
+            if first > last_written and all(word in words for word in range(first, last + 1)):
+                parts.append(form if is_joined and first == last_written + 1 else " " + form)
+                last_written, is_joined = last, "SpaceAfter=No" in misc.split("|")
+        return "".join(parts)[1:]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Token):
+            return NotImplemented
+        return self.sentence is other.sentence and self.index == other.index
+
+    def __hash__(self) -> int:
+        return hash((id(self.sentence), self.index))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Token, (self.sentence, self.index)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        tag = self.xpos if self.upos == "_" else self.upos
+        above = "" if self.head is None else f" of {self.head.text!r}"
+        return f"<Token {self.text!r} {tag} {self.label}{above}>"
 
 
 class Sentence:

@@ -4,7 +4,7 @@ import numpy as np
 
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.io.formats.word_lists import SOURCE
-from lexparse.pipeline.results import ParsedBatch
+from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.systems._single import LONGEST, SingleParser, packed
 from lexparse.pipeline.systems.guided import WIDTH, GuidedSystem
 from lexparse.trees.batch import EMPTY, TAG_COLUMNS, Analysis, Batch, Column, Forms

@@ -52,9 +52,9 @@ def test_train_parse_evaluate(run, tmp_path):
     ]
 
 
-def test_without_a_model_the_starter_is_used_and_named(run):
+def test_without_a_model_the_starter_is_used(run):
     result = run("parse", "--from", "tokens", "--to", "brackets", stdin=LINE)
-    assert "starter model" in result.stderr and result.stdout.startswith("(TOP (VERBP (PRP She)")
+    assert result.stderr == "" and result.stdout.startswith("(TOP (VERBP (PRP She)")
 
 
 def test_convert_there_and_back(run):

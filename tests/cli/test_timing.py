@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from lexparse.cli.tasks import timing, turns
 from lexparse.io.model_store import STARTER
 from lexparse.sample import SAMPLE_FILES
+from lexparse.tasks import timing, turns
 
 
 @pytest.mark.parametrize("start", range(10))

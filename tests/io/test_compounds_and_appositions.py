@@ -2,8 +2,8 @@
 
 import pytest
 
-from lexparse.cli.tasks.conversion import convert
 from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.tasks.conversion import convert
 from lexparse.training import read_trees
 from lexparse.trees.treebank import trees_of
 

@@ -7,7 +7,7 @@ import pytest
 from udtools import Validator
 
 import lexparse
-from lexparse.cli.tasks.conversion import convert
+from lexparse.tasks.conversion import convert
 
 TEXT = "She reads a letter. The dog can't sleep.\n\nWe met (twice) at 5."
 PLUS = """# global.columns = ID FORM UPOS HEAD DEPREL MISC NE PARSEME:MWE

@@ -81,7 +81,7 @@ def test_an_svg_is_xml_with_the_words_as_text(request, system, phrases):
 def test_the_format_follows_the_outputs_name(run, tmp_path):
     run("show", SAMPLE_FILES[0], "--first", 2, "--phrases", "-o", "trees.svg")
     assert len(ElementTree.parse(tmp_path / "trees.svg").getroot().findall("{*}g")) == 2
-    assert "starter model" in run("show", stdin="She reads.").stderr
+    assert "nsubj" in run("show", stdin="She reads.").stdout
 
 
 @pytest.fixture(scope="module")

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import lexparse
-from lexparse.cli.tasks.conversion import convert
 from lexparse.sample import SAMPLE_FILES
+from lexparse.tasks.conversion import convert
 from lexparse.training import read_trees
 
 

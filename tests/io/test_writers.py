@@ -15,11 +15,11 @@ from click.testing import CliRunner
 import lexparse
 from fuzz.targets import FIXTURES
 from lexparse.cli import main
-from lexparse.cli.tasks.conversion import convert
 from lexparse.io.formats.writers._rows import Kind, find_values, render_rows
 from lexparse.io.formats.writers.cells import csv_cell, unguarded
 from lexparse.io.formats.writers.words import packed
 from lexparse.sample import SAMPLE_FILES
+from lexparse.tasks.conversion import convert
 
 ODD = ["=1+1", "+x", "@me", "-2+3", "-5", "-", "'=a", "'s", '"', 'a"b', ",", "<s>", "&amp;", "\\", "_", "#", "\x01"]
 RECORDS = [

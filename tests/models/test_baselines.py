@@ -8,8 +8,8 @@ from test_parser import WORDS, random_sentences
 from treebanks import conll, is_tree
 
 import lexparse
-from lexparse.cli.tasks.voting import vote
 from lexparse.sample import SAMPLE_FILES
+from lexparse.tasks.voting import vote
 from lexparse.training import read_trees
 from lexparse.trees.projectivity import crossing_words
 

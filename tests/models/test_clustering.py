@@ -12,10 +12,10 @@ import pytest
 from treebanks import random_treebank
 
 import lexparse
-from lexparse.cli.tasks.experiments.plan import plan
 from lexparse.models.tagsets.merging import merges
 from lexparse.models.tagsets.splitting import splits
 from lexparse.parser import pipeline_of
+from lexparse.tasks.experiments.plan import plan
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Tag
 

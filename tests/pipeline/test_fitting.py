@@ -9,6 +9,7 @@ from treebanks import batch_of, random_treebank
 
 import lexparse
 from lexparse.parser import pipeline_of
+from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.fitting import fit_narrowing, fit_product
 from lexparse.sample import SAMPLE_FILES
 from lexparse.search.confidence import default_calibration
@@ -29,7 +30,7 @@ def overconfident(prague_file, tmp_path_factory):
 
 
 def with_temperature(parser, temperature):
-    pipeline = pipeline_of(parser)
+    pipeline = Pipeline(pipeline_of(parser).model)
     pipeline.calibration.temperature = temperature
     return lexparse.Parser(pipeline)
 
@@ -56,7 +57,7 @@ def test_the_calibration_makes_confidence_match_accuracy(overconfident):
         is_right = np.concatenate([np.equal(one.heads, tree.heads) for one, tree in zip(parsed, FRESH, strict=True)])
         return abs(claimed.mean() - is_right.mean())
 
-    unfitted = pipeline_of(overconfident)
+    unfitted = Pipeline(pipeline_of(overconfident).model)
     unfitted.calibration = type(unfitted.calibration)(default_calibration(unfitted.calibration.temperature))
     fitted, tempered = error(overconfident), error(lexparse.Parser(unfitted))
     assert fitted < 0.04 < tempered < error(overconfident, probabilities="raw")

@@ -9,9 +9,6 @@ from treebanks import batch_of, conll, random_treebank
 
 import lexparse
 from fuzz.targets import FIXTURES
-from lexparse.cli.tasks.experiments.plan import Trial
-from lexparse.cli.tasks.experiments.running import run_experiments
-from lexparse.cli.tasks.experiments.trials import Material, run_trial
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.models.collins.estimate import estimate_grammar
 from lexparse.models.collins.model import CollinsModel
@@ -22,6 +19,9 @@ from lexparse.pipeline.systems.collins import CollinsSystem, train_collins
 from lexparse.sample import SAMPLE_FILES
 from lexparse.search._chart_forest import ForestSearch
 from lexparse.search.settings import NEVER
+from lexparse.tasks.experiments.plan import Trial
+from lexparse.tasks.experiments.running import run_experiments
+from lexparse.tasks.experiments.trials import Material, run_trial
 from lexparse.training import read_trees
 from lexparse.trees.batch import Column
 from lexparse.trees.projectivity import crossing_words
@@ -44,7 +44,7 @@ def system_of(text, switches=FULL):
 
 
 def test_only_the_default_search_listens_to_the_pruner(collins):
-    honest, misled = pipeline_of(collins), pipeline_of(collins)
+    honest, misled = pipeline_of(collins), Pipeline(pipeline_of(collins).model)
     noise = np.random.default_rng(0).normal(0, 3, len(honest.model.arrays["coarse_weights"])).astype(np.float32)
     misled.system._coarse_weights = noise
     work = []
@@ -56,7 +56,7 @@ def test_only_the_default_search_listens_to_the_pruner(collins):
 
 
 def test_each_call_takes_the_search(collins, write, tmp_path):
-    misled = pipeline_of(collins)
+    misled = Pipeline(pipeline_of(collins).model)
     misled.system._coarse_weights = -10 * misled.system._coarse_weights
     parser, words = lexparse.Parser(misled), ["She", "reads", "a", "letter", "."]
 
@@ -108,7 +108,7 @@ def test_each_limit_saves_work(model, limit):
 
 
 def test_the_pruner_is_trained(collins):
-    system, batch = pipeline_of(collins).system, batch_of(SAMPLE_FILES[0].read_text("utf-8"))
+    system, batch = Pipeline(pipeline_of(collins).model).system, batch_of(SAMPLE_FILES[0].read_text("utf-8"))
     system.settings = system.settings._replace(grammar_weight=0)
     assert np.mean(system.analyse(batch, ParseOptions("given")).heads == heads_of(batch)) > 0.9
 

@@ -13,7 +13,8 @@ import lexparse
 from fuzz.targets import FIXTURES
 from lexparse.io.formats.conll import batch_of_conll
 from lexparse.io.formats.sources import read_annotated
-from lexparse.pipeline.results import ParsedBatch, Sentence
+from lexparse.pipeline.parsed_batch import ParsedBatch
+from lexparse.pipeline.results import Sentence
 
 TEXT = "The old farmer reads a letter (in the garden).\n\nStarý pes spí."
 MEMBERS = ("words", "lemmas", "upos", "xpos", "feats", "heads", "labels", "text", "spans", "head_probabilities")

@@ -190,7 +190,7 @@ def test_a_word_keeps_its_best_heads_and_of_equal_ones_the_first(seed):
 
 @pytest.mark.parametrize("length", [12, 60, 500])
 def test_a_words_work_is_bounded_when_all_arcs_score_alike(guided, length):
-    system, tags = pipeline_of(guided).system, np.tile(np.arange(1, 4, dtype=np.int32), (length, 1))
+    system, tags = copy(pipeline_of(guided).system), np.tile(np.arange(1, 4, dtype=np.int32), (length, 1))
     supertags, zeros = np.full(tags.shape, ALL_SUPERTAGS), np.zeros(length, np.int32)
     candidates = Candidates(zeros, zeros.astype(np.uint8), tags, supertags, np.zeros(tags.shape, "f"))
     scores = np.random.default_rng(0).normal(0, 0.5, (length, length + 1)).astype("f")
@@ -204,7 +204,7 @@ def test_a_words_work_is_bounded_when_all_arcs_score_alike(guided, length):
 
 
 def test_narrowing_is_a_lower_threshold_for_the_best_tree_and_leaves_the_forest(crossing):
-    system, batch = pipeline_of(crossing).system, batch_of(random_treebank(3, 30, 12))
+    system, batch = copy(pipeline_of(crossing).system), batch_of(random_treebank(3, 30, 12))
     wide = system.settings._replace(threshold=3.5, floor=6, narrowing=0)
 
     def search_with(settings, search=Search):

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from lexparse import __version__
 from lexparse.errors import LexparseError
 from lexparse.io.formats.corpora.prevertical import RunningText
 from lexparse.io.formats.corpora.records import Texts
@@ -16,6 +15,7 @@ from lexparse.modelfile import model_bytes
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
 
+_NAMING = "0.1.0"  # Part of each name. It stays, so that an upgrade keeps the finished shards.
 _MOST_OF_A_DOCUMENT = 1 << 28  # bytes that a shard grows to, so as not to end within one
 
 
@@ -61,7 +61,7 @@ class Sharding:
         self._pipeline, self._file_options, self._input_format = pipeline, file_options, input_format
         self._size, self._suffix = size, suffix
         self.model = model_bytes(pipeline.model)
-        self._digest = hashlib.sha256(self.model + ascii((__version__, file_options)).encode())
+        self._digest = hashlib.sha256(self.model + ascii((_NAMING, file_options)).encode())
 
     def shards(self, path: Source, number: int) -> Iterator[Shard]:
         """Where reading fails, the shard so far is lost with the rest of the file."""

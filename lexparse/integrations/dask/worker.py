@@ -8,7 +8,6 @@ from typing import IO, Any, NamedTuple
 
 from distributed import WorkerPlugin, get_worker
 
-from lexparse import __version__
 from lexparse.errors import LexparseError
 from lexparse.integrations.dask.failures import cause_of, may_pass
 from lexparse.integrations.dask.folder import Folder
@@ -20,6 +19,7 @@ from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
 from lexparse.pipeline.files import render
 from lexparse.util.files import compressing
+from lexparse.util.version import VERSION
 
 _caught = threading.local()
 
@@ -40,11 +40,11 @@ class Equipment(WorkerPlugin):
     is_ready = False
 
     def __init__(self, model: bytes, file_options: FileOptions, folder: Folder) -> None:
-        self._model, self._file_options, self._folder, self._version = model, file_options, folder, __version__
+        self._model, self._file_options, self._folder, self._version = model, file_options, folder, VERSION
 
     def setup(self, worker: Any) -> None:
-        if self._version != __version__:
-            raise LexparseError(f"the worker {worker.address} has lexparse {__version__}, not {self._version}")
+        if self._version != VERSION:
+            raise LexparseError(f"the worker {worker.address} has lexparse {VERSION}, not {self._version}")
         self._pipeline = read_model_stream(io.BytesIO(self._model), "<model>", Pipeline)
         _collect_warnings()
         self.is_ready = True

@@ -135,3 +135,8 @@ def tree_of_brackets(brackets: str, words: Sequence[str] = ()) -> Node:
     for leaf, word in zip((node for node in top.walk() if node.form is not None), words, strict=False):
         leaf.form = word
     return top
+
+
+def leaf_of(word: str) -> str:
+    """Escape a word's brackets, which a reader would otherwise take for part of the tree."""
+    return word.replace("(", "-LRB-").replace(")", "-RRB-")

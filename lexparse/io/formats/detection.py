@@ -2,16 +2,7 @@
 
 import re
 
-HEAD_BYTES = 1 << 14
-EXTENSIONS = {
-    **dict.fromkeys(("jsonl", "ndjson"), "jsonl"),
-    **dict.fromkeys(("csv", "tsv"), "csv"),  # which finds its delimiter
-    **dict.fromkeys(("vert", "vrt", "prevert"), "vertical"),
-}
-
-
-class ForeignFormat(Exception):
-    """Its argument names a known format that is not read."""
+from lexparse.io.formats.clues import EXTENSIONS, HEAD_BYTES
 
 
 def _is_plainly_prose(head: bytes) -> bool:

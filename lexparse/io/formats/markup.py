@@ -103,20 +103,32 @@ def expected_counts(sentences: Iterable[Marked], of_chunks: bool) -> dict[str, f
     return counts
 
 
-def _sum_texts(counts: dict[str, float], output_format: str, of_chunks: bool) -> Iterator[str]:
-    """The most frequent first; equal counts stay in the order of the corpus."""
-    names = (*(_CHUNK_KEY if of_chunks else _GOVERNOR_KEY), "expected_count")
-    rows = sorted(counts.items(), key=itemgetter(1), reverse=True)
-    if output_format == "tsv":
-        yield "\t".join(names) + "\n"
-        yield from (f"{cells}\t{count:.4f}\n" for cells, count in rows)
-        return
-    for cells, count in rows:
+def _sum_columns(of_chunks: bool) -> tuple[str, ...]:
+    return (*(_CHUNK_KEY if of_chunks else _GOVERNOR_KEY), "expected_count")
+
+
+def _most_frequent_first(counts: dict[str, float]) -> list[tuple[str, float]]:
+    return sorted(counts.items(), key=itemgetter(1), reverse=True)  # stable: ties stay in the order of the corpus
+
+
+def ranked_counts(counts: dict[str, float], of_chunks: bool) -> Iterator[dict[str, Any]]:
+    """Yield the result of `expected_counts` as named rows, the most frequent first."""
+    names = _sum_columns(of_chunks)
+    for cells, count in _most_frequent_first(counts):
         word, *middle, last = cells.split("\t")
-        label = [*(None if cell == "_" else cell for cell in middle), last]
+        yield dict(zip(names, (word, *(None if cell == "_" else cell for cell in middle), last, count), strict=True))
+
+
+def _sum_texts(counts: dict[str, float], output_format: str, of_chunks: bool) -> Iterator[str]:
+    if output_format == "tsv":
+        yield "\t".join(_sum_columns(of_chunks)) + "\n"
+        yield from (f"{cells}\t{count:.4f}\n" for cells, count in _most_frequent_first(counts))
+        return
+    for row in ranked_counts(counts, of_chunks):
         if output_format == "jsonl":
-            yield json.dumps(dict(zip(names, (word, *label, count), strict=True)), ensure_ascii=False) + "\n"
+            yield json.dumps(row, ensure_ascii=False) + "\n"
         else:
+            word, *label, count = row.values()
             shown = f"{word}  ⟨{', '.join(filter(None, label))}⟩"
             yield f"{shown:40} {count:9.2f}\n"
 

@@ -2,7 +2,7 @@
 
 import re
 
-from lexparse.io.formats.detection import EXTENSIONS, HEAD_BYTES, ForeignFormat
+from lexparse.io.formats.clues import EXTENSIONS, HEAD_BYTES, ForeignFormat
 
 _PML = re.compile(rb"\s*<(?:\?xml|!|[amwt]data\b)(?s:.*?)(?<![^<])[amwt]data\b|\s*<[amwt]data\b")
 _CONLL_COMMENT = re.compile(rb"#\s*(?:sent_id|text|newdoc|newpar|global\.columns)\b\s*(?:id)?\s*=")

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lexparse.errors import LexparseError, check_choice, error_at
 from lexparse.io.formats.brackets import after_last_tree
+from lexparse.io.formats.clues import HEAD_BYTES, ForeignFormat
 from lexparse.io.formats.conll import batch_of_words, read_conll
-from lexparse.io.formats.detection import HEAD_BYTES, ForeignFormat, detect_format
+from lexparse.io.formats.detection import detect_format
 from lexparse.io.formats.frames import Frame, Part, Reader, Reject, Tokenize
 from lexparse.io.formats.sentence_ids import identified
 from lexparse.io.formats.text import last_text_cut

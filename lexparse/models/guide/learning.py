@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from lexparse import __version__
 from lexparse.models.guide import loops
 from lexparse.models.guide.checkpoints import Checkpoints
 from lexparse.models.guide.choices import Choices
@@ -20,6 +19,7 @@ from lexparse.models.guide.inputs import Input
 from lexparse.models.guide.network import Shard, Weights, backpropagate
 from lexparse.models.guide.shapes import USUAL_WORDS, Size
 from lexparse.trees._spelling import Part
+from lexparse.util.version import VERSION
 
 _SHARDS = 2
 _BATCH_WORDS = 500
@@ -144,7 +144,7 @@ class Learner:
 
     def _digest(self) -> str:
         examples, identities = self.examples, [one.identity for one in self.inputs]
-        settings = (__version__, self.size, self._seed, examples.gold_words, identities)
+        settings = (VERSION, self.size, self._seed, examples.gold_words, identities)
         digest = hashlib.sha256(ascii(settings).encode() + examples.forms.text)
         for array in (
             examples.forms.ids,

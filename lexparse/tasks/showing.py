@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from lexparse.cli.tasks.conversion import Phrasing
 from lexparse.io.formats.sources import RAW_FORMATS, batch_jobs, head_choice
 from lexparse.io.pictures.page import html_page
 from lexparse.io.pictures.scene import Scene, dependency_scenes
@@ -14,6 +13,7 @@ from lexparse.pipeline.governors import LABELS
 from lexparse.pipeline.no_effect import warn_of_no_effect
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.results import Sentence
+from lexparse.tasks.conversion import Phrasing
 from lexparse.trees.batch import Batch, Column
 from lexparse.trees.governor import CUTOFF
 from lexparse.util.files import FilePath, open_output

@@ -14,7 +14,7 @@ from lexparse.evaluation.words import Words, sentences_of
 from lexparse.io.formats.conll import filling_of, numerals, read_conll, refilled
 from lexparse.io.formats.sources import read_annotated
 from lexparse.io.streams.chunks import Chunk
-from lexparse.io.streams.paths import source_name
+from lexparse.io.streams.paths import Paths, source_name, sources_of
 from lexparse.trees.batch import Column
 from lexparse.util.files import FilePath, open_output
 
@@ -54,8 +54,24 @@ def _voted(groups: Iterator[tuple[Words, ...]], weights: Sequence[float], projec
         yield refilled(batch, fillings).text
 
 
-def vote(paths: Sequence[FilePath], output: FilePath, weights: Sequence[float] = (), projective: bool = False) -> None:
-    """Ties go to the earlier file, and all other columns are the first file's."""
+def vote(
+    paths: Paths,
+    output: FilePath,
+    *,
+    weights: Sequence[float] = (),
+    projective: bool = False,
+    encoding: str | None = None,
+) -> None:
+    """Combine several parses of the same words into one, as `lexparse vote` does.
+
+    Args:
+        paths: Two files or more. Ties go to the earlier one, and all columns but heads and labels are the first one's.
+        output: The CoNLL-U file to write. `-` is standard output.
+        weights: One for each file; equal by default.
+        projective: Allow no crossing arcs.
+        encoding: Of the files; detected by default.
+    """
+    paths = sources_of(paths, encoding)
     weights = weights or [1.0] * len(paths)
     if len(paths) < 2:
         raise OptionError("a vote needs two files or more")

@@ -2,6 +2,7 @@
 
 import difflib
 import shlex
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +17,7 @@ from lexparse.io.languages import find_language, languages, treebank_code
 from lexparse.io.model_store import choose_for_language, kept_code, kept_codes, kept_path
 from lexparse.modelfile import read_model, write_model
 from lexparse.models.guide.shapes import GATES, PROJECTIONS, SIZES
-from lexparse.parser import pipeline_of
+from lexparse.parser import Parser, load, pipeline_of
 from lexparse.pipeline.provenance import option_words, score_line, scores_on
 from lexparse.training import train
 from lexparse.trees.treebank import lacks_words
@@ -32,23 +33,38 @@ _SECONDS_TO_COMPILE = 40
 _EPOCHS_OF_OTHER_SYSTEMS = {"collins": 2, "collins-baseline": 2, "mst": 7, "malt": 10}  # of the guide, in time
 
 
-def get_model(name: str, options: dict[str, Any], again: bool, say: Say) -> None:
-    """`options` are those of `lexparse.train`."""
+def get(name: str, *, again: bool = False, progress: bool = False, **options: Any) -> Parser:
+    """Download a treebank, train on it, and keep the model for `lexparse.load(name)`, as `lexparse get` does.
+
+    Args:
+        name: A language's code (`en`) or name (`czech`), or a treebank (`cs_fictree`).
+        again: Train even if a model with these options is kept.
+        progress: Say on standard error what is downloaded, how long training takes, and how the model scores.
+        options: Those of `lexparse.train`.
+
+    Returns:
+        The model's parser.
+    """
+
+    def say(line: str) -> None:
+        if progress:
+            print(line, file=sys.stderr)
+
     language, code = find_language(name), kept_code(name)
     if code and not again and _about(code).get("options") == _recorded(options):
         say(f"{name} is kept already, as {kept_path(code)}; --again trains it anew.")
-        return
+        return load(kept_path(code))
     codes = language.treebank_codes if language else [_named_treebank(name)]
     for code in codes:
         try:
-            treebank = _usable(code, options, say)
+            treebank = _usable(code, options, say, progress)
             break
         except Unavailable as error:
             if code == codes[-1]:
                 raise
             say(f"{error}; trying the next one.")
 
-    pipeline = pipeline_of(train(f"ud:{treebank.name}", progress=True, **options))
+    pipeline = pipeline_of(train(f"ud:{treebank.name}", progress=progress, **options))
     about = pipeline.model.values["about"]
     about |= {
         "command": shlex.join(["lexparse", "get", treebank.name, *option_words(options)]),
@@ -63,6 +79,7 @@ def get_model(name: str, options: dict[str, Any], again: bool, say: Say) -> None
         write_model(pipeline.model, kept_path(treebank.name))
         say(f"On the {about['dev']['words']} words of its dev file: {score_line(about['dev'])}")
     say(f"Kept as {kept_path(treebank.name)}. Use it with: lexparse parse -m {shlex.quote(name)} FILE")
+    return Parser(pipeline)
 
 
 def _recorded(options: dict[str, Any]) -> list[str]:
@@ -83,7 +100,7 @@ def _named_treebank(name: str) -> str:
     raise OptionError(f"unknown language {name!r}; {hint}")
 
 
-def _usable(code: str, options: dict[str, Any], say: Say) -> Treebank:
+def _usable(code: str, options: dict[str, Any], say: Say, progress: bool) -> Treebank:
     treebank = Treebank(code)
     without_words = Unavailable(
         f"ud:{code}: this treebank comes without its words, so a model of it could parse no text"
@@ -99,7 +116,7 @@ def _usable(code: str, options: dict[str, Any], say: Say) -> Treebank:
         f"Training takes about {minutes} min on this machine"
         + ", and more for the silver trees" * ("silver" in options)
     )
-    if any(lacks_words(next(read_annotated(path))) for path in treebank.training_files(progress=True)):
+    if any(lacks_words(next(read_annotated(path))) for path in treebank.training_files(progress)):
         raise without_words
     return treebank
 

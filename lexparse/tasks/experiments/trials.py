@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexparse.cli.tasks.experiments.plan import Trial
 from lexparse.io.formats.conll import batch_of_trees
 from lexparse.models.tagsets.clustering import cluster_tags
 from lexparse.models.tagsets.reductions import table_tagset
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.systems.collins import CollinsSystem, train_collins
+from lexparse.tasks.experiments.plan import Trial
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus, Tree
 

@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections.abc import Collection
 
+from lexparse.errors import OptionError, check_choice
 from lexparse.io.formats.brackets import format_tree
 from lexparse.io.formats.conll import normalized, to_conllx
 from lexparse.io.formats.frames import Frame
-from lexparse.io.formats.outputs import sentence_writer
+from lexparse.io.formats.outputs import OUTPUT_FORMATS, format_by_name, sentence_writer
 from lexparse.io.formats.sources import Job, batch_jobs, head_choice
 from lexparse.io.heads.productions import ROOT_LABEL
-from lexparse.io.streams.paths import Paths
+from lexparse.io.streams.paths import Paths, sources_of
 from lexparse.pipeline.no_effect import warn_of_no_effect
 from lexparse.trees.batch import Batch
 from lexparse.trees.phrases import Node
@@ -72,16 +73,39 @@ def convert(
     paths: Paths,
     output: FilePath,
     *,
-    output_format: str,
+    output_format: str | None = None,
     input_format: str | None = None,
     heads: FilePath | None = None,
     transparent: bool = False,
     mark_heads: bool = False,
     style: str | None = None,
     normalize: bool = False,
+    encoding: str | None = None,
     **switches: bool | str,
 ) -> None:
-    jobs, phrasing = batch_jobs(paths, input_format, head_choice(heads, transparent)), Phrasing(style, **switches)
+    """Write trees in another format, or as the other kind of tree, as `lexparse convert` does.
+
+    Args:
+        paths: A file, folder or ZIP archive of trees, or several.
+        output: The file to write. `-` is standard output.
+        output_format: A name that `--to` takes; by default that of the output's extension.
+        input_format: A name that `--from` takes; detected by default.
+        heads: For bracketed trees: the name of a head table, its file, or `structural`.
+        transparent: From brackets, each conjunct takes its coordination's governor.
+        mark_heads: End each head child's label in -HD, for converting back.
+        style: The annotation style: `prague`, `ud`, `penn` or `other`; detected by default.
+        normalize: Write the words in Unicode's NFC.
+        encoding: Of the files; detected by default.
+        switches: The grammar's switches that shape phrase trees, such as `base_nps=False`.
+    """
+    output_format = output_format or format_by_name(output, OUTPUT_FORMATS)
+    if output_format is None:
+        raise OptionError("name the output's format, or give the output that format's extension")
+    check_choice("output format", output_format, OUTPUT_FORMATS)
+    jobs, phrasing = (
+        batch_jobs(sources_of(paths, encoding), input_format, head_choice(heads, transparent)),
+        Phrasing(style, **switches),
+    )
     kinds = set()  # of input: are they brackets?
     with open_output(output) as stream, sentence_writer(stream, output_format) as write:
         for batch, frame in map(_normalized if normalize else Job.framed, jobs):

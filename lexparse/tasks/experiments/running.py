@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.cli.tasks.experiments.plan import Row, Trial, plan
-from lexparse.cli.tasks.experiments.trials import Material, Outcome, run_trial
 from lexparse.evaluation.significance import paired_bootstrap
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.streams.paths import Paths
@@ -18,6 +16,8 @@ from lexparse.models.baselines.tagger import Tagger
 from lexparse.models.baselines.templates import read_templates
 from lexparse.models.tagsets.reductions import with_chosen_tagset
 from lexparse.pipeline.systems.linear import estimate_tagging, without_overlong
+from lexparse.tasks.experiments.plan import Row, Trial, plan
+from lexparse.tasks.experiments.trials import Material, Outcome, run_trial
 from lexparse.training import read_trees
 from lexparse.trees.style import Style, detect_style
 from lexparse.trees.switches import Switches

@@ -1,23 +1,45 @@
 """What a treebank or a parsed corpus is like."""
 
 from collections import Counter
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from lexparse.pipeline.systems.base import System
+from lexparse.io.formats.sources import head_choice, read_annotated
+from lexparse.io.streams.paths import Paths, sources_of
+from lexparse.parser import Parser, pipeline_for
 from lexparse.trees._spelling import Part
-from lexparse.trees.batch import EMPTY, Batch, Column
+from lexparse.trees.batch import EMPTY, Column
 from lexparse.trees.projectivity import crossing_words
 from lexparse.trees.treebank import trees_of
+from lexparse.util.files import FilePath
 from lexparse.util.tabulation import table
 
 _COUNTED = {"upos": Column.UPOS, "xpos": Column.XPOS, "labels": Column.DEPREL}
 
 
-def statistics(batches: Iterable[Batch], system: System | None = None) -> dict[str, Any]:
-    """Shares are percentages, and None where the files have no trees or no model is given."""
+def statistics(
+    paths: Paths,
+    *,
+    model: Parser | FilePath | None = None,
+    input_format: str | None = None,
+    heads: FilePath | None = None,
+    encoding: str | None = None,
+) -> dict[str, Any]:
+    """Count the sentences, words, tags and crossing arcs of files, as `lexparse stats` does.
+
+    Args:
+        paths: A file, folder or ZIP archive of sentences, or several.
+        model: A parser or a model's name. The words that its training saw fewer than 5 times are counted.
+        input_format: A name that `--from` takes; detected by default.
+        heads: For bracketed trees: the name of a head table, its file, or `structural`.
+        encoding: Of the files; detected by default.
+
+    Returns:
+        What `--json` prints. Shares are percentages, and None where the files have no trees or no model is given.
+    """
+    batches = read_annotated(sources_of(paths, encoding), input_format, head_choice(heads))
+    system = pipeline_for(model).system if model else None
     totals: Counter[str] = Counter()
     counts: dict[str, Counter[str]] = {name: Counter() for name in _COUNTED}
     forms: set[str] = set()

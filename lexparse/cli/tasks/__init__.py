@@ -1,1 +1,0 @@
-"""Private: what the larger commands do, apart from their options."""

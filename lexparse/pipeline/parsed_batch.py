@@ -1,0 +1,100 @@
+"""A batch with its analysis. It stays arrays until a caller asks for words, labels or brackets."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lexparse.io.formats.conll import (
+    fillings_of,
+    head_probabilities_of,
+    refilled,
+    to_conllx,
+    write_conllu,
+)
+from lexparse.models.collins.model import CollinsModel
+from lexparse.search.confidence import with_head_probabilities
+from lexparse.trees.batch import Analysis, Batch, Column
+from lexparse.trees.style import Style
+from lexparse.trees.switches import Switches
+from lexparse.trees.treebank import checked_heads
+
+if TYPE_CHECKING:
+    from lexparse.pipeline.brackets import Brackets
+
+
+class ParsedBatch:
+    """A batch of sentences with the trees and tags that were found for it."""
+
+    def __init__(
+        self,
+        batch: Batch,
+        analysis: Analysis,
+        phrasing: CollinsModel | Style | None,
+        head_probabilities: np.ndarray | None = None,
+    ) -> None:
+        self.head_probabilities = head_probabilities
+        if head_probabilities is not None:
+            analysis.columns[Column.MISC] = with_head_probabilities(batch, head_probabilities)
+        self.batch, self.analysis, self._phrasing = batch, analysis, phrasing
+        self._filled: Batch | None = None
+        self._columns: dict[Column, list[str]] = {}
+        self._brackets: Brackets | None = None
+
+    @classmethod
+    def of_trees(cls, batch: Batch) -> "ParsedBatch":
+        """Wrap a batch that holds trees already. A missing head or a cycle is an error that names its line."""
+        from lexparse.pipeline.brackets import GivenBrackets
+
+        probabilities = head_probabilities_of(batch)
+        probabilities_or_none = None if np.isnan(probabilities).all() else probabilities
+        return cls._as_written(batch, checked_heads(batch), probabilities_or_none, GivenBrackets(batch))
+
+    @classmethod
+    def _as_written(
+        cls, batch: Batch, heads: np.ndarray, probabilities: np.ndarray | None, brackets: "Brackets"
+    ) -> "ParsedBatch":
+        no_chart = np.full(len(heads), -1, np.int32)
+        parsed = cls(batch, Analysis(heads, no_chart, no_chart, no_chart, None, batch.offsets), None)
+        parsed.head_probabilities, parsed._filled, parsed._brackets = probabilities, batch, brackets
+        return parsed
+
+    @property
+    def heads(self) -> np.ndarray:
+        return self.analysis.heads
+
+    def words_of(self, sentence: int) -> slice:
+        return slice(self.batch.offsets[sentence], self.batch.offsets[sentence + 1])
+
+    @property
+    def filled(self) -> Batch:
+        if self._filled is None:
+            self._filled = refilled(self.batch, fillings_of(self.analysis))
+        return self._filled
+
+    def column(self, column: Column) -> list[str]:
+        if column not in self._columns:
+            self._columns[column] = self.filled.column(column)
+        return self._columns[column]
+
+    def conllu(self, sentence: int) -> str:
+        filled = self.filled
+        return filled.text[filled.bounds[sentence] : filled.bounds[sentence + 1]].decode()
+
+    def brackets(self, sentence: int) -> str:
+        if self._brackets is None:
+            from lexparse.pipeline.brackets import BatchBrackets, ConvertedBrackets
+
+            assert self._phrasing is not None
+            self._brackets = (
+                ConvertedBrackets(self.filled, self._phrasing, Switches())
+                if isinstance(self._phrasing, Style)
+                else BatchBrackets(self.filled, self.analysis, self._phrasing)
+            )
+        return self._brackets.line(sentence)
+
+    def render(self, output_format: str) -> bytes:
+        if output_format == "brackets":
+            sentences = range(self.batch.sentence_count)
+            return "".join(self.brackets(sentence) + "\n" for sentence in sentences).encode()
+        conllu = write_conllu(self.batch, self.analysis)
+        return to_conllx(conllu) if output_format == "conllx" else conllu

@@ -1,0 +1,3 @@
+"""The version of lexparse, where every layer can read it."""
+
+VERSION = "0.2.0"
