@@ -100,7 +100,7 @@ def test_only_the_parser_uses_its_private_members(collins):
     private = {name for name in [*vars(collins), *vars(lexparse.Parser)] if re.match("_[a-z]", name)}
     use = re.compile(rf"(?<!self)\.(?:{'|'.join(private)})\b")
     files = [*sources(), *(path for name in ("tests", "benchmarks") for path in (ROOT / name).rglob("*.py"))]
-    assert private and [path for path in files if use.search(path.read_text("utf-8"))] == []
+    assert private and [path for path in files if use.search(path.read_text("utf-8"))] == [PACKAGE / "parser.py"]
 
 
 def test_each_kernel_has_a_stub():

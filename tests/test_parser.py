@@ -14,6 +14,7 @@ from treebanks import PRAGUE_WORDS, is_tree, random_treebank
 import lexparse
 from lexparse.io.formats.conll import batch_of_words
 from lexparse.parser import pipeline_of
+from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.options import ParseOptions
 from lexparse.sample import SAMPLE_FILES
 from lexparse.training import read_trees
@@ -125,7 +126,7 @@ def test_pooling_keeps_each_heads_mass(parser, write):
 
 
 def test_expected_decoding_gathers_more_expectation(parser):
-    pipeline = pipeline_of(parser)
+    pipeline = Pipeline(pipeline_of(parser).model)
     pipeline.system.settings = pipeline.system.settings._replace(threshold=3.5, repair_margin=math.inf)
     parser = lexparse.Parser(pipeline)
     totals = {"best": 0, "expected": 0}

@@ -38,7 +38,7 @@ def kept_code(name: str) -> str | None:
 
 
 def model_path(name: FilePath | None) -> FilePath:
-    """Find a model's file by its name. None is the starter. A file of that name wins over the starter or a kept model."""
+    """Find a model's file by its name. None is the starter. A file of that name wins over any other model."""
     if name is None:
         return STARTER
     if os.path.exists(name) and not os.path.isdir(name):

@@ -1,6 +1,6 @@
 """Expected governors and chunk heads of whole files, from a model or from a user's grammar."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -86,7 +86,7 @@ def grammar_markup(
     threads: int | None,
 ) -> Iterator[Marked]:
     """Yield each sentence with its words' governors under a grammar, or with the `chunks` that they head."""
-    ask: Callable[[list[str]], Sequence[Sequence[Any]]]
+    ask: Callable[[list[str]], Any]
     if chunks is not None:
         from lexparse.cfg.chunk_heads import ChunkHeadFinder
 
