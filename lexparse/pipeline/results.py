@@ -306,6 +306,15 @@ class Sentence:
         """The sentence as CoNLL-U: its comments, a line for each word, and a blank line."""
         return self._parsed.conllu(self._index)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The sentence as `--to jsonl` writes it: its `sent_id`, its `text`, and `words`, with a dict for each."""
+        import json
+
+        from lexparse.io.formats.writers.json_lines import _sentence_objects
+
+        objects, _ = _sentence_objects(selected(self._parsed.filled, [self._index]))
+        return json.loads(objects.rstrip(b", "))
+
     def to_brackets(self) -> str:
         """The phrase tree in Penn brackets, on one line. The words `(` and `)` are `-LRB-` and `-RRB-`."""
         return self._parsed.brackets(self._index)

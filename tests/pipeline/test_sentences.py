@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import json
 import pickle
 import random
 import weakref
@@ -143,3 +144,11 @@ def test_a_released_pickle_that_had_made_its_brackets():
     sentence = pickle.loads((FIXTURES / "sentence-with-brackets-0.1.0.pickle").read_bytes())
     assert sentence.to_brackets() == "(TOP (VERBP (PRON She) (VERB reads) (PUNCT .)))"
     assert sentence[0].head.text == "reads" and everything(copy.copy(sentence)) == everything(sentence)
+
+
+def test_a_sentence_as_a_dict_is_its_json_object(guided, write, tmp_path):
+    text = 'The farmer\'s dog can\'t read "letters". She sleeps.'
+    guided.parse_files(write("a.txt", text), tmp_path / "a.jsonl", confidence=True)
+    lines = (tmp_path / "a.jsonl").read_text("utf-8").splitlines()
+    written = [sentence for line in lines for sentence in json.loads(line)["sentences"]]
+    assert [sentence.to_dict() for sentence in guided(text, confidence=True)] == written != []
