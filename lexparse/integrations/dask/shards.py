@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lexparse.errors import LexparseError
 from lexparse.io.formats.corpora.prevertical import RunningText
@@ -16,6 +16,11 @@ from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
 
 _NAMING = "0.1.0"  # Part of each name. It stays, so that an upgrade keeps the finished shards.
+# The options that the first names were made from. Any later one counts only when it is not at its default.
+_FIRST_OPTIONS = {
+    *("output_format", "parse_options", "confidence", "nbest", "decode", "on_error", "normalize"),
+    *("tags", "dictionary", "method", "search", "probabilities"),
+}
 _MOST_OF_A_DOCUMENT = 1 << 28  # bytes that a shard grows to, so as not to end within one
 
 
@@ -28,6 +33,21 @@ class Shard(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.jobs[0].chunk.source} from line {self.jobs[0].chunk.first_line}"
+
+
+def described(options: Any) -> str:
+    """Return the text that stands for a named tuple of options in a shard's name. It is the same in every process."""
+    if isinstance(options, set | frozenset):
+        return ascii(sorted(options))
+    if not hasattr(options, "_fields"):
+        return ascii(options)
+    defaults = options._field_defaults
+    shown = [
+        f"{name}={described(value)}"
+        for name, value in options._asdict().items()
+        if name in _FIRST_OPTIONS or name not in defaults or value != defaults[name]
+    ]
+    return f"{type(options).__name__}({', '.join(shown)})"
 
 
 def _portable(job: Job) -> Job:
@@ -61,7 +81,7 @@ class Sharding:
         self._pipeline, self._file_options, self._input_format = pipeline, file_options, input_format
         self._size, self._suffix = size, suffix
         self.model = model_bytes(pipeline.model)
-        self._digest = hashlib.sha256(self.model + ascii((_NAMING, file_options)).encode())
+        self._digest = hashlib.sha256(self.model + f"({_NAMING!r}, {described(file_options)})".encode())
 
     def shards(self, path: Source, number: int) -> Iterator[Shard]:
         """Where reading fails, the shard so far is lost with the rest of the file."""
