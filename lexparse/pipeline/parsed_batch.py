@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lexparse.errors import LexparseError
 from lexparse.io.formats.conll import (
     fillings_of,
     head_probabilities_of,
@@ -13,7 +14,7 @@ from lexparse.io.formats.conll import (
 )
 from lexparse.models.collins.model import CollinsModel
 from lexparse.search.confidence import with_head_probabilities
-from lexparse.trees.batch import Analysis, Batch, Column
+from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import checked_heads
@@ -50,6 +51,12 @@ class ParsedBatch:
         return cls._as_written(batch, checked_heads(batch), probabilities_or_none, GivenBrackets(batch))
 
     @classmethod
+    def without_trees(cls, batch: Batch, columns: dict[Column, Filling]) -> "ParsedBatch":
+        """Wrap a batch whose analysis stopped early, with the columns that were found. The others stay as they are."""
+        nothing = np.full(batch.word_count, -1, np.int32)
+        return cls(batch, Analysis(nothing, nothing, nothing, nothing, None, batch.offsets, columns=columns), None)
+
+    @classmethod
     def _as_written(
         cls, batch: Batch, heads: np.ndarray, probabilities: np.ndarray | None, brackets: "Brackets"
     ) -> "ParsedBatch":
@@ -61,6 +68,14 @@ class ParsedBatch:
     @property
     def heads(self) -> np.ndarray:
         return self.analysis.heads
+
+    @property
+    def has_trees(self) -> bool:
+        return not len(self.heads) or bool(self.heads[0] >= 0)
+
+    def require_trees(self) -> None:
+        if not self.has_trees:
+            raise LexparseError("the sentence has no tree, since it was parsed with `only`")
 
     def words_of(self, sentence: int) -> slice:
         return slice(self.batch.offsets[sentence], self.batch.offsets[sentence + 1])
@@ -81,6 +96,7 @@ class ParsedBatch:
         return filled.text[filled.bounds[sentence] : filled.bounds[sentence + 1]].decode()
 
     def brackets(self, sentence: int) -> str:
+        self.require_trees()
         if self._brackets is None:
             from lexparse.pipeline.brackets import BatchBrackets, ConvertedBrackets
 

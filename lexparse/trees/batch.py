@@ -190,7 +190,7 @@ class Batch:
 class Analysis:
     """What a system predicts for a batch."""
 
-    heads: np.ndarray  # [word] -> position of its head, 0 for the root
+    heads: np.ndarray  # [word] -> position of its head, 0 for the root; all -1 if no tree was wanted
     # The chart's phrase tree: a word's supertag, and the level of its head's spine that it hangs on.
     # A sentence has none if any of its supertags is -1.
     supertags: np.ndarray

@@ -15,7 +15,7 @@ from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import join_parts
 from lexparse.search._search import MAX_EXHAUSTIVE_LENGTH
 from lexparse.search.settings import SearchSettings
-from lexparse.trees.batch import Analysis, Batch, longest_first
+from lexparse.trees.batch import Analysis, Batch, Column, Filling, longest_first
 from lexparse.trees.style import Style
 from lexparse.trees.treebank import Corpus
 
@@ -42,6 +42,9 @@ class System(Protocol):
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
         """Heads, labels and tags for a batch that has at least one word."""
+
+    def tag(self, batch: Batch, options: ParseOptions) -> dict[Column, Filling]:
+        """Find only the tags and lemmas of a batch that has at least one word."""
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         """0 for a word that training saw fewer than KNOWN_COUNT times."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from lexparse.pipeline.systems.base import Trained, best_trees
 from lexparse.pipeline.systems.constraints import Constraints
 from lexparse.search.settings import SearchSettings
 from lexparse.trees._spelling import Part
-from lexparse.trees.batch import Analysis, Batch, Column
+from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import Corpus
@@ -51,6 +51,17 @@ def train_collins(corpus: Corpus, style: Style, switches: Switches) -> Section:
     for _ in range(_COARSE_PASSES):
         scorer.learn(corpus.offsets, corpus.heads, squares, _COARSE_RATE)
     return Section({}, {"coarse_weights": weights}, parts)
+
+
+class _Tagging(NamedTuple):
+    """What the tagger found for a batch, before the chart."""
+
+    known: Constraints
+    contexts: np.ndarray  # [form] -> the lexicon's keys for its spelling
+    sentence_parts: np.ndarray
+    tags: np.ndarray  # [word] -> the likeliest of the grammar's tags
+    candidates: Candidates
+    lemmas: Filling | None
 
 
 class CollinsSystem:
@@ -85,6 +96,21 @@ class CollinsSystem:
         return self.grammar.word_ids(keys)
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+        tagging = self._run_tagger(batch, options)
+        known = tagging.known
+        scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, known.words, tagging.tags, known.form_classes)
+        analysis = best_trees(self, batch, options, scorer, tagging.sentence_parts, tagging.candidates, tagging.tags)
+        analysis.columns = self._tag_columns(batch, tagging, analysis.tags)
+        labels = self._labeller.label(known.words, analysis.tags, analysis.heads, batch.offsets)
+        analysis.columns[Column.DEPREL] = labels
+        return analysis
+
+    def tag(self, batch: Batch, options: ParseOptions) -> dict[Column, Filling]:
+        tagging = self._run_tagger(batch, options)
+        return self._tag_columns(batch, tagging, tagging.tags)
+
+    def _run_tagger(self, batch: Batch, options: ParseOptions) -> _Tagging:
+        """Find each word's likeliest tag and lemma, and the tags that the chart may choose from."""
         known, forms = Constraints(batch, options, self.grammar, self.inventory, WIDTH), batch.forms
         words, form_classes = known.words, known.form_classes
         contexts = spelling_contexts(forms.keys, forms.form_classes)
@@ -104,17 +130,17 @@ class CollinsSystem:
             ids = self.grammar.lemmas.ids(lemmas)
             scores = candidates.scores + self.grammar.lemmas.form_scores(candidates.tags, ids, words)
             candidates = candidates._replace(words=ids, scores=scores)
-        scorer = CoarseScorer(self._coarse_weights, self.grammar.tagset, words, chosen, form_classes)
-        analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, chosen)
-        chosen = analysis.tags
+        return _Tagging(known, contexts, sentence_parts, chosen, candidates, lemmas)
 
+    def _tag_columns(self, batch: Batch, tagging: _Tagging, tags: np.ndarray) -> dict[Column, Filling]:
+        """Make the columns of tags and lemmas, given the grammar's tag of each word."""
+        known, lemmas, columns = tagging.known, tagging.lemmas, {}
         if not known.keeps_tag.all():
-            analysis.columns = known.columns(chosen, self._lexicon.full_tags(contexts[forms.ids], chosen))
+            columns = known.columns(tags, self._lexicon.full_tags(tagging.contexts[batch.forms.ids], tags))
         if lemmas:
             lemmas.ids[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
-            analysis.columns[Column.LEMMA] = lemmas
-        analysis.columns[Column.DEPREL] = self._labeller.label(words, chosen, analysis.heads, batch.offsets)
-        return analysis
+            columns[Column.LEMMA] = lemmas
+        return columns
 
     def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
         words = self.grammar.word_ids(batch.forms.keys[:, Part.WORD])[batch.forms.ids]

@@ -88,9 +88,31 @@ class GuidedSystem:
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
         known = Constraints(batch, options, self.grammar, self.inventory, WIDTH)
-        settings = options.adjust(self.settings)
         sentence_parts = part_offsets(batch, known.form_classes)
-        shape = known.tags.shape
+        scorer, candidates = self._run_network(batch, options, known, sentence_parts)
+        analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, scorer.decisions.tags)
+        self._fill_columns(analysis, batch, options, known, scorer.decisions)
+        return analysis
+
+    def tag(self, batch: Batch, options: ParseOptions) -> dict[Column, Filling]:
+        known = Constraints(batch, options, self.grammar, self.inventory, WIDTH)
+        scorer, _ = self._run_network(batch, options, known, part_offsets(batch, known.form_classes))
+        scorer.tag_words()
+        return self._tag_columns(batch, options, known, scorer.decisions)
+
+    def analysis_of(self, batch: Batch, rows: np.ndarray) -> Analysis:
+        """Make the analysis of one sentence from the rows that a `SingleParser` gave for it."""
+        trees, decisions, options = ChartTrees(*rows[:3]), Decisions(*rows[3:]), ParseOptions()
+        analysis = Analysis(*trees, decisions.tags, None, batch.offsets)
+        known = Constraints(batch, options, self.grammar, self.inventory, WIDTH)
+        self._fill_columns(analysis, batch, options, known, decisions)
+        return analysis
+
+    def _run_network(
+        self, batch: Batch, options: ParseOptions, known: Constraints, sentence_parts: np.ndarray
+    ) -> tuple[GuideScorer, Candidates]:
+        """Encode the batch. The scorer then gives arc scores, and fills the candidates, a sentence at a time."""
+        settings, shape = options.adjust(self.settings), known.tags.shape
         candidates = Candidates(
             known.words, known.form_classes, known.tags, np.zeros(shape, np.uint64), np.zeros(shape, np.float32)
         )
@@ -98,33 +120,30 @@ class GuidedSystem:
         scorer = GuideScorer(
             encoder, self.table, candidates, settings.tag_beam, settings.supertag_beam, settings.supertag_weight
         )
-        decisions = scorer.decisions
-        analysis = best_trees(self, batch, options, scorer, sentence_parts, candidates, decisions.tags)
-        self._fill_columns(analysis, batch, options, known, decisions)
-        return analysis
-
-    def analysis_of(self, batch: Batch, rows: np.ndarray) -> Analysis:
-        """Of one sentence, from the rows that a `SingleParser` gave for it."""
-        trees, decisions, options = ChartTrees(*rows[:3]), Decisions(*rows[3:]), ParseOptions()
-        analysis = Analysis(*trees, decisions.tags, None, batch.offsets)
-        known = Constraints(batch, options, self.grammar, self.inventory, WIDTH)
-        self._fill_columns(analysis, batch, options, known, decisions)
-        return analysis
+        return scorer, candidates
 
     def _fill_columns(
         self, analysis: Analysis, batch: Batch, options: ParseOptions, known: Constraints, decisions: Decisions
     ) -> None:
+        """Put the tags, lemmas and labels that the guide chose into the analysis."""
         if not self.settings.needs_supertags:
             analysis.supertags[:] = -1  # the chart skipped some, so phrases come from the dependency tree
         decisions.labels[analysis.reattached_roots] = self._reattached_label
-        analysis.columns = known.columns(decisions.tags, decisions.full_tags)
+        analysis.columns = self._tag_columns(batch, options, known, decisions)
         analysis.columns[Column.DEPREL] = Filling(self._labels, decisions.labels)
+
+    def _tag_columns(
+        self, batch: Batch, options: ParseOptions, known: Constraints, decisions: Decisions
+    ) -> dict[Column, Filling]:
+        """Make the columns of tags and lemmas. A word that keeps the input's tag also keeps its lemma."""
+        columns = known.columns(decisions.tags, decisions.full_tags)
         if self.lemmatizer:
             full_tags = decisions.full_tags
             if options.tags != "predict":
                 full_tags = np.where(known.given_tags >= 0, known.given_tags, full_tags)
                 full_tags[known.keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
-            analysis.columns[Column.LEMMA] = self.lemmatizer.lemmas(batch.forms, full_tags)
+            columns[Column.LEMMA] = self.lemmatizer.lemmas(batch.forms, full_tags)
+        return columns
 
     def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
         return np.where(

@@ -148,7 +148,11 @@ class LinearSystem:
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
         return self._vocabulary.find(keys) + 1
 
-    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+    def tag(self, batch: Batch, options: ParseOptions) -> dict[Column, Filling]:
+        return self._run_tagger(batch, options)[2]
+
+    def _run_tagger(self, batch: Batch, options: ParseOptions) -> tuple[Words, np.ndarray, dict[Column, Filling]]:
+        """Return the tagged words, how far each one's tag leads the next, and the columns of tags and lemmas."""
         batch.spell_for(self.word_ids)
         forms = batch.forms
         form_classes = forms.form_classes[forms.ids]
@@ -157,21 +161,21 @@ class LinearSystem:
         keeps_tag, allowed = self._constraints(batch, options)
         tags, leads = self._tagger.classifier(words, allowed).run()
         words, lemmas = self._tagging.with_tags(words, forms, tags)
-        trees = self._parser.parse(words)
-        heads, labels = trees.heads, trees.labels
-
-        findings, no_supertags = (
-            Findings(np.column_stack([trees.shares, leads]), trees.transitions),
-            np.full_like(heads, -1),
-        )
-        analysis = Analysis(heads, no_supertags, np.zeros_like(heads), tags, findings, sentence_parts)
-        analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, self.style.single_root)
-        labels[analysis.reattached_roots] = self._parser.labeller.reattached_label
-        analysis.columns = self.inventory.fillings(np.where(keeps_tag, -1, tags))
-        analysis.columns[Column.DEPREL] = Filling(self._parser.labeller.names, labels)
+        columns = self.inventory.fillings(np.where(keeps_tag, -1, tags))
         if lemmas:
             lemmas.ids[keeps_tag & ~batch.is_empty(Column.LEMMA)] = -1
-            analysis.columns[Column.LEMMA] = lemmas
+            columns[Column.LEMMA] = lemmas
+        return words, leads, columns
+
+    def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+        words, leads, columns = self._run_tagger(batch, options)
+        trees = self._parser.parse(words)
+        heads, labels, sentence_parts = trees.heads, trees.labels, words.offsets
+        findings = Findings(np.column_stack([trees.shares, leads]), trees.transitions)
+        analysis = Analysis(heads, np.full_like(heads, -1), np.zeros_like(heads), words.tags, findings, sentence_parts)
+        analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, self.style.single_root)
+        labels[analysis.reattached_roots] = self._parser.labeller.reattached_label
+        analysis.columns = columns | {Column.DEPREL: Filling(self._parser.labeller.names, labels)}
         return analysis
 
     def _constraints(
