@@ -34,6 +34,9 @@ class Chunk(NamedTuple):
     first_line: int
     offset: int = 0  # of its first character, in raw text
     file_number: int = 1
+    # What raw text was made from, which tells the layout stage what is left to do. "typed": a plain file or a record.
+    # "blocks": a reader has removed the markup and put each block on a line. "printed": the lines and pages of a PDF.
+    kind: str = "typed"
 
     def decoded(self, encoding: str = "UTF-8") -> str:
         if b"\0" in self.text:
