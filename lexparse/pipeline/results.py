@@ -158,6 +158,8 @@ class Token:
 
     def __repr__(self) -> str:
         tag = self.xpos if self.upos == "_" else self.upos
+        if not self.sentence._parsed.has_trees:
+            return f"<Token {self.text!r} {tag}>"
         above = "" if self.head is None else f" of {self.head.text!r}"
         return f"<Token {self.text!r} {tag} {self.label}{above}>"
 
@@ -185,7 +187,7 @@ class Sentence:
         self.doc_fields: dict[str, Any] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        trees = self.to_conllu(), self.to_brackets()
+        trees = self.to_conllu(), self.to_brackets() if self._parsed.has_trees else ""
         return _lone_sentence, (*trees, self.head_probabilities, self.log_probability, self.doc_id, self.doc_fields)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
@@ -205,7 +207,7 @@ class Sentence:
 
     def __len__(self) -> int:
         """The number of words."""
-        return len(self.head_array)
+        return len(self._parsed.heads[self._words])
 
     def __iter__(self) -> Iterator[Token]:
         """A `Token` for each word, from left to right."""
@@ -238,6 +240,7 @@ class Sentence:
     @property
     def head_array(self) -> np.ndarray:
         """`heads` as a read-only NumPy array, without an object for any word."""
+        self._parsed.require_trees()
         heads = self._parsed.heads[self._words]
         heads.flags.writeable = False
         return heads
@@ -335,6 +338,7 @@ class Sentence:
     def _scene(self, phrases: bool) -> "Scene":
         from lexparse.io.pictures.scene import dependency_scenes
 
+        self._parsed.require_trees()
         if phrases:
             return self._phrase_tree()
         scene = dependency_scenes(selected(self._parsed.filled, [self._index]))[0]
@@ -345,14 +349,16 @@ class Sentence:
     def _phrase_tree(self) -> Node:
         return tree_of_brackets(self.to_brackets(), self.words)
 
-    def _repr_svg_(self) -> str:
-        return self.to_svg()
+    def _repr_svg_(self) -> str | None:
+        return self.to_svg() if self._parsed.has_trees else None
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         # Jupyter would shrink a long sentence's bare SVG to the page's width.
-        return f'<div style="overflow-x: auto">{self.to_svg()}</div>'
+        return f'<div style="overflow-x: auto">{self.to_svg()}</div>' if self._parsed.has_trees else None
 
     def __repr__(self) -> str:
+        if not self._parsed.has_trees:
+            return f"<Sentence {' '.join(self.words)}>"
         arcs = zip(self.words, self.labels, self.heads, strict=True)
         return f"<Sentence {' '.join(f'{word}/{label}/{head}' for word, label, head in arcs)}>"
 
@@ -369,7 +375,7 @@ def _lone_sentence(
     from lexparse.pipeline.brackets import WrittenBrackets
 
     batch = batch_of_conll(conllu.encode(), "<sentence>")
-    heads = np.array(batch.column(Column.HEAD), np.int32)
+    heads = np.array(batch.column(Column.HEAD) if brackets else [-1] * batch.word_count, np.int32)
     probabilities = None if head_probabilities is None else np.array(head_probabilities)
     parsed = ParsedBatch._as_written(batch, heads, probabilities, WrittenBrackets([brackets]))
     sentence = Sentence(parsed, 0, log_probability)
