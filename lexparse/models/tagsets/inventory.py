@@ -10,8 +10,17 @@ from lexparse.modelfile import Section, require
 from lexparse.trees.batch import EMPTY, TAG_COLUMNS, Column, Filling, Strings
 from lexparse.trees.treebank import Tag
 
+_MOST_REMEMBERED = 20_000  # answers of `agreeing`, since input can have any number of distinct tags
+
+
+def _agreement(given: Tag, tag: Tag) -> tuple[bool, bool, float]:
+    """Whether `tag` has the given XPOS, whether it has the given UPOS, and the share of features that both have."""
+    wanted, own = set(given.feats.split("|")) - {EMPTY}, set(tag.feats.split("|"))
+    return EMPTY != given.xpos == tag.xpos, EMPTY != given.upos == tag.upos, len(wanted & own) / len(wanted | own)
+
 
 def estimate_inventory(tags: Sequence[Tag]) -> Section:
+    """List the distinct tags, the most frequent first."""
     ranked = [tag for tag, _ in Counter(tags).most_common()]
     return Section({name: [tag[place] for tag in ranked] for place, name in enumerate(Tag._fields)})
 
@@ -23,6 +32,7 @@ class Inventory:
         columns = [section.strings(name) for name in Tag._fields]
         self.tags = [Tag(*values) for values in zip(*columns, strict=True)]
         require(self.tags and all(map(all, columns)), "a tag is empty")
+        self._agreeing: dict[Tag, tuple[int, ...]] = {}
         # A column that the treebank leaves empty is not predicted.
         self._columns = {
             column: Strings.pack(values)
@@ -32,6 +42,9 @@ class Inventory:
 
     def __len__(self) -> int:
         return len(self.tags)
+
+    def __contains__(self, tag: Tag) -> bool:
+        return tag in self._ids
 
     @cached_property
     def _ids(self) -> dict[Tag, int]:
@@ -49,7 +62,24 @@ class Inventory:
         found = [exact[tag] if tag in exact else likeliest.get(tag.xpos, likeliest.get(tag.upos, -1)) for tag in tags]
         return np.array(found, np.int32)
 
+    def agreeing(self, given: Tag) -> tuple[int, ...]:
+        """Return the tags that agree best with those columns of `given` that are not `_`; none if no tag does at all."""
+        if (found := self._agreeing.get(given)) is None:
+            scores = [_agreement(given, tag) for tag in self.tags]
+            best = max(scores)
+            found = tuple(index for index, score in enumerate(scores) if score == best) if any(best) else ()
+            if len(self._agreeing) < _MOST_REMEMBERED:
+                self._agreeing[given] = found
+        return found
+
+    def nearest(self, wanted: int, among: Sequence[int]) -> int:
+        """Return the tag of `among` that is most like the tag `wanted`; of equal ones, the first."""
+        if wanted in among:
+            return wanted
+        return max(among, key=lambda other: _agreement(self.tags[wanted], self.tags[other]))
+
     def knows(self, name: str) -> bool:
+        """Is this the XPOS or the UPOS of any tag?"""
         return name in self._likeliest
 
     def named(self, name: str) -> Tag:
