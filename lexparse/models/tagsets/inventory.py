@@ -63,7 +63,7 @@ class Inventory:
         return np.array(found, np.int32)
 
     def agreeing(self, given: Tag) -> tuple[int, ...]:
-        """Return the tags that agree best with those columns of `given` that are not `_`; none if no tag does at all."""
+        """Return the tags that agree best with those columns of `given` that are not `_`, if any agree at all."""
         if (found := self._agreeing.get(given)) is None:
             scores = [_agreement(given, tag) for tag in self.tags]
             best = max(scores)
