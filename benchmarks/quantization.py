@@ -11,7 +11,7 @@ from lexparse.models.guide.choices import gold_passage, list_choices
 from lexparse.models.guide.estimate import guide_section
 from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.learning import Learner
-from lexparse.models.guide.network import Shard, encode, no_dropout
+from lexparse.models.guide.network import Shard, encode
 from lexparse.models.tagsets.inventory import Inventory, estimate_inventory
 from lexparse.models.tagsets.reductions import with_chosen_tagset
 from lexparse.training import read_trees
@@ -23,17 +23,20 @@ from lexparse.util._keymap import KeyMap
 
 
 def best_arcs(projections: np.ndarray, table: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    def projection(start: int) -> np.ndarray:
-        return projections[:, start : start + shapes.PROJECTION_WIDTH]
+    width = len(table["root"])
+    distances = shapes.DISTANCES * width
+
+    def projection(number: int) -> np.ndarray:
+        return projections[:, number * width : (number + 1) * width]
 
     words = np.arange(len(projections))
     buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
     scores = projection(shapes.DEPENDENT) @ projection(shapes.HEAD).T - 1e9 * np.eye(len(words))
     scores += (
-        projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets]
-        + projections[words, shapes.HEAD_DISTANCES + buckets]
+        projections[words[:, None], distances + buckets]
+        + projections[words, distances + shapes.DISTANCE_WIDTH + buckets]
     )
-    heads = np.column_stack([projections[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE], scores]).argmax(axis=1)
+    heads = np.column_stack([projections[:, distances + shapes.ROOT_DISTANCE], scores]).argmax(axis=1)
     pairs = np.maximum(
         projection(shapes.LABEL_DEPENDENT) + np.vstack([table["root"], projection(shapes.LABEL_HEAD)])[heads], 0
     )
@@ -58,7 +61,7 @@ def main() -> None:
         arcs = {"floats": [], "integers": []}
         for sentence, words in enumerate(np.split(features, scored.offsets[1:-1])):
             shard = Shard(np.array([0, len(words)], np.int32), words, None, None)
-            states = encode(weights, learner.embeddings, shard, no_dropout).states
+            states = encode(weights, learner.embeddings, shard).states
             arcs["floats"].append(best_arcs(states @ weights.projections + weights.projection_biases, guide.arrays))
             arcs["integers"].append(best_arcs(encoder.projections_array(sentence) / 256, guide.arrays))
         rows = []

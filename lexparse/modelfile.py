@@ -16,8 +16,8 @@ from numpy.typing import DTypeLike
 from lexparse.errors import LexparseError, OptionError
 from lexparse.util.files import FilePath, replacing
 
-# Format 2 adds optional parts, which a release that knows only format 1 would pass over in silence.
-VERSION = 2
+# Each format adds optional parts, which a release that knows only an earlier one would pass over in silence.
+VERSION = 3
 MAGIC = b"LEXPARSE"
 HEADER = struct.Struct("<8sIIQ")  # magic, version, CRC-32 of what follows the header, bytes of JSON
 ALIGNMENT = 64

@@ -23,7 +23,7 @@ from lexparse.util.parallel import ordered_map
 if TYPE_CHECKING:
     from lexparse.pipeline.documents import Document
 
-_PLAIN_CHOICES = ("best", "pruned", "calibrated")
+_PLAIN_CHOICES = ("best", "pruned", "calibrated", None)
 
 
 class Parser:
@@ -53,6 +53,7 @@ class Parser:
         search: str = "pruned",
         probabilities: str = "calibrated",
         threads: int | None = None,
+        only: str | None = None,
     ) -> list[Sentence]:
         """Split raw text into sentences and words, and parse those.
 
@@ -63,12 +64,13 @@ class Parser:
             search: `"pruned"`, `"beam"` or `"exhaustive"`, as in `parse`.
             probabilities: `"calibrated"` or `"raw"`, as in `parse`.
             threads: How many to use for a long text; all cores by default.
+            only: Stop early: after the `"tokens"`, or after the `"tags"` and lemmas. No tree is made.
 
         Returns:
             The sentences, in order.
         """
         check_choice("decoder", decode, DECODERS)
-        options = self._parse_options(None, search, probabilities, uses_probabilities(confidence, decode))
+        options = self._parse_options(None, search, probabilities, uses_probabilities(confidence, decode), only)
 
         def sentences(job: Job) -> list[Sentence]:
             batch = job()
@@ -84,6 +86,8 @@ class Parser:
         ids: Iterable[Any] | None = None,
         confidence: bool = False,
         threads: int | None = None,
+        *,
+        only: str | None = None,
     ) -> Iterator["Document"]:
         """Parse many texts, each by itself, about as fast as one long text. They are read as they are needed.
 
@@ -92,15 +96,16 @@ class Parser:
             ids: Any object for each text, which comes back as it is. By default they count from 1.
             confidence: Also work out how likely each head is to be right.
             threads: How many to use; all cores by default.
+            only: Stop early: after the `"tokens"`, or after the `"tags"` and lemmas. No tree is made.
 
         Returns:
             An iterator with a `Document` for each text, in order: the list of its sentences, with its `id` and `text`.
         """
         from lexparse.pipeline.documents import parse_documents
 
-        pipeline = self._pipeline
+        pipeline, options = self._pipeline, self._parse_options(None, "pruned", "calibrated", confidence, only)
         return parse_documents(
-            texts, ids, pipeline.tokenize, lambda batch: pipeline.analyse(batch, ParseOptions(), confidence), threads
+            texts, ids, pipeline.tokenize, lambda batch: pipeline.analyse(batch, options, confidence), threads
         )
 
     def parse(
@@ -112,6 +117,7 @@ class Parser:
         decode: str = "best",
         search: str = "pruned",
         probabilities: str = "calibrated",
+        only: str | None = None,
     ) -> Sentence:
         """Parse one sentence that is split into words already.
 
@@ -123,16 +129,17 @@ class Parser:
             search: `"pruned"` lets arc scores prune before the chart. `"beam"` leaves that to the chart's own scores,
                 and is slow. `"exhaustive"` drops nothing, and is very slow.
             probabilities: `"calibrated"` on held-out trees, or the model's own `"raw"` ones.
+            only: Stop early: after the `"tokens"`, or after the `"tags"` and lemmas. No tree is made.
 
         Returns:
             The parsed sentence.
         """
-        is_plain = tags is None and not confidence and (decode, search, probabilities) == _PLAIN_CHOICES
+        is_plain = tags is None and not confidence and (decode, search, probabilities, only) == _PLAIN_CHOICES
         single = self._pipeline.single_sentences if is_plain and isinstance(words, list | tuple) else None
         if single and (parsed := single.parse(list(words))):
             return Sentence(parsed, 0)
         check_choice("decoder", decode, DECODERS)
-        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode))
+        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode), only)
         return Sentence(self._pipeline.analyse(self._batch_of(words, tags), options, confidence, decode), 0)
 
     def pipe(
@@ -145,6 +152,7 @@ class Parser:
         search: str = "pruned",
         probabilities: str = "calibrated",
         threads: int | None = None,
+        only: str | None = None,
     ) -> Iterator[Sentence]:
         """Parse a stream of sentences in batches, which is faster than a loop over `parse`.
 
@@ -156,12 +164,13 @@ class Parser:
             search: `"pruned"`, `"beam"` or `"exhaustive"`, as in `parse`.
             probabilities: `"calibrated"` or `"raw"`, as in `parse`.
             threads: How many to use; all cores by default.
+            only: Stop early: after the `"tokens"`, or after the `"tags"` and lemmas. No tree is made.
 
         Returns:
             An iterator over the parsed sentences, in order.
         """
         check_choice("decoder", decode, DECODERS)
-        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode))
+        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode), only)
         jobs = word_jobs(sentences, tags, self._pipeline.system.inventory.named)
         batches = ordered_map(lambda job: self._pipeline.analyse(job(), options, confidence, decode), jobs, threads)
         return (Sentence(parsed, index) for parsed in batches for index in range(parsed.batch.sentence_count))
@@ -240,6 +249,7 @@ class Parser:
         text_field: str | None = None,
         id_field: str | None = None,
         normalize: bool = False,
+        only: str | None = None,
     ) -> int:
         """Parse files into a file, as `lexparse parse` does, in memory that does not grow with them.
 
@@ -263,6 +273,7 @@ class Parser:
             text_field: The field of a record that has its text; by default found by its name.
             id_field: The field that has its id; by default found by its name.
             normalize: Write the words in Unicode's NFC, which CoNLL-U asks for, and not as they were typed.
+            only: Stop early: after the `"tokens"`, or after the `"tags"` and lemmas. No tree is made.
 
         Returns:
             How many bad sentences and records were skipped.
@@ -273,6 +284,7 @@ class Parser:
             probabilities,
             uses_probabilities(confidence, decode, nbest),
             self._pipeline.dictionary(dictionary, encoding),
+            only,
         )
         output_format, on_error = chosen_format(output_format, output), on_error if rejects is None else "skip"
         file_options = FileOptions(output_format, options, confidence, nbest, decode, on_error, normalize)
@@ -284,10 +296,10 @@ class Parser:
         return job()
 
     def _parse_options(
-        self, tags: object, search: str, probabilities: str, uses_probabilities: bool = True
+        self, tags: object, search: str, probabilities: str, uses_probabilities: bool = True, only: str | None = None
     ) -> ParseOptions:
         source = "predict" if tags is None else "given"
-        return self._pipeline.parse_options(source, search, probabilities, uses_probabilities)
+        return self._pipeline.parse_options(source, search, probabilities, uses_probabilities, only=only)
 
 
 def load(path: FilePath | None = None) -> Parser:

@@ -16,7 +16,7 @@ from tiny_encoder import make_tiny_encoder
 
 import lexparse
 from lexparse.modelfile import model_bytes
-from lexparse.models.guide import additions, checkpoints, learning
+from lexparse.models.guide import additions, checkpoints, learning, recipe
 from lexparse.models.pretrained import stored_states
 from lexparse.models.pretrained.encoder import PretrainedEncoder
 from lexparse.models.pretrained.hub import locate
@@ -219,11 +219,11 @@ def test_a_stopped_run_goes_on_to_the_same_model(treebank, tmp_path, monkeypatch
     monkeypatch.setenv("LEXPARSE_CACHE", str(tmp_path))
     steps, last, update = [], None, learning.Learner._update
 
-    def counted(self, results, step, rate):
+    def counted(self, results, step, *others):
         if step == last:
             raise KeyboardInterrupt
         steps.append(step)
-        return update(self, results, step, rate)
+        return update(self, results, step, *others)
 
     def trained(**options):
         steps.clear()
@@ -276,7 +276,7 @@ def test_much_silver_lightens_dropout_and_little_does_not(treebank, write, monke
     monkeypatch.setattr(learning.Learner, "run", lambda self, report: (learners.append(self), run(self, report)))
     silver = write("silver.conllu", conllu(NEW, 1200, 2))
     for usual_words in (200_000, 100):
-        monkeypatch.setattr(learning, "USUAL_WORDS", usual_words)
+        monkeypatch.setattr(recipe, "USUAL_WORDS", usual_words)
         train(treebank, silver=silver, epochs=1)
     train(treebank, epochs=1)
     little, much, none = (np.mean(one.shard(np.arange(300), np.random.default_rng(0)).features < 0) for one in learners)

@@ -56,6 +56,7 @@ def command(
         choices.pop("probabilities"),
         uses_probabilities(choices["confidence"], choices["decode"], choices["nbest"]),
         pipeline.dictionary(choices.pop("dictionary")),
+        choices.pop("only"),
     )
     file_options = FileOptions(parse_options=parse_options, **choices)
     file_options.check()

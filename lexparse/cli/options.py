@@ -16,7 +16,7 @@ from lexparse.io.formats.sources import INPUT_FORMATS
 from lexparse.io.streams.paths import source_of, sources_of, with_reading
 from lexparse.io.streams.progress import watched
 from lexparse.pipeline.file_options import DECODERS, MOST_TREES
-from lexparse.pipeline.options import PROBABILITIES, SEARCHES, TAG_SOURCES
+from lexparse.pipeline.options import EARLY_STOPS, PROBABILITIES, SEARCHES, TAG_SOURCES
 from lexparse.trees.style import STYLES
 from lexparse.trees.switches import Switches
 from lexparse.util.files import STANDARD_STREAM
@@ -174,6 +174,7 @@ def parsing(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--nbest", type=click.IntRange(1, MOST_TREES), metavar="K", help="Write the K best trees."),
         click.option("--confidence", is_flag=True, help="Write each head's probability into MISC, as HeadProb."),
         tags,
+        click.option("--only", type=click.Choice(EARLY_STOPS), help="Stop after the tokens, or the tags and lemmas."),
         click.option("--to", "output_format", type=click.Choice(OUTPUT_FORMATS), default="conllu", help=formats),
         input_format,
     ):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from lexparse.errors import LexparseError, check_choice
+from lexparse.errors import LexparseError, OptionError, check_choice
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.sources import Job, batch_jobs
 from lexparse.io.model_store import model_path
@@ -18,7 +18,7 @@ from lexparse.io.streams.chunks import Chunk
 from lexparse.io.streams.paths import Paths, path_list, source_of
 from lexparse.modelfile import Section, naming_damage, read_model
 from lexparse.pipeline.no_effect import warn_of_idle_parsing
-from lexparse.pipeline.options import PROBABILITIES, SEARCHES, ParseOptions
+from lexparse.pipeline.options import EARLY_STOPS, PROBABILITIES, SEARCHES, ParseOptions
 from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.results import Sentence
 from lexparse.pipeline.systems.base import ChartSystem
@@ -58,11 +58,16 @@ class Pipeline:
         probabilities: str,
         uses_probabilities: bool,
         dictionary: Mapping[str, Sequence[str]] | None = None,
+        only: str | None = None,
     ) -> ParseOptions:
         """A caller's choices, checked, with a warning for each that would change nothing."""
         check_choice("search", search, SEARCHES)
         check_choice("kind of probabilities", probabilities, PROBABILITIES)
-        options = ParseOptions(tags, dictionary or {}, search, probabilities=probabilities)
+        if only is not None:
+            check_choice("stage to stop after", only, EARLY_STOPS)
+            if uses_probabilities:
+                raise OptionError(f"only {only} makes no tree, and so goes with none of confidence, nbest and decode")
+        options = ParseOptions(tags, dictionary or {}, search, probabilities=probabilities, only=only)
         warn_of_idle_parsing(self.system_name, options, uses_probabilities)
         return options
 
@@ -74,6 +79,8 @@ class Pipeline:
         self, batch: Batch, options: ParseOptions, confidence: bool = False, decode: str = "best"
     ) -> ParsedBatch:
         """The best tree of each sentence, with the probabilities of its heads if `confidence` is wanted."""
+        if options.only:
+            return ParsedBatch.without_trees(batch, self.system.tag(batch, options) if options.only == "tags" else {})
         if decode == "expected":
             self.chart_system("expected heads")
         is_raw = options.probabilities == "raw" and self.has_forest

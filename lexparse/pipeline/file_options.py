@@ -36,6 +36,8 @@ class FileOptions(NamedTuple):
         check_choice("way to meet errors", self.on_error, ERROR_POLICIES)
         if self.confidence and self.output_format in ("conllx", "brackets"):
             raise OptionError(f"confidence goes into the MISC column, which {self.output_format} does not have")
+        if self.parse_options.only and self.output_format == "brackets":
+            raise OptionError(f"brackets are trees, and only {self.parse_options.only} makes none")
         if is_immediate and self.output_format == "parquet":
             raise OptionError("Parquet can be read only when it is whole, and so gives no immediate answer")
         if self.nbest is not None:

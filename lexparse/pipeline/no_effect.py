@@ -17,6 +17,10 @@ def warn_of_no_effect(option: str, reason: str) -> None:
 
 def warn_of_idle_parsing(system: str, options: ParseOptions, uses_probabilities: bool) -> None:
     has_chart = TABLE[system].has_forest
+    if options.only and options.method != "pruned":
+        warn_of_no_effect("search", f"with --only {options.only}, which makes no tree")
+    if options.only == "tokens" and (options.tags != "predict" or options.dictionary):
+        warn_of_no_effect("dictionary" if options.dictionary else "tags", "with --only tokens")
     if options.method != "pruned" and not has_chart:
         flag = "exhaustive (--search exhaustive)" if options.method == "exhaustive" else f"search {options.method}"
         warn_of_no_effect(flag, f"with {system}, which has no chart")

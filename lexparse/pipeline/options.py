@@ -7,6 +7,7 @@ from lexparse.errors import OptionError
 from lexparse.models.collins._rules import Rules
 from lexparse.search._search import Search
 from lexparse.search.settings import BEAM, SearchSettings
+from lexparse.trees.batch import Batch
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches
 from lexparse.util.files import FilePath
@@ -14,6 +15,7 @@ from lexparse.util.files import FilePath
 TAG_SOURCES = ("predict", "given", "unknown")
 SEARCHES = ("pruned", "beam", "exhaustive")
 PROBABILITIES = ("calibrated", "raw")
+EARLY_STOPS = ("tokens", "tags")
 
 
 class ParseOptions(NamedTuple):
@@ -22,6 +24,7 @@ class ParseOptions(NamedTuple):
     method: str = "pruned"  # one of SEARCHES
     search: Callable[[Rules, SearchSettings], Search] = Search
     probabilities: str = "calibrated"  # one of PROBABILITIES
+    only: str | None = None  # one of EARLY_STOPS, where no tree is wanted
 
     def adjust(self, settings: SearchSettings) -> SearchSettings:
         """A system's own settings, as these options change them."""
@@ -52,3 +55,4 @@ class TrainingOptions(NamedTuple):
     vectors: FilePath | None = None
     encoder: FilePath | None = None
     silver: Sequence[FilePath] = ()
+    held_out: Batch | None = None  # trees that are scored while a guide trains

@@ -18,7 +18,7 @@ from lexparse.models.guide.choices import gold_passage, list_choices
 from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.learning import Learner
 from lexparse.models.guide.loops import adam_step, embedding_step, spread_rows
-from lexparse.models.guide.network import Weights, backpropagate, encode, no_dropout
+from lexparse.models.guide.network import Weights, backpropagate, encode
 from lexparse.models.guide.quantize import quantize
 from lexparse.parser import pipeline_of
 from lexparse.pipeline import fitting
@@ -38,11 +38,14 @@ def learner_of(parser, text, size):
     return Learner(Examples(gold_passage(corpus, choices, system.grammar, system.inventory)), choices, size, 0)
 
 
-def test_gradients_equal_finite_differences(crossing):
+@pytest.mark.parametrize("width", shapes.PROJECTION_WIDTHS)
+def test_gradients_equal_finite_differences(crossing, width):
     size, rng = shapes.Size((shapes.BOTH, shapes.BACKWARD, shapes.FORWARD), 4, 1, 0.2), np.random.default_rng(0)
+    size = size._replace(projection_width=width)
     learner = learner_of(crossing, random_treebank(1, 6, 20, projective=False), size)
     shard = learner.shard(np.arange(6), rng)
-    shard = shard._replace(pretrained=rng.normal(0, 1, (len(shard.heads), 5)))
+    shard = shard._replace(pretrained=rng.normal(0, 1, (len(shard.heads), 5)), trust=rng.random(len(shard.heads)))
+    shard.heads[::5] = -1
     weights, gradients, unused = (Weights(size, len(learner.weights.parts), 5, np.float64) for _ in range(3))
     weights.flat[:] = rng.normal(0, 0.15, weights.flat.shape)
     for inputs in weights.inputs:
@@ -56,7 +59,7 @@ def test_gradients_equal_finite_differences(crossing):
         )
 
     by_embeddings = np.zeros_like(embeddings)
-    spread_rows(run(gradients).by_words, *shard.feature_runs, by_embeddings)
+    spread_rows(run(gradients).word_gradient, *shard.feature_runs, by_embeddings)
 
     def arrays_of(one):
         outputs = (one.projections, one.projection_biases, one.root, one.parts)
@@ -143,7 +146,7 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
     learner.embeddings *= 5
     # Weights that are all of one sign are the worst case.
     learner.weights.projections[:] = learner.weights.projections * (0.01 if bias else 1) + bias
-    last, layers = encode(learner.weights, learner.embeddings, learner.shard(np.arange(20)), no_dropout)
+    last, layers = encode(learner.weights, learner.embeddings, learner.shard(np.arange(20)))
     section = quantize(
         learner.weights, learner.keys, learner.embeddings, np.stack([*(layer.inputs for layer in layers), last])
     )
@@ -156,8 +159,12 @@ def test_integers_stay_close_to_floats_and_never_overflow(crossing, bias):
     assert np.std(found / 256 - expected) < 0.05 * np.std(expected)
 
 
-def test_scores_and_choices_equal_numpy(crossing):
-    system, table = pipeline_of(crossing).system, pipeline_of(crossing).model.parts["guide"].arrays
+@pytest.mark.parametrize("width", shapes.PROJECTION_WIDTHS)
+def test_scores_and_choices_equal_numpy(write, monkeypatch, width):
+    monkeypatch.setitem(shapes.SIZES, "small", shapes.SIZES["small"]._replace(projection_width=width))
+    treebank = write("treebank.conllu", random_treebank(1, 300, 14, projective=False))
+    pipeline = pipeline_of(lexparse.train(treebank, size="small", epochs=3))
+    system, table = pipeline.system, pipeline.model.parts["guide"].arrays
     batch = batch_of(random_treebank(5, 12, 40))
     shape, groups = (batch.word_count, 3), table["groups"]
     candidates = Candidates(None, None, np.full(shape, -1, np.int32), np.zeros(shape, np.uint64), np.zeros(shape, "f"))
@@ -167,8 +174,11 @@ def test_scores_and_choices_equal_numpy(crossing):
         system.analyse(batch, ParseOptions()),
     )
 
-    def projection(projections, start):
-        return projections[..., start : start + shapes.PROJECTION_WIDTH]
+    assert system.network.projection_width == width
+    distances = shapes.DISTANCES * width
+
+    def projection(projections, number):
+        return projections[..., number * width : (number + 1) * width]
 
     def scores_of(group, query):
         return table["vectors"][groups[group] : groups[group + 1]] @ query
@@ -179,11 +189,11 @@ def test_scores_and_choices_equal_numpy(crossing):
         buckets = shapes.BUCKETS[np.clip(words - words[:, None], -shapes.FARTHEST, shapes.FARTHEST) + shapes.FARTHEST]
         expected = projection(projections, shapes.DEPENDENT) @ projection(projections, shapes.HEAD).T
         expected += (
-            projections[words[:, None], shapes.DEPENDENT_DISTANCES + buckets]
-            + projections[words, shapes.HEAD_DISTANCES + buckets]
+            projections[words[:, None], distances + buckets]
+            + projections[words, distances + shapes.DISTANCE_WIDTH + buckets]
         )
         assert matrix[1:, 1:] == pytest.approx(expected, abs=0.01)
-        assert matrix[1:, 0] == pytest.approx(projections[:, shapes.DEPENDENT_DISTANCES + shapes.ROOT_DISTANCE])
+        assert matrix[1:, 0] == pytest.approx(projections[:, distances + shapes.ROOT_DISTANCE])
         for word, own in enumerate(projections, first):
             # Fixed point may swap choices that are all but tied, so their scores are compared.
             scores, found = scores_of(1, projection(own, shapes.TAG)), candidates.tags[word]
@@ -217,7 +227,10 @@ def test_the_ranking_of_supertags_equals_numpy(crossing):
     projections, dropped = np.concatenate([encoder.projections_array(sentence) for sentence in range(8)]) / 256, 0
     for own, [tag], [supertags] in zip(projections, candidates.tags, candidates.supertags.tolist(), strict=True):
         rows = slice(*table["groups"][3 + 2 * tag : 5 + 2 * tag])
-        scores = table["vectors"][rows] @ own[shapes.TAG : shapes.TAG + shapes.PROJECTION_WIDTH]
+        scores = (
+            table["vectors"][rows]
+            @ own[shapes.TAG * system.network.projection_width :][: system.network.projection_width]
+        )
         floor = min(scores.max() - 1.5, scores[1:].max())
         for rank, score in zip(table["values"][rows].tolist(), scores, strict=True):
             assert abs(score - floor) < 0.02 or supertags >> rank & 1 == (rank == 0 or score > floor)
@@ -234,8 +247,11 @@ def test_the_optimizers_equal_numpy():
     )
     assert weights == pytest.approx(expected, abs=1e-5)
 
-    expected[[2, 0]] -= 0.3 * gradient[:2] / np.sqrt(0.95 + 0.05 * (gradient[:2] ** 2).mean(axis=1, keepdims=True))
-    embedding_step(weights, np.array([2, 0]), gradient[:2], np.ones(3, "f"), 0.3)
+    sums = np.stack([gradient[0] + gradient[1], gradient[1]])
+    expected[[2, 1]] -= 0.3 * sums / np.sqrt(0.95 + 0.05 * (sums**2).mean(axis=1, keepdims=True))
+    features, row_squares = np.array([[2, -1], [1, 2], [-1, -1]], np.int32), np.ones(3, "f")
+    for share in range(2):
+        embedding_step(weights, features, gradient, row_squares, 0.3, share, 2)
     assert weights == pytest.approx(expected, abs=1e-5)
 
 
@@ -258,11 +274,11 @@ def test_a_layer_that_reads_one_way_is_blind_to_the_other(crossing):
     learner = learner_of(crossing, text, shapes.Size((shapes.BACKWARD,), 32, 1, 0))
     shard = learner.shard(np.arange(1))
     shard = shard._replace(offsets=np.array([0, 2], np.int32), features=np.zeros((2, 11), np.int32))
-    before = encode(learner.weights, learner.embeddings, shard, no_dropout).states
+    before = encode(learner.weights, learner.embeddings, shard).states
     for changed, is_seen in ((0, False), (1, True)):
         features = shard.features.copy()
         features[changed] = -1
-        after = encode(learner.weights, learner.embeddings, shard._replace(features=features), no_dropout).states
+        after = encode(learner.weights, learner.embeddings, shard._replace(features=features)).states
         assert np.array_equal(after[1 - changed], before[1 - changed]) != is_seen
 
 
@@ -271,7 +287,8 @@ def test_loops_give_the_same_bits_when_just_compiled_and_when_cached(tmp_path):
         "import numpy as np; from lexparse.models.guide.loops import choice_loss; "
         "queries, table = np.random.default_rng(0).normal(0, 0.3, (2, 50, 64)).astype('f'); "
         "gradients = np.zeros((2, 50, 64), 'f'); "
-        "choice_loss(queries, np.zeros((50, 2), int), np.array([0, 50]), table, 0.7, *gradients); "
+        "choice_loss(queries, np.zeros((50, 2), int), np.array([0, 50]), table, np.ones(50, 'f'), "
+        "*gradients, np.zeros(50, bool)); "
         "print(gradients.tobytes().hex())"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -9,13 +9,14 @@ The low bits of a score count down with its place, so of equal scores the first 
 """
 
 cimport cython
+from libc.math cimport expf, logf
 from libc.stdint cimport INT32_MIN, int16_t, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from lexparse.arcs._scorer cimport Scorer
 from lexparse.models.guide._encoder cimport Encoder
-from lexparse.models.guide._simd cimport BLOCK, PLACES, PROJECTION, PROJECTION_UNIT, Kernels
+from lexparse.models.guide._simd cimport BLOCK, PLACES, PROJECTION_UNIT, Kernels
 
 import numpy as np
 
@@ -30,10 +31,10 @@ cdef enum:
     SUPERTAGS = 3
     BARRED = -(1 << 30)  # the bias of what must not be chosen
     LARGEST_WEIGHT = 2047
+    TAGGED_TOGETHER = 64  # words
 
-cdef int DEPENDENT = shapes.DEPENDENT, HEAD = shapes.HEAD, TAG = shapes.TAG, PROJECTIONS = shapes.PROJECTIONS
-cdef int LABEL_DEPENDENT = shapes.LABEL_DEPENDENT, LABEL_HEAD = shapes.LABEL_HEAD
-cdef int DEPENDENT_DISTANCES = shapes.DEPENDENT_DISTANCES, HEAD_DISTANCES = shapes.HEAD_DISTANCES
+cdef int HEAD = shapes.HEAD, LABEL_DEPENDENT = shapes.LABEL_DEPENDENT, LABEL_HEAD = shapes.LABEL_HEAD, TAG = shapes.TAG
+cdef int DISTANCES = shapes.DISTANCES, DISTANCE_WIDTH = shapes.DISTANCE_WIDTH
 cdef int ROOT_DISTANCE = shapes.ROOT_DISTANCE, FARTHEST = shapes.FARTHEST
 cdef const int32_t[::1] BUCKETS = shapes.BUCKETS
 
@@ -46,6 +47,7 @@ cdef class Table:
     cdef const int32_t[::1] biases, groups, first_blocks, values, node_tags
     cdef const int32_t[:, ::1] label_biases  # [at the root?, label]: barred where it was never seen
     cdef const int16_t[::1] root
+    cdef int width  # of a vector
     cdef float nat  # in a score
 
     def __init__(self, section, supertags, int tag_count, int full_tag_count, int label_count):
@@ -60,18 +62,21 @@ cdef class Table:
         require(sizes.max() <= PLACES, "a group of the guide is too large")
         places = np.arange(len(values)) - np.repeat(groups[: len(sizes)], sizes)
         rows = places + np.repeat(first_blocks[: len(sizes)] * BLOCK, sizes)
-        vectors = section.array("vectors", np.float32, (len(values), PROJECTION))
+        self.width = width = len(section.array("root", np.float32, (None,)))
+        columns = len(section.parts["network"].parts["roles"].arrays["scales"])
+        require(width in shapes.PROJECTION_WIDTHS and columns == shapes.projection_columns(width), "the guide's widths differ")
+        vectors = section.array("vectors", np.float32, (len(values), width))
         unit = LARGEST_WEIGHT / max(float(np.abs(vectors).max()), 1)
-        padded = np.zeros((first_blocks[len(sizes)] * BLOCK, PROJECTION), np.int16)
+        padded = np.zeros((first_blocks[len(sizes)] * BLOCK, width), np.int16)
         biases = np.full(len(padded), BARRED, np.int32)
         padded[rows], biases[rows] = np.rint(vectors * unit), PLACES - 1 - places
-        self.blocks = aligned(padded.reshape(-1, BLOCK, PROJECTION // 2, 2).transpose(0, 2, 1, 3)).reshape(-1, PROJECTION * BLOCK)
+        self.blocks = aligned(padded.reshape(-1, BLOCK, width // 2, 2).transpose(0, 2, 1, 3)).reshape(-1, width * BLOCK)
         self.biases, self.nat = biases, unit * PROJECTION_UNIT
         self.groups, self.first_blocks, self.values, self.node_tags = groups, first_blocks, values, supertags.tags
         label_biases = np.tile(biases[: first_blocks[1] * BLOCK], (2, 1))
         label_biases[:, :label_count][section.array("label_places", np.uint8, (2, label_count)) == 0] += BARRED
         self.label_biases = label_biases
-        self.root = np.clip(section.array("root", np.float32, (PROJECTION,)) * PROJECTION_UNIT, -16383, 16383).astype(np.int16)
+        self.root = np.clip(section.array("root", np.float32, (width,)) * PROJECTION_UNIT, -16383, 16383).astype(np.int16)
 
 
 cdef inline int place_of(int32_t score, int count) noexcept nogil:
@@ -85,6 +90,7 @@ cdef class GuideScorer(Scorer):
     cdef Encoder encoder
     cdef Table table
     cdef Kernels kernels
+    cdef int width, stride  # of one projection, and of all those of a word
     cdef int64_t tag_beam, supertag_beam
     cdef float supertag_weight
     cdef vector[float] supertag_scores
@@ -99,6 +105,9 @@ cdef class GuideScorer(Scorer):
 
     def __init__(self, Encoder encoder, Table table, candidates, tag_beam, supertag_beam, float supertag_weight=0):
         self.encoder, self.table, self.kernels = encoder, table, encoder.network.kernels
+        self.width, self.stride = encoder.network.projection_width, encoder.network.projection_columns
+        if self.width != table.width:
+            raise ValueError("the network and the table must be of one guide")
         self.tags, self.supertags, self.tag_scores = candidates.tags, candidates.supertags, candidates.scores
         self.supertag_weight, self.word_count = supertag_weight, encoder.form_ids.shape[0]
         self.tag_beam, self.supertag_beam = int(min(tag_beam * table.nat, 1e10)), int(min(supertag_beam * table.nat, 1e10))
@@ -112,11 +121,11 @@ cdef class GuideScorer(Scorer):
         self.score_arcs(length, scores)
         cdef int word
         for word in range(length):
-            self.choose_tags(first + word, self.projections + word * PROJECTIONS + TAG)
+            self.choose_tags(first + word, self.projections + word * self.stride + TAG * self.width)
 
     cdef void score_arcs(self, int length, float* scores) noexcept nogil:
         cdef int count = (length + BLOCK - 1) // BLOCK, word, head, k, bucket
-        self.head_blocks.resize(max(<int>self.head_blocks.size(), (count + 1) * PROJECTION * BLOCK))
+        self.head_blocks.resize(max(<int>self.head_blocks.size(), (count + 1) * self.width * BLOCK))
         self.scores.resize(max(<int>self.scores.size(), count * BLOCK))
         self.zeros.resize(self.scores.size())
         cdef int16_t* blocks = self.head_blocks.data() + (-<size_t>self.head_blocks.data() % 64) // sizeof(int16_t)
@@ -124,19 +133,19 @@ cdef class GuideScorer(Scorer):
         cdef int16_t* column
         cdef float* row
         cdef const int16_t* own
-        cdef const int16_t* head_distances = self.projections + HEAD_DISTANCES
+        cdef const int16_t* head_distances = self.projections + DISTANCES * self.width + DISTANCE_WIDTH
         cdef const int32_t* buckets = &BUCKETS[FARTHEST]
-        cdef int farthest = FARTHEST, stride = PROJECTIONS
+        cdef int farthest = FARTHEST, stride = self.stride
         cdef float unit = 1.0 / PROJECTION_UNIT
         for head in range(length):
-            column = blocks + head // BLOCK * PROJECTION * BLOCK + head % BLOCK * 2
-            own = self.projections + head * stride + HEAD
-            for k in range(PROJECTION // 2):
+            column = blocks + head // BLOCK * self.width * BLOCK + head % BLOCK * 2
+            own = self.projections + head * stride + HEAD * self.width
+            for k in range(self.width // 2):
                 memcpy(column + 2 * k * BLOCK, own + 2 * k, 2 * sizeof(int16_t))
         for word in range(length):
             row, own = scores + (word + 1) * (length + 1), self.projections + word * stride
-            self.kernels.score_blocks(own + DEPENDENT, blocks, self.zeros.data(), count, products)
-            own += DEPENDENT_DISTANCES
+            self.kernels.score_blocks(own, self.width, blocks, self.zeros.data(), count, products)
+            own += DISTANCES * self.width
             row[0] = unit * own[ROOT_DISTANCE]
             for head in range(length):
                 bucket = buckets[min(max(head - word, -farthest), farthest)]
@@ -152,7 +161,7 @@ cdef class GuideScorer(Scorer):
             return 0
         return place_of(
             self.kernels.score_blocks(
-                query, &self.table.blocks[first, 0], biases if biases else &self.table.biases[first * BLOCK],
+                query, self.width, &self.table.blocks[first, 0], biases if biases else &self.table.biases[first * BLOCK],
                 self.table.first_blocks[group + 1] - first, self.scores.data(),
             ),
             count,
@@ -190,7 +199,7 @@ cdef class GuideScorer(Scorer):
             self.supertag_scores.resize(length * width * 64)
         for word in range(length):
             for i in range(width):
-                tag, query = self.tags[first + word, i], self.projections + word * PROJECTIONS + TAG
+                tag, query = self.tags[first + word, i], self.projections + word * self.stride + TAG * self.width
                 if tag > 0:
                     self.supertags[first + word, i] = self.likely_supertags(tag, query)
                 if tag > 0 and self.supertag_weight:
@@ -225,19 +234,46 @@ cdef class GuideScorer(Scorer):
 
     cdef int label(self, int modifier, int head) noexcept nogil:
         cdef int16_t[64] pair
-        cdef const int16_t* own = self.projections + (modifier - 1) * PROJECTIONS + LABEL_DEPENDENT
-        cdef const int16_t* other = self.projections + (head - 1) * PROJECTIONS + LABEL_HEAD if head else &self.table.root[0]
+        cdef const int16_t* own = self.projections + (modifier - 1) * self.stride + LABEL_DEPENDENT * self.width
+        cdef const int16_t* other = self.projections + (head - 1) * self.stride + LABEL_HEAD * self.width if head else &self.table.root[0]
         cdef int k
-        for k in range(PROJECTION):
+        for k in range(self.width):
             pair[k] = max(<int16_t>(own[k] + other[k]), <int16_t>0)
         return self.best_of(LABELS, pair, &self.table.label_biases[head == 0, 0])
 
+    cdef float label_score(self, int modifier, int head, int label) noexcept nogil:
+        cdef int count = self.size_of(LABELS), best = self.label(modifier, head), i
+        cdef float total = 0, behind
+        if count == 1 or not 0 <= label < count:
+            return 0
+        for i in range(count):
+            behind = (<int64_t>self.scores[best] - self.scores[i]) / self.table.nat
+            if behind < 8:  # the others add next to nothing
+                total += expf(-behind)
+        return (<int64_t>self.scores[label] - self.scores[best]) / self.table.nat - logf(total)
+
     cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil:
-        cdef int word, tag, best
+        cdef int word, tag
         for word in range(length):
             self.results[0, first + word] = self.label(word + 1, heads[word])
         for word in range(length):
             tag = self.table.node_tags[supertags[word]] if supertags[word] >= 0 else self.tags[first + word, 0]
-            best = self.best_of(FULL_TAGS + 2 * tag, self.projections + word * PROJECTIONS + TAG)
-            self.results[1, first + word] = tag
-            self.results[2, first + word] = self.table.values[self.table.groups[FULL_TAGS + 2 * tag] + best]
+            self.choose_full_tag(first + word, tag, self.projections + word * self.stride + TAG * self.width)
+
+    cdef inline void choose_full_tag(self, int word, int tag, const int16_t* query) noexcept nogil:
+        cdef int group = FULL_TAGS + 2 * tag
+        self.results[1, word] = tag
+        self.results[2, word] = self.table.values[self.table.groups[group] + self.best_of(group, query)]
+
+    def tag_words(self):
+        """Give each word of the batch its likeliest tag, in place of a search. No arc is scored."""
+        cdef vector[int16_t] queries = vector[int16_t](TAGGED_TOGETHER * self.width)
+        cdef int first = 0, count, word
+        with nogil:
+            while first < self.word_count:
+                count = min(self.word_count - first, <int>TAGGED_TOGETHER)
+                self.encoder.project(first, count, TAG * self.width, self.width, queries.data())
+                for word in range(count):
+                    self.choose_tags(first + word, &queries[word * self.width])
+                    self.choose_full_tag(first + word, self.tags[first + word, 0], &queries[word * self.width])
+                first += count

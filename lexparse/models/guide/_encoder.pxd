@@ -16,7 +16,7 @@ cdef class Network:
     cdef const float[:, ::1] state_scales  # [layer + 1, width]: from a state to its codes
     cdef vector[Matrix] matrices  # two sides a layer, of which one may be empty; then the projections
     cdef Matrix first_inputs  # the part of the first layer that sees only the word, for both directions
-    cdef readonly int layers, units
+    cdef readonly int layers, units, projection_width, projection_columns
     cdef readonly int multiply_adds  # for each word, without `first_inputs`
 
     cdef Matrix laid_out(self, weights, scales, biases)
@@ -45,6 +45,7 @@ cdef class Encoder:
     cdef uint8_t* hidden
 
     cdef const int16_t* projections_of(self, int first, int length) noexcept nogil
+    cdef void project(self, int first, int count, int column, int width, int16_t* projections) noexcept nogil
     cdef void run_again(self, const int32_t* features, int form_count, bint clears) noexcept nogil
     cdef void run(self, const int32_t* features, int form_count, bint clears) noexcept nogil
     cdef void allocate(self, int longest)

@@ -9,6 +9,7 @@ class Network:
     layers: int
     multiply_adds: int
     units: int
+    projection_width: int
     simd: str
     def __init__(self, section: Section) -> None: ...
 

@@ -20,7 +20,7 @@ import numpy as np
 
 from lexparse.errors import check_choice
 from lexparse.models.guide.memory import aligned, empty_aligned, keep_freed_memory
-from lexparse.models.guide.shapes import GATES, PROJECTIONS, SIDES
+from lexparse.models.guide.shapes import GATES, PROJECTION_WIDTHS, SIDES, projection_columns
 from lexparse.modelfile import require
 
 cdef enum:
@@ -79,7 +79,11 @@ cdef class Network:
                     inputs.append(weights[:width])
                     weights = weights[width:]
                 self.matrices.push_back(self.laid_out(weights, scales, biases))
-        weights, scales, biases = read_matrix(section.parts["roles"], width, PROJECTIONS)
+        self.projection_columns = len(section.parts["roles"].array("scales", np.float32, (None,)))
+        widths = [one for one in PROJECTION_WIDTHS if projection_columns(one) == self.projection_columns]
+        require(widths, "the guide's projections have the wrong size")
+        self.projection_width = widths[0]
+        weights, scales, biases = read_matrix(section.parts["roles"], width, self.projection_columns)
         self.matrices.push_back(self.laid_out(weights, scales, biases))
         self.multiply_adds = sum([matrix.depth * matrix.columns for matrix in self.matrices])
         ones = np.ones(2 * columns, np.float32)
@@ -143,9 +147,10 @@ cdef class Encoder:
 
     cdef void allocate(self, int longest):
         cdef int units = self.network.units, rows = GROUP_WORDS + GROUP_STEP * longest
+        cdef int columns = self.network.projection_columns
         sizes = [
-            8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, PROJECTIONS * PROJECTION_ROWS),
-            4 * units * MOST_SENTENCES, 2 * PROJECTIONS * longest, 3 * units * rows, units * MOST_SENTENCES,
+            8 * units * rows, 4 * max(GATES * units * MOST_SENTENCES, columns * PROJECTION_ROWS),
+            4 * units * MOST_SENTENCES, 2 * columns * longest, 3 * units * rows, units * MOST_SENTENCES,
         ]
         cdef uint8_t[::1] scratch = np.empty(sum(sizes) + 64, np.uint8)
         cdef Py_ssize_t[::1] starts = np.cumsum([-<size_t>&scratch[0] % 64, *sizes], dtype=np.intp)
@@ -173,15 +178,22 @@ cdef class Encoder:
                         sums[k] += embedding[k]
 
     cdef const int16_t* projections_of(self, int first, int length) noexcept nogil:
-        """[word, PROJECTIONS] of the sentence that starts at `first`, valid until the next call."""
-        cdef const Matrix* matrix = &self.network.matrices.back()
-        cdef int word = 0, count
-        while word < length:
-            count = min(length - word, <int>PROJECTION_ROWS)
-            self.network.kernels.multiply(matrix, &self.last_codes[first + word, 0], count, NULL, self.sums)
-            self.network.kernels.fix_point(self.sums, count * matrix.columns, self.projections + word * matrix.columns)
-            word += count
+        """Return the projections, [word, column], of the sentence that starts at `first`, valid until the next call."""
+        self.project(first, length, 0, self.network.matrices.back().columns, self.projections)
         return self.projections
+
+    cdef void project(self, int first, int count, int column, int width, int16_t* projections) noexcept nogil:
+        """Write [word, width]: the projections from `column` on of `count` words. The columns are whole panels."""
+        cdef Matrix whole = self.network.matrices.back()
+        cdef Matrix part = Matrix(
+            whole.weights + column * whole.depth, whole.scales + column, whole.biases + column, whole.depth, width
+        )
+        cdef int word = 0, rows
+        while word < count:
+            rows = min(count - word, <int>PROJECTION_ROWS)
+            self.network.kernels.multiply(&part, &self.last_codes[first + word, 0], rows, NULL, self.sums)
+            self.network.kernels.fix_point(self.sums, rows * width, projections + word * width)
+            word += rows
 
     cdef inline int length_at(self, int place) noexcept nogil:
         return self.offsets[self.order[place] + 1] - self.offsets[self.order[place]]
@@ -291,8 +303,8 @@ cdef class Encoder:
         if not 0 <= sentence < self.order.shape[0]:
             raise IndexError("no such sentence")
         cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first
-        cdef int size = length * PROJECTIONS
-        return np.array(<int16_t[:size]><int16_t*>self.projections_of(first, length)).reshape(length, PROJECTIONS)
+        cdef int size = length * self.network.projection_columns
+        return np.array(<int16_t[:size]><int16_t*>self.projections_of(first, length)).reshape(length, -1)
 
     def run_projections(self):
         """Compute every sentence's projections and drop them, to time the network alone."""

@@ -15,7 +15,7 @@ constexpr int PANEL = 32;      // columns that lie together
 constexpr int RUN = 32;        // rows whose products may be summed in 16 bits; quantize.py sees to that
 constexpr int CODE_ZERO = 64;  // codes are 0 to 127
 constexpr int BLOCK = 16;      // choices that lie together
-constexpr int PROJECTION = 64;       // shapes.PROJECTION_WIDTH
+constexpr int WIDEST_PROJECTION = 64; // the other width is half of it; see shapes.PROJECTION_WIDTHS
 constexpr int PROJECTION_UNIT = 256; // projections are fixed-point, and small enough that two can be added
 constexpr int PLACES = 512;    // a choice's score has its place in the low bits, so the maximum names it
 
@@ -35,8 +35,8 @@ struct Kernels {
     void (*open_gates)(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes);
     void (*fix_point)(const float* values, int count, int16_t* projections);
     // scores[BLOCK * b + j] = query . blocks[b][:][j], without its low bits, + biases[BLOCK * b + j].
-    // A block is [PROJECTION / 2][BLOCK][2]. Returns the highest score.
-    int32_t (*score_blocks)(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+    // A block is [width / 2][BLOCK][2]. Returns the highest score.
+    int32_t (*score_blocks)(const int16_t* query, int width, const int16_t* blocks, const int32_t* biases, int count,
                             int32_t* scores);
 };
 

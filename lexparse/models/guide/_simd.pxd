@@ -2,7 +2,7 @@ from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
 
 
 cdef extern from "_simd.h" nogil:
-    const int PANEL, RUN, BLOCK, PROJECTION, PROJECTION_UNIT, PLACES, CODE_ZERO
+    const int PANEL, RUN, BLOCK, WIDEST_PROJECTION, PROJECTION_UNIT, PLACES, CODE_ZERO
 
     cdef struct Matrix:
         const int8_t* weights
@@ -20,7 +20,7 @@ cdef extern from "_simd.h" nogil:
         void (*open_gates)(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes) noexcept nogil
         void (*fix_point)(const float* values, int count, int16_t* projections) noexcept nogil
         int32_t (*score_blocks)(
-            const int16_t* query, const int16_t* blocks, const int32_t* biases, int count, int32_t* scores
+            const int16_t* query, int width, const int16_t* blocks, const int32_t* biases, int count, int32_t* scores
         ) noexcept nogil
 
     int available_kernels(Kernels* paths)

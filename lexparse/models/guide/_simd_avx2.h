@@ -52,15 +52,15 @@ TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff
     }
 }
 
-template <int BLOCKS>
+template <int WIDTH, int BLOCKS>
 TARGET inline Ints score_some(const int16_t* query, const int16_t* blocks, const int32_t* biases, int32_t* scores,
                               Ints best) {
     Ints sums[2 * BLOCKS] = {};
 #pragma GCC unroll 4
-    for (ptrdiff_t k = 0; k < PROJECTION; k += 2, blocks += 2 * BLOCK) {
+    for (ptrdiff_t k = 0; k < WIDTH; k += 2, blocks += 2 * BLOCK) {
         Ints pair = _mm256_set1_epi32(four_bytes(query + k));
         for (int i = 0; i < 2 * BLOCKS; i++) {
-            Ints vectors = load_ints(blocks + i / 2 * PROJECTION * BLOCK + i % 2 * BLOCK);
+            Ints vectors = load_ints(blocks + i / 2 * WIDTH * BLOCK + i % 2 * BLOCK);
             sums[i] = _mm256_add_epi32(sums[i], _mm256_madd_epi16(pair, vectors));
             PIN(sums[i]);
         }
@@ -73,13 +73,14 @@ TARGET inline Ints score_some(const int16_t* query, const int16_t* blocks, const
     return best;
 }
 
-TARGET inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
-                                   int32_t* scores) {
+template <int WIDTH>
+TARGET inline int32_t score_with(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+                                 int32_t* scores) {
     Ints best = _mm256_set1_epi32(INT32_MIN);
     // Two blocks share the loads of the query.
-    for (; count >= 2; count -= 2, blocks += 2 * PROJECTION * BLOCK, biases += 2 * BLOCK, scores += 2 * BLOCK)
-        best = score_some<2>(query, blocks, biases, scores, best);
-    if (count) best = score_some<1>(query, blocks, biases, scores, best);
+    for (; count >= 2; count -= 2, blocks += 2 * WIDTH * BLOCK, biases += 2 * BLOCK, scores += 2 * BLOCK)
+        best = score_some<WIDTH, 2>(query, blocks, biases, scores, best);
+    if (count) best = score_some<WIDTH, 1>(query, blocks, biases, scores, best);
     __m128i half = _mm_max_epi32(_mm256_castsi256_si128(best), _mm256_extracti128_si256(best, 1));
     half = _mm_max_epi32(half, _mm_shuffle_epi32(half, 0x4E));
     return _mm_cvtsi128_si32(_mm_max_epi32(half, _mm_shuffle_epi32(half, 0xB1)));

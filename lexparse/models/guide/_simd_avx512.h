@@ -54,13 +54,14 @@ TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff
     }
 }
 
-TARGET inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
-                                   int32_t* scores) {
+template <int WIDTH>
+TARGET inline int32_t score_with(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+                                 int32_t* scores) {
     Ints best = _mm512_set1_epi32(INT32_MIN);
     for (int first = 0; first < count * BLOCK; first += BLOCK) {
         Ints sums = _mm512_setzero_si512();
-#pragma GCC unroll 8
-        for (int k = 0; k < PROJECTION; k += 2, blocks += 2 * BLOCK) {
+#pragma GCC unroll 16
+        for (int k = 0; k < WIDTH; k += 2, blocks += 2 * BLOCK) {
             Ints pair = _mm512_set1_epi32(four_bytes(query + k));
             sums = _mm512_add_epi32(sums, _mm512_madd_epi16(pair, _mm512_loadu_si512(blocks)));
         }

@@ -64,8 +64,8 @@ TARGET inline void multiply(const Matrix* matrix, const uint8_t* codes, int rows
 TARGET inline void open_gates(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes) {
     for (ptrdiff_t i = 0; i < 3 * units; i += LANES) store(sums + i, squash(load(sums + i)));
     for (ptrdiff_t i = 0; i < units; i += LANES) {
-        Floats write = load(sums + units + i);
-        Floats cell = write + (0.5f + 0.5f * load(sums + i)) * (load(cells + i) - write);
+        Floats cell_input = load(sums + units + i);
+        Floats cell = cell_input + (0.5f + 0.5f * load(sums + i)) * (load(cells + i) - cell_input);
         store(cells + i, cell);
         store(sums + i, (0.5f + 0.5f * load(sums + 2 * units + i)) * cell);
     }
@@ -74,4 +74,10 @@ TARGET inline void open_gates(float* sums, ptrdiff_t units, float* cells, float*
         store(states + i, load(states + i) + output);
         store_bytes(codes + i, output * float(CODE_ZERO - 1) + (CODE_ZERO + 0.5f));
     }
+}
+
+TARGET inline int32_t score_blocks(const int16_t* query, int width, const int16_t* blocks, const int32_t* biases,
+                                   int count, int32_t* scores) {
+    return width == WIDEST_PROJECTION ? score_with<WIDEST_PROJECTION>(query, blocks, biases, count, scores)
+                                      : score_with<WIDEST_PROJECTION / 2>(query, blocks, biases, count, scores);
 }

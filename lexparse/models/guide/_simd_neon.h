@@ -49,7 +49,7 @@ TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff
     }
 }
 
-using neon::score_blocks;  // the dot products are for bytes only
+using neon::score_with;  // the dot products are for bytes only
 #else
 constexpr int TILE_COLUMNS = 8;
 
@@ -76,13 +76,14 @@ inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff_t dept
     }
 }
 
-inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
-                            int32_t* scores) {
+template <int WIDTH>
+inline int32_t score_with(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+                          int32_t* scores) {
     Ints best = vdupq_n_s32(INT32_MIN);
     for (; count > 0; count--, biases += BLOCK, scores += BLOCK) {
         Ints low[4] = {}, high[4] = {};
 #pragma GCC unroll 4
-        for (ptrdiff_t k = 0; k < PROJECTION; k += 2, blocks += 2 * BLOCK) {
+        for (ptrdiff_t k = 0; k < WIDTH; k += 2, blocks += 2 * BLOCK) {
             int16x8_t pair = vreinterpretq_s16_s32(vdupq_n_s32(four_bytes(query + k)));
             for (int i = 0; i < 4; i++) {
                 int16x8_t vectors = vld1q_s16(blocks + 8 * i);

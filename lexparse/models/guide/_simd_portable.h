@@ -37,12 +37,13 @@ inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, Int
     }
 }
 
-inline int32_t score_blocks(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
-                            int32_t* scores) {
+template <int WIDTH>
+inline int32_t score_with(const int16_t* query, const int16_t* blocks, const int32_t* biases, int count,
+                          int32_t* scores) {
     int32_t best = INT32_MIN;
     for (int first = 0; first < count * BLOCK; first += BLOCK) {
         uint32_t sums[BLOCK] = {};
-        for (int k = 0; k < PROJECTION; k += 2, blocks += 2 * BLOCK)
+        for (int k = 0; k < WIDTH; k += 2, blocks += 2 * BLOCK)
             for (int j = 0; j < BLOCK; j++)
                 sums[j] += uint32_t(query[k] * blocks[2 * j]) + uint32_t(query[k + 1] * blocks[2 * j + 1]);
         for (int j = 0; j < BLOCK; j++) {

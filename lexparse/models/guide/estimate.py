@@ -5,16 +5,17 @@ import numpy as np
 from lexparse.modelfile import Section
 from lexparse.models.guide import loops
 from lexparse.models.guide.learning import Learner
-from lexparse.models.guide.network import encode, no_dropout
+from lexparse.models.guide.network import encode
 from lexparse.models.guide.quantize import quantize
 
 _SAMPLE_WORDS = 8000
 
 
 def guide_section(learner: Learner) -> Section:
+    """Quantize a trained guide, and fold its pretrained inputs into the tables that parsing reads."""
     examples, choices, weights = learner.examples, learner.choices, learner.weights
-    sample = learner.shard(np.arange(0, len(examples.offsets) - 1, 1 + len(examples.heads) // _SAMPLE_WORDS))
-    encoding = encode(weights, learner.embeddings, sample, no_dropout)
+    sample = learner.shard(np.arange(0, examples.sentence_count, 1 + examples.word_count // _SAMPLE_WORDS))
+    encoding = encode(weights, learner.embeddings, sample)
     states = np.stack([*(layer.inputs for layer in encoding.layers), encoding.states])
 
     matrices = np.split(weights.pretrained, np.cumsum([one.width for one in learner.inputs], dtype=int))

@@ -53,8 +53,8 @@ def _extents(above: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 class Grafter:
     def __init__(self, examples: Examples) -> None:
-        rows, offsets = examples.rows, examples.offsets
-        self._above = above = head_indices(examples.heads, offsets)
+        rows, offsets = examples.rows, examples.offsets[: examples.sentence_count + 1]
+        self._above = above = head_indices(examples.heads[: examples.word_count], offsets)
         self._first, last, self._sizes = _extents(above)
         is_unbroken = last - self._first + 1 == self._sizes
         roots = np.flatnonzero((above >= 0) & is_unbroken & (self._sizes > 1))

@@ -1,49 +1,56 @@
-"""The training loop of the guide. A batch is always two shards, so any number of cores gives the same model."""
+"""The training loop of the guide.
+
+A batch is cut into a number of shards that does not depend on the machine. Threads take the shards, their gradients
+are added in a fixed order, and so one seed gives one model on any number of cores.
+"""
 
 import hashlib
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from lexparse.models.guide import loops
 from lexparse.models.guide.checkpoints import Checkpoints
 from lexparse.models.guide.choices import Choices
 from lexparse.models.guide.examples import Examples
+from lexparse.models.guide.features import Features, frequent_keys
 from lexparse.models.guide.grafting import LARGEST_GROWTH, Grafter, Sentences
 from lexparse.models.guide.inputs import Input
-from lexparse.models.guide.network import Shard, Weights, backpropagate
-from lexparse.models.guide.shapes import USUAL_WORDS, Size
-from lexparse.trees._spelling import Part
+from lexparse.models.guide.network import Backpropagation, Shard, Weights, backpropagate
+from lexparse.models.guide.optimizer import Optimizer
+from lexparse.models.guide.recipe import Recipe, recipe_for
+from lexparse.models.guide.shapes import Size
+from lexparse.util.parallel import core_count
 from lexparse.util.version import VERSION
 
-_SHARDS = 2
-_BATCH_WORDS = 500
-_PEAK_RATE = 0.012
-_EMBEDDING_RATE = 0.2  # against that of the other weights
-_WARM_UP = 0.05
-_MEAN_RATE, _SQUARE_RATE = 0.1, 0.05
+_WARM_UP = 0.05  # the share of the steps in which the rate rises; it then falls to zero
 _DECAY = 0.2
-_LARGEST_NORM = 2.0
-_LEAST_COUNT, _LEAST_SILVER_COUNT = 2, 4  # of a feature in the gold sentences, or else in all
-_MOST_GOLD_REPEATS = 4
 _INPUT_DROPOUT, _WORD_DROPOUT = 0.2, 0.1  # of a pretrained input's values, and of all those of a word
-_MOST_FEATURES = 100_000
-# The parts that all but name a word are dropped most, so that the guide learns to do without them.
-_FEATURE_DROPOUT = np.array([0.12 if Part.SHAPE <= part < Part.SUFFIX + 3 else 0.42 for part in range(Part.PART_COUNT)])
-_RARITY = 1  # besides, a feature seen this often is dropped half the time
+_LEAST_DROPOUT = 0.01  # less is not worth its time
+_SCORED_WORDS = 50_000  # at most, of the held-out ones
+
+Result = TypeVar("Result")
 
 
-class _Work(NamedTuple):
-    """What one thread found for its shard."""
+class Start(NamedTuple):
+    """A trained network to go on from. Its weights must have a row for each part of the learner's choices."""
 
-    features: np.ndarray
-    loss: float
-    by_words: np.ndarray
+    keys: np.ndarray  # of the features
+    embeddings: np.ndarray  # [key, width], as parsing sums them
+    weights: Weights
+
+
+class Accuracy(NamedTuple):
+    """Percentages of words, each with the head that scores best; a search for the best tree adds a little."""
+
+    uas: float
+    las: float
+    tags: float
 
 
 class _Masks:
@@ -58,144 +65,136 @@ class _Masks:
 
 
 class Learner:
+    """Trains a guide on examples, from random weights or from `start`. `run` does the work."""
+
     def __init__(
-        self, examples: Examples, choices: Choices, size: Size, seed: int, inputs: Sequence[Input] = ()
+        self,
+        examples: Examples,
+        choices: Choices,
+        size: Size,
+        seed: int,
+        inputs: Sequence[Input] = (),
+        recipe: Recipe | None = None,
+        start: Start | None = None,
     ) -> None:
         self.examples, self.choices, self.size, self.inputs, self._seed = examples, choices, size, inputs, seed
+        self.recipe = recipe = recipe or recipe_for(size, examples)
         self._random = random = np.random.default_rng(seed)
-        # Much silver keeps the guide from learning by heart, and then dropout and decay only waste its capacity.
-        self._caution = min(1, max(examples.gold_words, USUAL_WORDS) / len(examples.heads)) ** 0.55
-        self._choose_features()
-        self.embeddings = random.normal(0, 0.03, (len(self.keys), 2 * size.units)).astype(np.float32)
-        part_count, input_width = int(choices.parts.max()) + 1, sum(one.width for one in inputs)
-        self.weights, *self._gradients = (Weights(size, part_count, input_width) for _ in range(1 + _SHARDS))
-        self.weights.randomize(random)
-        self._moments = np.zeros((2, len(self.weights.flat)), np.float32)
-        self._row_squares = np.zeros(len(self.keys), np.float32)
-        # Silver brings new sentences enough, and an encoder's states belong to their own sentence.
-        grafts = examples.gold_words == len(examples.heads) and not any(one.has_context for one in inputs)
-        self._grafter = Grafter(examples) if grafts else None
-        rows = (int(np.diff(examples.offsets).max()) + _BATCH_WORDS) * (LARGEST_GROWTH if grafts else 1) + 4096
-        self._masks = _Masks(random, size.dropout * self._caution**2, 2 * size.units * rows)
-        self._input_masks = _Masks(random, _INPUT_DROPOUT * self._caution, input_width * rows)
+        scale, input_width = recipe.regularization_scale, sum(one.width for one in inputs)
 
-    def _choose_features(self) -> None:
-        forms = self.examples.forms
-        keys, ids = np.unique(forms.keys.ravel(), return_inverse=True)
-        ids = ids.reshape(forms.keys.shape)
+        self.keys = start.keys if start else frequent_keys(examples, recipe.most_features)
+        self._features = Features(examples, self.keys, scale, recipe.recased_share)
+        if start:
+            self.weights, self.embeddings = start.weights, start.embeddings / self._features.mean_survival[:, None]
+        else:
+            self.embeddings = random.normal(0, 0.03, (len(self.keys), 2 * size.units)).astype(np.float32)
+            self.weights = Weights(size, int(choices.parts.max()) + 1, input_width)
+            self.weights.randomize(random)
+        self._gradients = [self.weights.zeros_like() for _ in range(recipe.shards)]
+        self._optimizer = Optimizer(self.weights, self.embeddings, _DECAY * scale**1.3)
 
-        def counts_in(words: np.ndarray) -> np.ndarray:
-            return np.bincount(ids.ravel(), np.repeat(np.bincount(words, minlength=len(ids)), Part.PART_COUNT))
-
-        counts = counts_in(forms.ids)
-        is_frequent = (counts_in(forms.ids[: self.examples.gold_words]) >= _LEAST_COUNT) | (
-            counts >= _LEAST_SILVER_COUNT
-        )
-        kept = np.argsort(-counts * is_frequent, kind="stable")[: min(int(is_frequent.sum()), _MOST_FEATURES)]
-        rows = np.full(len(keys), -1, np.int32)
-        rows[kept] = np.arange(len(kept))
-        self.keys, self._features = keys[kept], rows[ids]  # the latter, like the next, is [form, Part]
-        part_survival = 1 - _FEATURE_DROPOUT * self._caution
-        self._survival = (part_survival * counts[ids] / (counts[ids] + _RARITY)).astype(np.float32)
-        # What training saw on average is what parsing should see.
-        mean_survival = np.zeros(len(keys), np.float32)
-        mean_survival[ids] = part_survival
-        self._mean_survival = mean_survival[kept]
+        # An encoder's states belong to their own sentence.
+        self._grafter = Grafter(examples) if recipe.grafts and not any(one.has_context for one in inputs) else None
+        longest = int(np.diff(examples.offsets).max())
+        rows = (longest + recipe.batch_words) * (LARGEST_GROWTH if self._grafter else 1) + 4096
+        dropout = size.dropout * scale**2
+        self._masks = _Masks(random, dropout, 2 * size.units * rows) if dropout >= _LEAST_DROPOUT else None
+        self._input_masks = _Masks(random, _INPUT_DROPOUT * scale, input_width * rows)
 
     def shard(self, sentences: np.ndarray, random: np.random.Generator | None = None) -> Shard:
-        """With `random`, some subtrees are replaced, and some features and inputs dropped."""
+        """Gather some of the examples. With `random`, subtrees are replaced, and features and inputs dropped."""
         examples, chosen = self.examples, Sentences.of(self.examples, sentences)
         if random is not None and self._grafter:
             chosen = self._grafter.grafted(chosen, random)
         words, heads, offsets = chosen.longest_first()
-        forms, rows = examples.forms.ids[words], examples.rows[words]
-        features = self._features[forms]
+        features, rows = self._features.of_words(examples.forms.ids[words], offsets, random), examples.rows[words]
         pretrained = np.hstack([one.of_words(words) for one in self.inputs]) if self.inputs else None
-        if random is not None:
-            features[random.random(features.shape, np.float32) >= self._survival[forms]] = -1
-            if pretrained is not None:
-                pretrained *= self._input_masks.draw(random, pretrained.shape)
-                rate = _WORD_DROPOUT * self._caution
-                pretrained *= (random.random((len(words), 1)) >= rate) / np.float32(1 - rate)
+        if random is not None and pretrained is not None:
+            pretrained *= self._input_masks.draw(random, pretrained.shape)
+            rate = _WORD_DROPOUT * self.recipe.regularization_scale
+            pretrained *= (random.random((len(words), 1)) >= rate) / np.float32(1 - rate)
         answers = np.stack([self.choices.groups_of(rows), rows], axis=2)
-        return Shard(offsets, features, heads, answers, pretrained)
+        trust = examples.trust[words].astype(np.float32) ** self.recipe.trust_power if self.recipe.trust_power else None
+        return Shard(offsets, features, heads, answers, pretrained, trust)
 
     def run(self, report: Callable[[float, float], None]) -> None:
-        """`report` gets the share of the work that is done, and the last batch's loss a word."""
-        batches = [batch for _ in range(self.size.epochs) for batch in self._batches()]
-        state = {"embeddings": self.embeddings, "squares": self._row_squares}
-        checkpoints = Checkpoints(self._digest(), state | {"weights": self.weights.flat, "moments": self._moments})
-        resumed = checkpoints.restore()
-        with threadpool_limits(1), ThreadPoolExecutor(_SHARDS - 1) as pool:
+        """Train, from a checkpoint if there is one. `report` gets the share that is done and the last loss a word."""
+        batches = [batch for _ in range(self.recipe.epochs) for batch in self._batches()]
+        checkpoints = Checkpoints(self._digest(), self._optimizer.state)
+        resumed, threads = checkpoints.restore(), min(core_count(), self.recipe.shards)
+        with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+
+            def run_all(jobs: list[Callable[[], Result]]) -> list[Result]:
+                return list((pool.map if threads > 1 else map)(lambda job: job(), jobs))
+
             for step, batch in enumerate(batches, 1):
-                randoms = self._random.spawn(_SHARDS)  # for the steps that are done too, so that the rest get the same
+                # Spawned for the steps that are done too, so that the rest get the same numbers.
+                randoms = self._random.spawn(self.recipe.shards)
                 if step <= resumed:
                     continue
-                shards = zip(self._halves(batch), randoms, self._gradients, strict=False)
-                jobs = [partial(self._backpropagate, *job) for job in shards]
-                others = [pool.submit(job) for job in jobs[1:]]
-                results = [jobs[0](), *(other.result() for other in others)]
-                done = step / (len(batches) + 1)
-                loss = self._update(results, step, _PEAK_RATE * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)))
+                shards = zip(self._shards(batch), randoms, self._gradients, strict=False)
+                results = run_all([partial(self._backpropagate, *shard) for shard in shards])
+                run_all(self._update(results, step, self._rate(step / (len(batches) + 1)), threads))
                 checkpoints.save_if_due(step)
-                report(step / len(batches), loss)
+                words = sum(len(features) for features, _ in results)
+                report(step / len(batches), sum(result.loss for _, result in results) / words)
         checkpoints.remove()
-        self.embeddings *= self._mean_survival[:, None]
+        self.embeddings *= self._features.mean_survival[:, None]
+
+    def held_out_accuracy(self) -> Accuracy | None:
+        """Score the network on the examples' held-out sentences, if there are any. Call it while `run` reports."""
+        if not len(self.examples.held_out):
+            return None
+        held_out = self.examples.held_out
+        shard = self.shard(held_out[:: 1 + (len(self.examples.heads) - self.examples.word_count) // _SCORED_WORDS])
+        embeddings = self.embeddings * self._features.mean_survival[:, None]
+        result = backpropagate(self.weights, embeddings, self.choices, shard, None, self.weights.zeros_like())
+        heads, labels, tags = result.is_right[:, shard.heads >= 0]
+        return Accuracy(*(100 * np.count_nonzero(one) / max(len(one), 1) for one in (heads, heads & labels, tags)))
+
+    def _rate(self, done: float) -> float:
+        return self.recipe.peak_rate * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
 
     def _digest(self) -> str:
+        """Return a name for all that the run depends on: this folder's code, the settings, the data and the start."""
         examples, identities = self.examples, [one.identity for one in self.inputs]
-        settings = (VERSION, self.size, self._seed, examples.gold_words, identities)
+        settings = (VERSION, np.__version__, self.size, self.recipe, self._seed, examples.gold_words, identities)
         digest = hashlib.sha256(ascii(settings).encode() + examples.forms.text)
-        for array in (
-            examples.forms.ids,
-            examples.offsets,
-            examples.heads,
-            examples.rows,
-            self.choices.parts,
-            self.keys,
-        ):
+        for source in sorted(Path(__file__).parent.glob("*.py")):
+            digest.update(source.read_bytes())
+        data = (examples.forms.ids, examples.offsets, examples.heads, examples.rows, examples.trust, self.choices.parts)
+        for array in (*data, self.keys, self.embeddings, self.weights.flat):
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()[:32]
 
     def _batches(self) -> list[np.ndarray]:
-        """One epoch. Among much silver the gold sentences come several times, to stay about a quarter of all."""
+        """Shuffle the sentences of one epoch into batches."""
         examples, lengths = self.examples, np.diff(self.examples.offsets)
-        silver_words = len(examples.heads) - examples.gold_words
-        repeats = min(max(round(silver_words / (3 * examples.gold_words)), 1), _MOST_GOLD_REPEATS)
-        again = np.tile(np.arange(examples.gold_sentences), repeats - 1)
-        order = self._random.permutation(np.append(np.arange(len(lengths)), again).astype(np.int32))
-        size = min(_BATCH_WORDS, max(len(examples.heads) // 50, 100))
-        return np.split(order, np.flatnonzero(np.diff(np.cumsum(lengths[order]) // size)) + 1)
+        again = np.tile(np.arange(examples.gold_sentences), self.recipe.gold_repeats - 1)
+        order = self._random.permutation(np.append(np.arange(examples.sentence_count), again).astype(np.int32))
+        return np.split(order, np.flatnonzero(np.diff(np.cumsum(lengths[order]) // self.recipe.batch_words)) + 1)
 
-    def _halves(self, batch: np.ndarray) -> list[np.ndarray]:
-        """The long sentences in one shard and the short in the other make for the fewest steps."""
+    def _shards(self, batch: np.ndarray) -> list[np.ndarray]:
+        """Cut a batch into shards of equally many words. Sentences of like length together take the fewest steps."""
         lengths = self.examples.offsets[batch + 1] - self.examples.offsets[batch]
-        order = np.argsort(lengths, kind="stable")
+        order, count = np.argsort(-lengths, kind="stable"), self.recipe.shards
         ends = np.cumsum(lengths[order])
-        cut = np.searchsorted(ends - lengths[order] / 2, ends[-1] / 2)
-        return [sentences for sentences in np.split(batch[order], [cut]) if len(sentences)]
+        cuts = np.searchsorted(ends - lengths[order] / 2, np.arange(1, count) * ends[-1] / count)
+        return [sentences for sentences in np.split(batch[order], cuts) if len(sentences)]
 
-    def _backpropagate(self, sentences: np.ndarray, random: np.random.Generator, gradients: Weights) -> _Work:
-        shard, dropout = self.shard(sentences, random), partial(self._masks.draw, random)
-        result = backpropagate(self.weights, self.embeddings, self.choices, shard, dropout, gradients)
-        return _Work(shard.features, result.loss, result.by_words)
+    def _backpropagate(
+        self, sentences: np.ndarray, random: np.random.Generator, gradients: Weights
+    ) -> tuple[np.ndarray, Backpropagation]:
+        shard, dropout = self.shard(sentences, random), partial(self._masks.draw, random) if self._masks else None
+        return shard.features, backpropagate(self.weights, self.embeddings, self.choices, shard, dropout, gradients)
 
-    def _update(self, results: list[_Work], step: int, rate: float) -> float:
-        features = np.concatenate([work.features for work in results])
-        gradient = self._gradients[0].flat
+    def _update(
+        self, results: list[tuple[np.ndarray, Backpropagation]], step: int, rate: float, threads: int
+    ) -> list[Callable[[], None]]:
+        """Add up the shards' gradients, and return the jobs of the optimizer's step."""
+        total = self._gradients[0]
         for other in self._gradients[1 : len(results)]:
-            gradient += other.flat
-        scale = min(1 / _BATCH_WORDS, _LARGEST_NORM / (math.sqrt(gradient @ gradient) + 1e-9))
-        unbiased = math.sqrt(1 - (1 - _SQUARE_RATE) ** step) / (1 - (1 - _MEAN_RATE) ** step)
-        decay = rate * _DECAY * self._caution**1.3
-        rates = np.array([scale, _MEAN_RATE, _SQUARE_RATE, rate * unbiased, decay], np.float32)
-        loops.adam_step(self.weights.flat, gradient, *self._moments, rates)
-
-        rows, places = np.unique(np.append(features, -1), return_inverse=True)
-        by_rows = np.zeros((len(rows) - 1, self.embeddings.shape[1]), np.float32)
-        runs = np.arange(0, features.size + 1, features.shape[1], dtype=np.int32)
-        loops.spread_rows(
-            np.concatenate([work.by_words for work in results]), runs, places.astype(np.int32) - 1, by_rows
-        )
-        loops.embedding_step(self.embeddings, rows[1:], by_rows, self._row_squares, rate * _EMBEDDING_RATE)
-        return sum(work.loss for work in results) / len(features)
+            total.flat += other.flat
+        features = np.concatenate([features for features, _ in results])
+        word_gradient = np.concatenate([result.word_gradient for _, result in results])
+        return self._optimizer.jobs(total, features, word_gradient, step, rate, threads)

@@ -9,40 +9,48 @@ from numpy.typing import DTypeLike
 
 from lexparse.models.guide import loops
 from lexparse.models.guide.choices import Choices
-from lexparse.models.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, PROJECTION_WIDTH, PROJECTIONS, TAG, Size
+from lexparse.models.guide.shapes import GATES, LABEL_DEPENDENT, LABEL_HEAD, TAG, Size, projection_columns
 from lexparse.trees.treebank import head_indices
 
 _LABEL_WEIGHT = 0.7
 _TAG_WEIGHTS = (0.7, 0.7, 0.3)  # the grammar's tag, the full tag and the supertag; an arc weighs 1
 
-Dropout = Callable[[tuple[int, ...]], np.ndarray]
-
-
-def no_dropout(shape: tuple[int, ...]) -> np.ndarray:
-    return np.ones(shape, np.float32)
+Dropout = Callable[[tuple[int, ...]], np.ndarray] | None  # draws a mask of the given shape
 
 
 class Weights:
-    """All but the embeddings, as views of one flat array. Gradients have the same form."""
+    """The network's weights other than the embeddings, as views of one flat array. Gradients have the same form."""
 
     def __init__(self, size: Size, part_count: int, input_width: int = 0, dtype: DTypeLike = np.float32) -> None:
         width, gates = 2 * size.units, GATES * size.units
-        shapes = [
+        columns = projection_columns(size.projection_width)
+        matrix_shapes = [
             *((width, len(sides) * gates) for sides in size.layers),
             *((len(sides), size.units, gates) for sides in size.layers),
+            (width, columns),
+        ]
+        other_shapes = [
             *((len(sides), GATES, size.units) for sides in size.layers),
-            (width, PROJECTIONS),
-            (PROJECTIONS,),
-            (PROJECTION_WIDTH,),
-            (part_count, PROJECTION_WIDTH),
+            (columns,),
+            (size.projection_width,),
+            (part_count, size.projection_width),
             (input_width, width),
         ]
+        shapes, depth = [*matrix_shapes, *other_shapes], len(size.layers)
         ends = np.cumsum([math.prod(shape) for shape in shapes])
-        self.flat = np.zeros(ends[-1], dtype)
+        self.size, self.sides, self.flat = size, size.layers, np.zeros(ends[-1], dtype)
+        self.others = self.flat[ends[len(matrix_shapes) - 1] :]  # all but `matrices`
         views = [view.reshape(shape) for view, shape in zip(np.split(self.flat, ends[:-1]), shapes, strict=True)]
-        self.sides, depth = size.layers, len(size.layers)
-        self.inputs, self.recurrent, self.biases = (views[start : start + depth] for start in (0, depth, 2 * depth))
-        self.projections, self.projection_biases, self.root, self.parts, self.pretrained = views[3 * depth :]
+        self.inputs, self.recurrent, self.projections = views[:depth], views[depth : 2 * depth], views[2 * depth]
+        *self.biases, self.projection_biases, self.root, self.parts, self.pretrained = views[len(matrix_shapes) :]
+
+    def zeros_like(self) -> "Weights":
+        return Weights(self.size, len(self.parts), len(self.pretrained), self.flat.dtype)
+
+    @property
+    def matrices(self) -> list[np.ndarray]:
+        """The two-dimensional weights that map one hidden vector to another."""
+        return [*self.inputs, *(side for layer in self.recurrent for side in layer), self.projections]
 
     def randomize(self, random: np.random.Generator) -> None:
         for matrix in (*self.inputs, *self.recurrent, self.projections):
@@ -52,13 +60,14 @@ class Weights:
 
 
 class Shard(NamedTuple):
-    """Sentences by falling length, for one thread."""
+    """The sentences of a batch that one thread takes, the longest first."""
 
     offsets: np.ndarray
     features: np.ndarray  # [word, Part] -> a row of the embeddings, or -1
-    heads: np.ndarray
+    heads: np.ndarray  # -1 where unknown
     answers: np.ndarray  # [word, (label, tag, full tag, supertag), (group, row or -1)], of the Choices
     pretrained: np.ndarray | None = None  # [word, input]: its pretrained inputs side by side
+    trust: np.ndarray | None = None  # [word]: the weight of its head and label, if not 1
 
     @property
     def feature_runs(self) -> tuple[np.ndarray, np.ndarray]:
@@ -66,9 +75,9 @@ class Shard(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """What the backward pass needs of the forward one."""
+    """What the backward pass needs to know of a layer's forward pass."""
 
-    mask: np.ndarray
+    mask: np.ndarray | None
     inputs: np.ndarray
     gates: np.ndarray
     cells: np.ndarray
@@ -82,15 +91,21 @@ class Encoding(NamedTuple):
 
 class Backpropagation(NamedTuple):
     loss: float
-    by_words: np.ndarray  # its gradient by each word's summed embedding
+    word_gradient: np.ndarray  # the loss's gradient by each word's summed embedding
+    is_right: np.ndarray  # [(head, label given the right head, tag), word]: the answer scored best
 
 
 def _halves(state: np.ndarray, sides: range) -> np.ndarray:
-    """A view, [word, side, unit], of what a layer adds to."""
+    """Return a view, shaped [word, side, unit], of the part of the state that a layer adds to."""
     return state.reshape(len(state), 2, -1)[:, sides.start : sides.stop]
 
 
-def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Dropout) -> Encoding:
+def _masked(values: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
+    return values if mask is None else np.multiply(values, mask, out=values)
+
+
+def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Dropout = None) -> Encoding:
+    """Run the embeddings and the LSTM layers over a shard."""
     state = loops.sum_rows(embeddings, *shard.feature_runs)
     if shard.pretrained is not None:
         state += shard.pretrained @ weights.pretrained
@@ -98,8 +113,8 @@ def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Drop
     for sides, inputs, recurrent, biases in zip(
         weights.sides, weights.inputs, weights.recurrent, weights.biases, strict=True
     ):
-        mask = dropout(state.shape)
-        dropped = state * mask
+        mask = dropout(state.shape) if dropout else None
+        dropped = state.copy() if mask is None else state * mask
         gates = (dropped @ inputs).reshape(len(state), *biases.shape)
         cells, outputs, previous = np.empty((3, len(state), len(sides), recurrent.shape[1]), state.dtype)
         loops.recur(gates, recurrent, biases, sides.start, shard.offsets, cells, outputs, previous)
@@ -111,61 +126,77 @@ def encode(weights: Weights, embeddings: np.ndarray, shard: Shard, dropout: Drop
 def backpropagate(
     weights: Weights, embeddings: np.ndarray, choices: Choices, shard: Shard, dropout: Dropout, gradients: Weights
 ) -> Backpropagation:
-    """Overwrites `gradients`."""
+    """Compute a shard's loss, and write its gradient by the weights into `gradients`."""
     state, layers = encode(weights, embeddings, shard, dropout)
-    mask = dropout(state.shape)
-    state *= mask
+    mask = dropout(state.shape) if dropout else None
+    state = _masked(state, mask)
     projections = state @ weights.projections
     projections += weights.projection_biases
-    loss, by_projections = _projection_loss(weights, choices, shard, projections, gradients)
+    loss, projection_gradient, is_right = _projection_loss(weights, choices, shard, projections, gradients)
 
-    np.matmul(state.T, by_projections, out=gradients.projections)
+    np.matmul(state.T, projection_gradient, out=gradients.projections)
     ones = np.ones(len(state), state.dtype)  # BLAS sums columns faster than NumPy does
-    np.matmul(ones, by_projections, out=gradients.projection_biases)
-    by_state = by_projections @ weights.projections.T
-    by_state *= mask
+    np.matmul(ones, projection_gradient, out=gradients.projection_biases)
+    state_gradient = _masked(projection_gradient @ weights.projections.T, mask)
     for depth, layer in reversed(list(enumerate(layers))):
         sides = weights.sides[depth]
-        by_outputs = np.ascontiguousarray(_halves(by_state, sides))
-        loops.recur_backward(layer.gates, weights.recurrent[depth], sides.start, shard.offsets, layer.cells, by_outputs)
-        by_gates = layer.gates.reshape(len(state), -1)
+        output_gradient = np.ascontiguousarray(_halves(state_gradient, sides))
+        loops.recur_backward(
+            layer.gates, weights.recurrent[depth], sides.start, shard.offsets, layer.cells, output_gradient
+        )
+        gate_gradient = layer.gates.reshape(len(state), -1)
         np.matmul(
             layer.previous.transpose(1, 2, 0),
-            by_gates.reshape(len(state), len(sides), -1).transpose(1, 0, 2),
+            gate_gradient.reshape(len(state), len(sides), -1).transpose(1, 0, 2),
             out=gradients.recurrent[depth],
         )
-        np.matmul(layer.inputs.T, by_gates, out=gradients.inputs[depth])
-        np.matmul(ones, by_gates, out=gradients.biases[depth].reshape(-1))
-        by_state += by_gates @ weights.inputs[depth].T * layer.mask
+        np.matmul(layer.inputs.T, gate_gradient, out=gradients.inputs[depth])
+        np.matmul(ones, gate_gradient, out=gradients.biases[depth].reshape(-1))
+        state_gradient += _masked(gate_gradient @ weights.inputs[depth].T, layer.mask)
     if shard.pretrained is not None:
-        np.matmul(shard.pretrained.T, by_state, out=gradients.pretrained)
-    return Backpropagation(loss, by_state)
+        np.matmul(shard.pretrained.T, state_gradient, out=gradients.pretrained)
+    return Backpropagation(loss, state_gradient, is_right)
 
 
 def _projection_loss(
     weights: Weights, choices: Choices, shard: Shard, projections: np.ndarray, gradients: Weights
-) -> tuple[float, np.ndarray]:
-    def projection(array: np.ndarray, start: int) -> np.ndarray:
-        return array[:, start : start + PROJECTION_WIDTH]
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Return the loss of arcs, labels and tags, its gradient by the projections, and which answers scored best."""
+    width, count = len(weights.root), len(projections)
+
+    def projection(array: np.ndarray, number: int) -> np.ndarray:
+        return array[:, number * width : (number + 1) * width]
 
     table = loops.sum_rows(weights.parts, choices.part_offsets, choices.parts)
-    by_projections, by_table = np.zeros_like(projections), np.zeros_like(table)
-    loss = loops.arc_loss(projections, shard.offsets, shard.heads, by_projections)
+    gradient, table_gradient = np.zeros_like(projections), np.zeros_like(table)
+    is_right, ones = np.zeros((2 + len(_TAG_WEIGHTS), count), bool), np.ones(count, projections.dtype)
 
-    above = (head_indices(shard.heads, shard.offsets) + 1).astype(np.int32)
+    def choice_loss(question: int, queries: np.ndarray, word_weights: np.ndarray, query_gradient: np.ndarray) -> float:
+        answers, found = shard.answers[:, question], is_right[1 + question]
+        return loops.choice_loss(
+            queries, answers, choices.groups, table, word_weights, query_gradient, table_gradient, found
+        )
+
+    trust = ones if shard.trust is None else shard.trust.astype(projections.dtype)
+    loss = loops.arc_loss(projections, shard.offsets, shard.heads, trust, gradient, is_right[0])
+
+    # A label is chosen for a word and its head, so it teaches nothing where the head is unknown.
+    above = (head_indices(np.maximum(shard.heads, 0), shard.offsets) + 1).astype(np.int32)
     head_projections = np.concatenate([weights.root[None], projection(projections, LABEL_HEAD)])
     pairs = np.maximum(projection(projections, LABEL_DEPENDENT) + head_projections[above], 0)
-    queries = np.ascontiguousarray(projection(projections, TAG))
-    by_pairs, by_queries, by_heads = np.zeros_like(pairs), np.zeros_like(queries), np.zeros_like(head_projections)
-    loss += loops.choice_loss(pairs, shard.answers[:, 0], choices.groups, table, _LABEL_WEIGHT, by_pairs, by_table)
-    for question, weight in enumerate(_TAG_WEIGHTS, 1):
-        answers = shard.answers[:, question]
-        loss += loops.choice_loss(queries, answers, choices.groups, table, weight, by_queries, by_table)
+    pair_gradient, head_gradient = np.zeros_like(pairs), np.zeros_like(head_projections)
+    loss += choice_loss(0, pairs, _LABEL_WEIGHT * trust * (shard.heads >= 0), pair_gradient)
+    pair_gradient *= pairs > 0
+    loops.spread_rows(pair_gradient, np.arange(count + 1, dtype=np.int32), above, head_gradient)
+    projection(gradient, LABEL_DEPENDENT)[:] = pair_gradient
+    gradients.root[:], projection(gradient, LABEL_HEAD)[:] = head_gradient[0], head_gradient[1:]
 
-    by_pairs *= pairs > 0
-    loops.spread_rows(by_pairs, np.arange(len(above) + 1, dtype=np.int32), above, by_heads)
-    projection(by_projections, TAG)[:], projection(by_projections, LABEL_DEPENDENT)[:] = by_queries, by_pairs
-    gradients.root[:], projection(by_projections, LABEL_HEAD)[:] = by_heads[0], by_heads[1:]
+    queries = np.ascontiguousarray(projection(projections, TAG))
+    query_gradient = np.zeros_like(queries)
+    for question, weight in enumerate(_TAG_WEIGHTS, 1):
+        loss += choice_loss(question, queries, weight * ones, query_gradient)
+    projection(gradient, TAG)[:] = query_gradient
+
     gradients.parts[:] = 0
-    loops.spread_rows(by_table, choices.part_offsets, choices.parts, gradients.parts)
-    return loss, by_projections
+    loops.spread_rows(table_gradient, choices.part_offsets, choices.parts, gradients.parts)
+    return loss, gradient, is_right[:3]

@@ -9,17 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-PROJECTION_WIDTH = 64
 DISTANCE_WIDTH = 16
 ROOT_DISTANCE = DISTANCE_WIDTH - 1
-GATES = 3  # keep, write and show: the input gate is one minus the forget gate
+GATES = 3  # forget gate, cell input and output gate; the input gate is one minus the forget gate
+PROJECTION_WIDTHS = (32, 64)  # those that the kernels are compiled for
 
-# Where each projection starts.
-DEPENDENT, HEAD, LABEL_DEPENDENT, LABEL_HEAD, TAG, DEPENDENT_DISTANCES = range(
-    0, 6 * PROJECTION_WIDTH, PROJECTION_WIDTH
-)
-HEAD_DISTANCES = DEPENDENT_DISTANCES + DISTANCE_WIDTH
-PROJECTIONS = HEAD_DISTANCES + DISTANCE_WIDTH
+# A word's projections lie side by side. With a width of w, each of these starts at w times its number.
+# DISTANCES is two blocks of DISTANCE_WIDTH scores: the word's as a dependent, and then as a head.
+DEPENDENT, HEAD, LABEL_DEPENDENT, LABEL_HEAD, TAG, DISTANCES = range(6)
+
+
+def projection_columns(width: int) -> int:
+    """Return how many numbers a word's projections take together, when each vector is `width` wide."""
+    return DISTANCES * width + 2 * DISTANCE_WIDTH
+
 
 FARTHEST = 16
 _NEAREST_OF_BUCKET = (1, 2, 3, 4, 6, 9, FARTHEST)
@@ -45,14 +48,17 @@ FORWARD, BACKWARD, BOTH = range(1), range(1, 2), range(2)  # a layer's sides
 
 
 class Size(NamedTuple):
+    """The shape of a guide, with the settings of training and search that suit it."""
+
     layers: tuple[range, ...]  # the first reads both ways
     units: int  # in one direction; a multiple of 32
     epochs: int
     dropout: float
     threshold: float = 3.5  # of pruning, in nats; at 0 the grammar is asked only for forests
+    projection_width: int = 64  # one of PROJECTION_WIDTHS
 
     def suited_to(self, word_count: int, has_encoder: bool = False) -> "Size":
-        """More epochs for a small corpus and fewer for a large one, so the time grows slowly with its size."""
+        """Return the size for a corpus: a small one gets more epochs and a large one fewer."""
         share = min(3, (USUAL_WORDS / word_count) ** 0.6) * (_ENCODER_SHARE if has_encoder else 1)
         layers = (BOTH,) * len(self.layers) if has_encoder else self.layers  # beside an encoder they cost nothing
         return self._replace(layers=layers, epochs=max(2, round(self.epochs * share)))

@@ -1,5 +1,6 @@
 """Reading the trees that a parser made, in the terms of the gold treebank."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -22,6 +23,8 @@ LONGEST_SENTENCE = 200  # longer ones are seldom sentences, and their cost grows
 
 
 class SilverReader:
+    """Turns files of silver trees into passages, without the sentences that are held out or cannot be used."""
+
     def __init__(
         self,
         choices: Choices,
@@ -35,7 +38,7 @@ class SilverReader:
         self._held_out, self._head_choice = {tuple(words) for words in held_out}, head_choice(heads)
 
     def passages(self, path: FilePath) -> Iterator[Passage]:
-        """The usable sentences of a file or folder. All others are reported at its end."""
+        """Yield the usable sentences of a file or folder. All others are reported at its end."""
         counts: Counter[str] = Counter()
         foreign: dict[str, str] = {}  # a label that the treebank lacks -> where it is first used
         for batch in read_annotated([path], None, self._head_choice):
@@ -64,22 +67,41 @@ class SilverReader:
             is_kept &= ~has_it
         kept = np.repeat(is_kept, lengths)
 
+        rows, (tag_ids, distinct) = self._rows(batch, labels), tags_of(batch)
+        is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in distinct])[tag_ids]
+        counts.update(
+            sentences=len(lengths), kept=int(is_kept.sum()), tags=int((is_tagged & kept & (rows[:, 1] < 0)).sum())
+        )
+        return Passage(
+            list(compress(words, kept.tolist())), lengths[is_kept], heads[kept], rows[kept], _trust(batch)[kept]
+        )
+
+    def scored(self, batch: Batch) -> Passage:
+        """Return held-out trees as a passage, whole: an answer that the guide cannot give then counts as wrong."""
+        rows = self._rows(batch, self._choices.label_ids(batch.column(Column.DEPREL)))
+        return Passage(batch.column(Column.FORM), np.diff(batch.offsets), checked_heads(batch), rows)
+
+    def _rows(self, batch: Batch, labels: np.ndarray) -> np.ndarray:
         tag_ids, distinct = tags_of(batch)
         full_tags, is_exact = self._full_tags(distinct)
         table = self._tagset.table([self._inventory.tags[index] for index in full_tags.tolist()])
         tags = np.where(full_tags[tag_ids] >= 0, table[tag_ids, batch.forms.form_classes[batch.forms.ids]], -1)
         # Supertags would cost more to work out than all the rest, and the gold trees teach them well enough.
-        rows = self._choices.rows_of(labels, tags, np.where(is_exact, full_tags, -1)[tag_ids], np.full_like(tags, -1))
-        is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in distinct])[tag_ids]
-        counts.update(sentences=len(lengths), kept=int(is_kept.sum()), tags=int((is_tagged & kept & (tags < 0)).sum()))
-        return Passage(list(compress(words, kept.tolist())), lengths[is_kept], heads[kept], rows[kept])
+        return self._choices.rows_of(labels, tags, np.where(is_exact, full_tags, -1)[tag_ids], np.full_like(tags, -1))
 
     def _full_tags(self, tags: list[Tag]) -> tuple[np.ndarray, np.ndarray]:
-        """The nearest tag of the treebank, or -1; and whether it is the same tag."""
+        """Return the nearest tag of the treebank for each, or -1; and whether it is the same tag."""
         ids = self._inventory.ids(tags)
         return ids, np.array(
             [self._inventory.tags[index] == tag for index, tag in zip(ids.tolist(), tags, strict=True)]
         )
+
+
+def _trust(batch: Batch) -> np.ndarray:
+    """Return each word's `HeadProb`, or 1 where it has none."""
+    ids, texts = batch.interned(Column.MISC)
+    found = [re.search(r"(?:^|\|)HeadProb=(0\.\d+)", text) for text in texts]
+    return np.array([float(match[1]) if match else 1 for match in found], np.float16)[ids]
 
 
 def _report(name: str, counts: Counter[str], foreign: dict[str, str]) -> None:

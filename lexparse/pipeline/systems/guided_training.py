@@ -1,6 +1,7 @@
 """Training the guided system. It needs Numba, which parsing must not import."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 from lexparse.modelfile import Section
 from lexparse.models.collins.estimate import estimate_grammar
@@ -27,6 +28,7 @@ from lexparse.util.files import FilePath, public_name
 from lexparse.util.progress import progress_bar
 
 _LEAST_CONTEXT_COUNT = 20  # beside the guide, rarer contexts add nothing but cache misses
+_SCORINGS = 20  # of the held-out trees, in a run
 _MOST_VECTORS, _MOST_VECTOR_BYTES = 150_000, 11_000_000  # in the model file
 
 
@@ -40,15 +42,16 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
     choices = list_choices(corpus, grammar, inventory)
     reader = SilverReader(choices, grammar.tagset, inventory, options.style.single_root, held_out, options.heads)
     silver = (passage for path in options.silver for passage in reader.passages(path))
-    examples = Examples(gold_passage(corpus, choices, grammar, inventory), silver)
-    size = SIZES[options.size].suited_to(len(examples.heads), encoder is not None)
+    scored = reader.scored(options.held_out) if options.held_out else None
+    examples = Examples(gold_passage(corpus, choices, grammar, inventory), silver, scored)
+    size = SIZES[options.size].suited_to(examples.word_count, encoder is not None)
     size = size._replace(epochs=options.epochs or size.epochs)
 
     inputs: list[Input] = []
     outside_words: Sequence[str] = ()
     if options.vectors:
         most_rows = min(_MOST_VECTORS, _MOST_VECTOR_BYTES // (2 * size.units))
-        vectors = load_vectors(options.vectors, examples.strings, most_rows)
+        vectors = load_vectors(options.vectors, list(compress(examples.strings, examples.form_counts)), most_rows)
         inputs.append(VectorInput(vectors, examples))
         outside_words = vectors.vocabulary.texts
     if encoder:
@@ -56,13 +59,13 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
             StateInput(encoder, stored_states(encoder, examples.sentence, examples.offsets, options.progress))
         )
     learner = Learner(examples, choices, size, options.seed, inputs)
-    _run(learner, options.progress)
+    run_with_progress(learner, options.progress)
     parts["guide"] = guide_section(learner)
     if lemmas := estimate_lemmas(corpus, inventory):
         parts["lemmas"] = lemmas
     values = {"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold, "narrowing": 0}
     about = {
-        "silver_words": len(examples.heads) - examples.gold_words,
+        "silver_words": examples.word_count - examples.gold_words,
         "vectors": options.vectors and public_name(options.vectors),
     }
     return Trained(Section(values | {"about": about}, {}, parts), outside_words)
@@ -73,11 +76,17 @@ def _open_encoder(name: FilePath) -> PretrainedEncoder:
     return shared_encoder(checkpoint.name, checkpoint.revision, checkpoint.architecture.usual_layers)
 
 
-def _run(learner: Learner, progress: bool) -> None:
+def run_with_progress(learner: Learner, progress: bool) -> None:
+    """Train. With `progress`, a bar shows the loss and, from time to time, the score on the held-out trees."""
+    score, scorings = "", 0
     with progress_bar("Training", progress) as bar:
 
         def report(done: float, loss: float) -> None:
-            bar.set_postfix_str(f"loss {loss:.2f}", refresh=False)
+            nonlocal score, scorings
+            if progress and int(done * _SCORINGS) > scorings:
+                accuracy, scorings = learner.held_out_accuracy(), int(done * _SCORINGS)
+                score = f", held-out UAS {accuracy.uas:.1f}, LAS {accuracy.las:.1f}" if accuracy else ""
+            bar.set_postfix_str(f"loss {loss:.2f}{score}", refresh=False)
             if not bar.n:
                 # Compiling the loops, and what a stopped run did, say nothing about the time that is left.
                 bar.n = bar.last_print_n = bar.initial = done

@@ -139,10 +139,10 @@ Bits fix_point(const Kernels& path, Draws draws) {
 }
 
 Bits score_blocks(const Kernels& path, Draws draws) {
-    int count = draws.between(0, 5);
-    auto query = draws.integers<int16_t>(PROJECTION), blocks = draws.integers<int16_t>(count * PROJECTION * BLOCK);
+    int count = draws.between(0, 5), width = draws.count(WIDEST_PROJECTION / 2, 2);
+    auto query = draws.integers<int16_t>(width), blocks = draws.integers<int16_t>(count * width * BLOCK);
     auto biases = draws.integers<int32_t>(count * BLOCK), scores = output<int32_t>(count * BLOCK);
-    int32_t best = path.score_blocks(query.data(), blocks.data(), biases.data(), count, scores.data());
+    int32_t best = path.score_blocks(query.data(), width, blocks.data(), biases.data(), count, scores.data());
     return Bits() << scores << vector{best};
 }
 
