@@ -1,6 +1,6 @@
 """The public door to a trained model. The work is done by `Pipeline`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -118,6 +118,8 @@ class Parser:
         search: str = "pruned",
         probabilities: str = "calibrated",
         only: str | None = None,
+        heads: Sequence[int | None] | None = None,
+        labels: Sequence[str | None] | None = None,
     ) -> Sentence:
         """Parse one sentence that is split into words already.
 
@@ -130,17 +132,25 @@ class Parser:
                 and is slow. `"exhaustive"` drops nothing, and is very slow.
             probabilities: `"calibrated"` on held-out trees, or the model's own `"raw"` ones.
             only: Stop early: after the `"tokens"`, or after the `"tags"` and lemmas. No tree is made.
+            heads: Heads that the tree must have: for each word a position from 1, 0 for the root, or None for any.
+            labels: Likewise, a label or None for each word.
 
         Returns:
             The parsed sentence.
         """
-        is_plain = tags is None and not confidence and (decode, search, probabilities, only) == _PLAIN_CHOICES
+        keep = heads is not None or labels is not None
+        is_plain = tags is None and not (confidence or keep) and (decode, search, probabilities, only) == _PLAIN_CHOICES
         single = self._pipeline.single_sentences if is_plain and isinstance(words, list | tuple) else None
         if single and (parsed := single.parse(list(words))):
             return Sentence(parsed, 0)
         check_choice("decoder", decode, DECODERS)
-        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode), only)
-        return Sentence(self._pipeline.analyse(self._batch_of(words, tags), options, confidence, decode), 0)
+        options = self._parse_options(tags, search, probabilities, uses_probabilities(confidence, decode), only, keep)
+        batch = self._batch_of(words, tags)
+        if keep:
+            from lexparse.pipeline.systems.keeping import with_arcs
+
+            batch = with_arcs(batch, heads, labels)
+        return Sentence(self._pipeline.analyse(batch, options, confidence, decode), 0)
 
     def pipe(
         self,
@@ -250,6 +260,7 @@ class Parser:
         id_field: str | None = None,
         normalize: bool = False,
         only: str | None = None,
+        keep: bool = False,
     ) -> int:
         """Parse files into a file, as `lexparse parse` does, in memory that does not grow with them.
 
@@ -274,6 +285,7 @@ class Parser:
             id_field: The field that has its id; by default found by its name.
             normalize: Write the words in Unicode's NFC, which CoNLL-U asks for, and not as they were typed.
             only: Stop early: after the `"tokens"`, or after the `"tags"` and lemmas. No tree is made.
+            keep: Keep the heads, labels, tags, features and lemmas that the input has, and fill in each `_` to suit.
 
         Returns:
             How many bad sentences and records were skipped.
@@ -285,6 +297,7 @@ class Parser:
             uses_probabilities(confidence, decode, nbest),
             self._pipeline.dictionary(dictionary, encoding),
             only,
+            keep,
         )
         output_format, on_error = chosen_format(output_format, output), on_error if rejects is None else "skip"
         file_options = FileOptions(output_format, options, confidence, nbest, decode, on_error, normalize)
@@ -296,10 +309,16 @@ class Parser:
         return job()
 
     def _parse_options(
-        self, tags: object, search: str, probabilities: str, uses_probabilities: bool = True, only: str | None = None
+        self,
+        tags: object,
+        search: str,
+        probabilities: str,
+        uses_probabilities: bool = True,
+        only: str | None = None,
+        keep: bool = False,
     ) -> ParseOptions:
         source = "predict" if tags is None else "given"
-        return self._pipeline.parse_options(source, search, probabilities, uses_probabilities, only=only)
+        return self._pipeline.parse_options(source, search, probabilities, uses_probabilities, only=only, keep=keep)
 
 
 def load(path: FilePath | None = None) -> Parser:

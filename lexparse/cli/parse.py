@@ -12,6 +12,7 @@ from lexparse.parser import load
 @options.output
 @options.threads
 @options.parsing
+@click.option("--keep", is_flag=True, help="Keep what the input has annotated, and fill in each _ to suit it.")
 @options.streaming
 @options.encoding
 def command(files: tuple[str, ...], model: str | None, output: str, **choices: Any) -> None:

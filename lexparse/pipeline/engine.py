@@ -18,14 +18,14 @@ from lexparse.io.streams.chunks import Chunk
 from lexparse.io.streams.paths import Paths, path_list, source_of
 from lexparse.modelfile import Section, naming_damage, read_model
 from lexparse.pipeline.no_effect import warn_of_idle_parsing
-from lexparse.pipeline.options import EARLY_STOPS, PROBABILITIES, SEARCHES, ParseOptions
+from lexparse.pipeline.options import EARLY_STOPS, PROBABILITIES, SEARCHES, TAG_SOURCES, ParseOptions
 from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.results import Sentence
 from lexparse.pipeline.systems.base import ChartSystem
 from lexparse.pipeline.systems.table import TABLE
 from lexparse.search.confidence import Calibration, raw_probabilities
 from lexparse.trees._spelling import Part
-from lexparse.trees.batch import Batch, Forms
+from lexparse.trees.batch import Analysis, Batch, Column, Forms
 from lexparse.trees.governor import Governor, check_cutoff
 from lexparse.util.files import FilePath
 
@@ -59,6 +59,7 @@ class Pipeline:
         uses_probabilities: bool,
         dictionary: Mapping[str, Sequence[str]] | None = None,
         only: str | None = None,
+        keep: bool = False,
     ) -> ParseOptions:
         """A caller's choices, checked, with a warning for each that would change nothing."""
         check_choice("search", search, SEARCHES)
@@ -68,6 +69,11 @@ class Pipeline:
             if uses_probabilities:
                 raise OptionError(f"only {only} makes no tree, and so goes with none of confidence, nbest and decode")
         options = ParseOptions(tags, dictionary or {}, search, probabilities=probabilities, only=only)
+        if keep:
+            if not self.has_forest:
+                raise OptionError(f"keep constrains the chart, and {self.system_name} has none; use guided or collins")
+            check_choice("source of tags", tags, TAG_SOURCES)
+            options = options._replace(tags="given", keep=True)
         warn_of_idle_parsing(self.system_name, options, uses_probabilities)
         return options
 
@@ -103,7 +109,25 @@ class Pipeline:
             else:
                 probabilities = self.calibration.probabilities(evidence, analysis.heads, batch.offsets)
             probabilities[analysis.reattached_roots] = 0
+            if options.keep:
+                probabilities[~batch.is_empty(Column.HEAD)] = 1
+        return self._parsed(batch, analysis, options, probabilities)
+
+    def _parsed(
+        self, batch: Batch, analysis: Analysis, options: ParseOptions, probabilities: np.ndarray | None = None
+    ) -> ParsedBatch:
+        if options.keep:
+            from lexparse.pipeline.systems.keeping import into_blanks
+
+            analysis.columns = into_blanks(batch, analysis.columns)
         return ParsedBatch(batch, analysis, self.system.phrasing, probabilities)
+
+    def check_input(self, batch: Batch, options: ParseOptions) -> None:
+        """Raise the error that `analyse` would, if the heads that are to be kept fit in no tree."""
+        if options.keep:
+            from lexparse.trees.partial import heads_to_keep
+
+            heads_to_keep(batch, self.chart_system("kept heads").grammar.style)
 
     @cached_property
     def single_sentences(self) -> "SingleSentences | None":
@@ -119,8 +143,8 @@ class Pipeline:
         from lexparse.pipeline.nbest import rank_trees
 
         ranking = rank_trees(self.chart_system("n-best lists"), batch, options, self.temperature(options), count)
-        best = ParsedBatch(batch, ranking.best, self.system.phrasing)
-        others = ParsedBatch(*ranking.alternatives, self.system.phrasing) if ranking.alternatives else best
+        best = self._parsed(batch, ranking.best, options)
+        others = self._parsed(*ranking.alternatives, options) if ranking.alternatives else best
         return [
             [
                 Sentence(others, place, score) if place >= 0 else Sentence(best, sentence, score)

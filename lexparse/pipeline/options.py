@@ -25,6 +25,7 @@ class ParseOptions(NamedTuple):
     search: Callable[[Rules, SearchSettings], Search] = Search
     probabilities: str = "calibrated"  # one of PROBABILITIES
     only: str | None = None  # one of EARLY_STOPS, where no tree is wanted
+    keep: bool = False  # whatever the input gives stays, and constrains the search; `tags` is then "given"
 
     def adjust(self, settings: SearchSettings) -> SearchSettings:
         """A system's own settings, as these options change them."""

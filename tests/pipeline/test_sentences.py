@@ -147,7 +147,7 @@ def test_a_released_pickle_that_had_made_its_brackets():
 
 
 def test_a_sentence_as_a_dict_is_its_json_object(guided, write, tmp_path):
-    text = 'The farmer\'s dog can\'t read "letters". She sleeps.'
+    text = "The farmer's dog can't read \"letters\". She sleeps."
     guided.parse_files(write("a.txt", text), tmp_path / "a.jsonl", confidence=True)
     lines = (tmp_path / "a.jsonl").read_text("utf-8").splitlines()
     written = [sentence for line in lines for sentence in json.loads(line)["sentences"]]
