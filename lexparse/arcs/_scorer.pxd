@@ -20,4 +20,6 @@ cdef class Scorer:
     cdef void score(self, int first, int length, float* scores) noexcept nogil
     cdef const float* rank_supertags(self, int first, int length) noexcept nogil
     cdef int label(self, int modifier, int head) noexcept nogil
+    cdef float label_score(self, int modifier, int head, int label) noexcept nogil
+    cdef bint enforce(self, int32_t* heads) noexcept nogil
     cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil

@@ -21,6 +21,14 @@ cdef class Scorer:
         """The label of an arc, or -1."""
         return -1
 
+    cdef float label_score(self, int modifier, int head, int label) noexcept nogil:
+        """The log probability of a label, given the arc; 0 where the model has none."""
+        return 0
+
+    cdef bint enforce(self, int32_t* heads) noexcept nogil:
+        """Change a finished tree so that it has the arcs that it must have. Returns whether any word moved."""
+        return False
+
     cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil:
         """Take note of the tree. The supertags are -1 where the chart has none."""
 

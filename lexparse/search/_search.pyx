@@ -176,10 +176,11 @@ cdef class Search:
         return -1
 
     cdef bint cross_arcs(self, int32_t* heads) noexcept nogil:
-        return self.settings.repair_margin < INFINITY and repair(
+        cdef bint moved = self.settings.repair_margin < INFINITY and repair(
             self.sentence.arc_scores, self.sentence.length, self.settings.repair_margin, self.settings.single_root,
             heads,
         )
+        return self.scorer.enforce(heads) or moved
 
     cdef void conclude(self, Tree tree) noexcept nogil:
         cdef bint moved = self.cross_arcs(tree.heads)
