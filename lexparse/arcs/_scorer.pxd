@@ -1,5 +1,11 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+
+cdef struct Choice:
+    int32_t value
+    float score  # in nats; 0 for the best choice, and less for the others
 
 
 cdef inline float highest(const float* scores, int count) noexcept nogil:
@@ -17,6 +23,8 @@ cdef inline float highest(const float* scores, int count) noexcept nogil:
 cdef class Scorer:
     cdef readonly int word_count
 
+    cdef void label_choices(self, int modifier, int head, float beam, vector[Choice]& found) noexcept nogil
+    cdef void tag_choices(self, int word, int tag, float beam, vector[Choice]& found) noexcept nogil
     cdef void score(self, int first, int length, float* scores) noexcept nogil
     cdef const float* rank_supertags(self, int first, int length) noexcept nogil
     cdef int label(self, int modifier, int head) noexcept nogil

@@ -32,6 +32,12 @@ cdef class Scorer:
     cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil:
         """Take note of the tree. The supertags are -1 where the chart has none."""
 
+    cdef void label_choices(self, int modifier, int head, float beam, vector[Choice]& found) noexcept nogil:
+        """Append the labels of an arc that are within `beam` nats of its best; none if labels have no scores."""
+
+    cdef void tag_choices(self, int word, int tag, float beam, vector[Choice]& found) noexcept nogil:
+        """Append likewise the full tags of a word within one of the grammar's tags, or for `tag` 0 those tags."""
+
     def matrix(self, int first, int length):
         if first < 0 or length < 1 or first + length > self.word_count:
             raise IndexError("the sentence is outside the batch")

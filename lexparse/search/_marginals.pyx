@@ -16,13 +16,6 @@ from lexparse.search._forest cimport Edge, Expectation, copied
 import numpy as np
 
 
-cdef struct Row:
-    int32_t word, governor  # in the batch; the root is -1
-    int32_t step  # as in the forest; -1 for an arc from outside it
-    int32_t label
-    double value
-
-
 ROW = np.dtype([("word", np.int32), ("governor", np.int32), ("step", np.int32), ("label", np.int32), ("value", float)])
 
 cdef float WIDENING = 2  # nats; alternatives too weak to win still have expectations
@@ -31,13 +24,6 @@ cdef float NEGLIGIBLE = 12  # nats
 
 
 cdef class MarginalSearch(ForestSearch):
-    cdef bint wants_rows, wants_labels, wants_expected_heads
-    cdef vector[Row] found
-    cdef vector[float] shares, softmax
-    cdef float[:, ::1] clues
-    # [word, 3]: its head's share of the forest, and of the arc scores; how far its second tag is behind
-    cdef readonly object evidence
-
     def __init__(self, rules, settings, temperature, wants_rows=False, wants_labels=False, wants_expected_heads=False):
         super().__init__(rules, settings, temperature)
         self.wants_rows, self.wants_labels, self.wants_expected_heads = wants_rows, wants_labels, wants_expected_heads
