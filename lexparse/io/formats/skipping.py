@@ -42,15 +42,19 @@ class Skipped(NamedTuple):
         return f"# lexparse_error = {' '.join(self.reject.error.split())}\n{lines}\n".encode(errors="backslashreplace")
 
 
-def sifted(job: Job, on_error: str) -> Iterator[tuple[Batch, Frame] | Skipped]:
-    """The chunk in order. To `skip`, it is halved until each bad sentence stands alone."""
+def sifted(
+    job: Job, on_error: str, check: Callable[[Batch], None] = lambda batch: None
+) -> Iterator[tuple[Batch, Frame] | Skipped]:
+    """Read a chunk in order. To `skip`, halve it until each sentence that is bad, or fails `check`, stands alone."""
     if on_error != "skip":
         yield job.framed()
         return
     yield from (Skipped(job.format, reject) for reject in job.rejects)
     job = job._replace(rejects=())
     try:
-        yield job.framed()
+        batch, frame = job.framed()
+        check(batch)
+        yield batch, frame
     except LexparseError as error:
         text = job.chunk.text
         pattern = _STARTS.get(job.format)
@@ -61,7 +65,7 @@ def sifted(job: Job, on_error: str) -> Iterator[tuple[Batch, Frame] | Skipped]:
         for start, end in pairwise((0, starts[len(starts) // 2], len(text))):
             line, offset = job.chunk.first_line + text.count(b"\n", 0, start), character_count(text[:start])
             chunk = job.chunk._replace(text=text[start:end], first_line=line, offset=job.chunk.offset + offset)
-            yield from sifted(job._replace(chunk=chunk), on_error)
+            yield from sifted(job._replace(chunk=chunk), on_error, check)
 
 
 class Rejects:
