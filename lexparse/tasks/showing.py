@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from lexparse.io.formats.sources import RAW_FORMATS, batch_jobs, head_choice
 from lexparse.io.pictures.page import html_page
-from lexparse.io.pictures.scene import Scene, dependency_scenes
+from lexparse.io.pictures.scene import Arcs, Scene, dependency_scenes
 from lexparse.io.pictures.svg import svg_document
 from lexparse.io.pictures.terminal import terminal_picture
 from lexparse.io.streams.paths import Paths
@@ -12,6 +12,7 @@ from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.governors import LABELS
 from lexparse.pipeline.no_effect import warn_of_no_effect
 from lexparse.pipeline.options import ParseOptions
+from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.results import Sentence
 from lexparse.tasks.conversion import Phrasing
 from lexparse.trees.batch import Batch, Column
@@ -21,17 +22,22 @@ from lexparse.util.files import FilePath, open_output
 PICTURE_FORMATS = ("text", "svg", "html")
 
 
+def scenes_with_alternatives(pipeline: Pipeline, parsed: ParsedBatch, tags: str = "predict") -> Iterator[Arcs]:
+    """Yield the scene of each parsed sentence, with its words' likely governors if the model has a forest."""
+    batch, has_forest = parsed.batch, pipeline.has_forest
+    alternatives = pipeline.governor_finder(CUTOFF, LABELS)(batch, ParseOptions(tags)) if has_forest else []
+    for scene, start in zip(dependency_scenes(parsed.filled), batch.offsets.tolist(), strict=False):
+        yield scene._replace(alternatives=alternatives[start : start + len(scene.words)])
+
+
 def _parsed_scenes(pipeline: Pipeline, batch: Batch, tags: str, phrases: bool) -> Iterator[Scene]:
     if not batch.word_count:
         return
     parsed = pipeline.analyse(batch, ParseOptions(tags), confidence=not phrases)
     if phrases:
         yield from (Sentence(parsed, index)._phrase_tree() for index in range(batch.sentence_count))
-        return
-    has_forest = pipeline.has_forest
-    alternatives = pipeline.governor_finder(CUTOFF, LABELS)(batch, ParseOptions(tags)) if has_forest else []
-    for scene, start in zip(dependency_scenes(parsed.filled), batch.offsets.tolist(), strict=False):
-        yield scene._replace(alternatives=alternatives[start : start + len(scene.words)])
+    else:
+        yield from scenes_with_alternatives(pipeline, parsed, tags)
 
 
 def parsed_scenes(

@@ -1,12 +1,10 @@
-import os
 import random
 import re
-import shutil
 from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import sync_playwright
+from browsers import browser  # noqa: F401
 from treebanks import conll, random_heads
 
 from lexparse.io.pictures.scene import Arcs
@@ -84,15 +82,7 @@ def test_the_format_follows_the_outputs_name(run, tmp_path):
     assert "nsubj" in run("show", stdin="She reads.").stdout
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("google-chrome")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-def test_the_page_in_a_browser(browser, run, write, crossing, tmp_path):
+def test_the_page_in_a_browser(browser, run, write, crossing, tmp_path):  # noqa: F811
     crossing.save(tmp_path / "model")
     sentences = [ODD, "malý pes , který spí , vidí psa".split() * 9]  # noqa: SIM905
     run("show", "-m", "model", "--from", "tokens", "-o", "page.html", stdin="\n".join(map(" ".join, sentences)))

@@ -14,7 +14,7 @@ from lexparse.trees.phrases import Node
 INK, GREY, AMBER, RED, BLUE = "#1f2937", "#6b7280", "#b45309", "#dc2626", "#0b6bcb"
 _WORD, _SMALL = 15, 11  # font sizes
 _MARGIN, _LEVEL, _LINE, _STOREY = 12, 21, 16, 40
-_STYLE = ".lexparse-word:hover>g,.lexparse-word:focus>g{display:inline}.lexparse-word{outline:none}"
+STYLE = ".lexparse-word:hover>g,.lexparse-word:focus>g{display:inline}.lexparse-word{outline:none}"
 
 
 class _Drawing(NamedTuple):
@@ -149,5 +149,5 @@ def svg_document(scenes: Iterable[Scene]) -> str:
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}" '
         f'viewBox="0 0 {width:.0f} {height:.0f}" font-family="sans-serif" text-anchor="middle">\n'
-        f'<style>{_STYLE}</style><rect width="100%" height="100%" fill="white"/>\n{"".join(groups)}</svg>\n'
+        f'<style>{STYLE}</style><rect width="100%" height="100%" fill="white"/>\n{"".join(groups)}</svg>\n'
     )
