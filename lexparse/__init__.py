@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from lexparse.parser import Parser, load
     from lexparse.pipeline.documents import Document, read
     from lexparse.pipeline.results import Sentence, Token
+    from lexparse.tasks.checking import check
     from lexparse.tasks.comparing import compare
     from lexparse.tasks.conversion import convert
     from lexparse.tasks.getting import get
     from lexparse.tasks.markup import sum_governors
+    from lexparse.tasks.selecting import select
     from lexparse.tasks.statistics import statistics
     from lexparse.tasks.voting import vote
     from lexparse.training import train
@@ -37,6 +39,7 @@ __all__ = [
     "ScoredTree",
     "Sentence",
     "Token",
+    "check",
     "compare",
     "convert",
     "data_frame",
@@ -48,6 +51,7 @@ __all__ = [
     "nltk_parser",
     "nltk_tree",
     "read",
+    "select",
     "statistics",
     "sum_governors",
     "train",
@@ -67,6 +71,7 @@ _MODULES = {
     "ScoredTree": "cfg.parses",
     "Sentence": "pipeline.results",
     "Token": "pipeline.results",
+    "check": "tasks.checking",
     "compare": "tasks.comparing",
     "convert": "tasks.conversion",
     "data_frame": "integrations.pandas",
@@ -78,6 +83,7 @@ _MODULES = {
     "nltk_parser": "integrations.nltk",
     "nltk_tree": "integrations.nltk",
     "read": "pipeline.documents",
+    "select": "tasks.selecting",
     "statistics": "tasks.statistics",
     "sum_governors": "tasks.markup",
     "train": "training",

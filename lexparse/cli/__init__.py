@@ -30,6 +30,8 @@ _GROUPS = {
         "bench": "Time a model.",
     },
     "Treebanks": {
+        "select": "Choose the sentences most worth correcting.",
+        "check": "List the annotated arcs that are likely to be wrong.",
         "convert": "Change the format, or the kind of tree.",
         "stats": "Count sentences, words, tags and crossing arcs.",
         "compare": "Show how far two sets of trees agree.",

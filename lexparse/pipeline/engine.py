@@ -25,7 +25,7 @@ from lexparse.pipeline.systems.base import ChartSystem
 from lexparse.pipeline.systems.table import TABLE
 from lexparse.search.confidence import Calibration, raw_probabilities
 from lexparse.trees._spelling import Part
-from lexparse.trees.batch import Analysis, Batch, Column, Forms
+from lexparse.trees.batch import Analysis, Batch, Column, Filling, Forms
 from lexparse.trees.governor import Governor, check_cutoff
 from lexparse.util.files import FilePath
 
@@ -86,7 +86,8 @@ class Pipeline:
     ) -> ParsedBatch:
         """The best tree of each sentence, with the probabilities of its heads if `confidence` is wanted."""
         if options.only:
-            return ParsedBatch.without_trees(batch, self.system.tag(batch, options) if options.only == "tags" else {})
+            columns = self.system.tag(batch, options) if options.only == "tags" else {}
+            return ParsedBatch.without_trees(batch, _writable(batch, columns, options))
         if decode == "expected":
             self.chart_system("expected heads")
         is_raw = options.probabilities == "raw" and self.has_forest
@@ -116,10 +117,7 @@ class Pipeline:
     def _parsed(
         self, batch: Batch, analysis: Analysis, options: ParseOptions, probabilities: np.ndarray | None = None
     ) -> ParsedBatch:
-        if options.keep:
-            from lexparse.pipeline.systems.keeping import into_blanks
-
-            analysis.columns = into_blanks(batch, analysis.columns)
+        analysis.columns = _writable(batch, analysis.columns, options)
         return ParsedBatch(batch, analysis, self.system.phrasing, probabilities)
 
     def check_input(self, batch: Batch, options: ParseOptions) -> None:
@@ -212,6 +210,16 @@ class Pipeline:
         if entries and not any(map(self.system.inventory.knows, chain.from_iterable(entries.values()))):
             raise LexparseError(f"{path}: the model has none of its tags; a line is a word form and then its tags")
         return entries
+
+
+def _writable(batch: Batch, columns: dict[Column, Filling], options: ParseOptions) -> dict[Column, Filling]:
+    """Return as much of the predicted columns as may be written: with `keep`, only the cells that have `_`."""
+    if not options.keep:
+        return columns
+    return {
+        column: Filling(strings, np.where(batch.is_empty(column), ids, np.int32(-1)))
+        for column, (strings, ids) in columns.items()
+    }
 
 
 def load_pipeline(name: FilePath | None) -> Pipeline:
