@@ -20,7 +20,7 @@ def _keys(lemmas: list[str]) -> np.ndarray:
 
 
 def lemma_keys(corpus: Corpus) -> np.ndarray:
-    """A word without a lemma is its own."""
+    """Return the key of each word's lemma, or of its form where it has none."""
     pairs = zip(corpus.words.forms, corpus.words.lemmas, strict=True)
     return _keys([form if lemma == EMPTY else lemma for form, lemma in pairs])
 
@@ -28,23 +28,28 @@ def lemma_keys(corpus: Corpus) -> np.ndarray:
 def estimate_forms(
     vocabulary: np.ndarray, tags: np.ndarray, lemmas: np.ndarray, words: np.ndarray, word_count: int
 ) -> Section:
-    """`vocabulary` has the keys of the known lemmas, and the other arrays an entry for each word of the treebank."""
+    """Estimate p(form | tag, lemma).
+
+    `vocabulary` has the keys of the known lemmas, and the other arrays an entry for each word of the treebank.
+    """
     section = estimate_distribution(np.column_stack([tags, lemmas, words]).astype(np.int64), word_count)
     section.arrays["vocabulary"] = vocabulary
     return section
 
 
 class LemmaModel:
+    """The lemmas that a grammar knows, and the distribution of their forms."""
+
     def __init__(self, section: Section) -> None:
         self._vocabulary = KeyMap(section.array("vocabulary", np.uint64, (None,)))
         self.forms = Backoff(section)
 
     def ids(self, lemmas: Filling) -> np.ndarray:
-        """0 for an unknown lemma."""
+        """Return the number of each word's lemma, or 0 if that is unknown."""
         return (self._vocabulary.find(_keys(lemmas.strings.unpack())) + 1)[lemmas.ids]
 
     def form_scores(self, tags: np.ndarray, lemmas: np.ndarray, words: np.ndarray) -> np.ndarray:
-        """[word, candidate] -> log p(form | tag, lemma), and 0 where `tags` has no candidate."""
+        """Return log p(form | tag, lemma), shaped [word, candidate], with 0 where `tags` has no candidate."""
         places = np.nonzero(tags >= 0)
         scores = np.zeros(tags.shape, np.float32)
         events = np.column_stack([tags[places], lemmas[places[0]], words[places[0]]])

@@ -38,6 +38,8 @@ cdef class Ranker:
     cdef const uint64_t[::1] fronts
     cdef bytes affix_text
     cdef const uint8_t* affixes
+    cdef int longest_cut
+    cdef bint tries_plain_cuts
 
     cdef void add_affix(self, int affix, Candidate* candidate) noexcept nogil
     cdef Candidate candidate(self, Word word, int rule, int casing, int cut_back, uint64_t ending) noexcept nogil

@@ -25,6 +25,7 @@ class Ranker:
         lexicon: KeyMap,
         edits: np.ndarray,
         affixes: Strings,
+        longest_rule: int,
     ) -> None: ...
     def learn(
         self,

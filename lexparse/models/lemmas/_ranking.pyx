@@ -10,7 +10,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from lexparse.trees._spelling cimport LOWER, UPPER, decode, read_letter
-from lexparse.util._keymap cimport find, scramble
+from lexparse.util._keymap cimport find, prefetch, scramble
 
 
 cdef enum:
@@ -33,7 +33,7 @@ cdef inline uint64_t magnitude(int count) noexcept nogil:
 
 
 def string_key(str letters, int main=-1):
-    """As the kernel has it for a lemma, for what is cut in front, or for an ending spelled backwards."""
+    """Return the kernel's key of a lemma, of what is cut in front, or of an ending spelled backwards."""
     cdef uint64_t key = 0
     cdef Py_UCS4 letter
     for letter in letters:
@@ -43,7 +43,10 @@ def string_key(str letters, int main=-1):
 
 @cython.final
 cdef class Ranker:
-    def __init__(self, Linear model, KeyMap endings, starts, rules, fronts, KeyMap lexicon, edits, affixes):
+    def __init__(self, Linear model, KeyMap endings, starts, rules, fronts, KeyMap lexicon, edits, affixes, int longest_rule):
+        """With a `longest_rule` of 0 or more, the candidates are only those of the rules, which cut at most so much."""
+        self.tries_plain_cuts = longest_rule < 0
+        self.longest_cut = LONGEST_ENDING - 1 if self.tries_plain_cuts else longest_rule
         self.model, self.endings, self.lexicon, self.edits = model, endings, lexicon, edits
         self.starts, self.rules, self.fronts = starts, rules, fronts
         self.affix_text, self.affix_bounds = affixes
@@ -74,7 +77,7 @@ cdef class Ranker:
         cdef bint has_plain_cut
         cdef Candidate plain
         candidates.clear()
-        for cut_back in range(min(max(word.size, 1), LONGEST_ENDING)):
+        for cut_back in range(min(max(word.size, 1), self.longest_cut + 1)):
             if cut_back:
                 ending = mix(ending, lower(word.letters[word.size - cut_back]))
             listed, has_plain_cut = find(&self.endings.table, with_main(ending, word.main)), False
@@ -89,7 +92,7 @@ cdef class Ranker:
                         has_plain_cut |= rule == 0
                         for casing in range(casings):
                             candidates.push_back(self.candidate(word, rule, casing, cut_back, ending))
-            if not has_plain_cut:
+            if not has_plain_cut and (self.tries_plain_cuts or not cut_back):
                 for casing in range(casings):
                     plain = self.candidate(word, 0, casing, cut_back, ending)
                     if not cut_back or find(&self.lexicon.table, plain.lemma) >= 0:
@@ -122,6 +125,8 @@ cdef class Ranker:
         cdef int best = 0, i, k
         self.gather(word, candidates)
         if candidates.size() > 1:
+            for i in range(<int>candidates.size()):
+                prefetch(&self.lexicon.table.slots[scramble(candidates[i].lemma) >> self.lexicon.table.shift], 1)
             for i in range(<int>candidates.size()):
                 self.rows_of(word, candidates[i], False, rows)
                 score = 0
