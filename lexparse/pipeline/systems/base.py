@@ -75,6 +75,12 @@ def best_trees(
 ) -> Analysis:
     """`likeliest_tags` is read after the search, for the words to which the chart gave no supertag."""
     search = options.search(system.grammar.rules, options.adjust(system.settings))
+    given = None
+    if options.keep:
+        from lexparse.pipeline.systems.keeping import GivenArcs
+
+        given = GivenArcs(batch, system.grammar.style, sentence_parts)
+        scorer = given.scorer(scorer, system.labels)
     trees = search.run(scorer, sentence_parts, candidates, longest_first(sentence_parts))
     if search.fallbacks and options.method != "pruned":
         cause = f"have more than {MAX_EXHAUSTIVE_LENGTH} words or no tree in the grammar, and fall back to the pruner"
@@ -82,4 +88,6 @@ def best_trees(
     tags = np.where(trees.supertags >= 0, system.grammar.supertags.tags[trees.supertags], likeliest_tags)
     analysis = Analysis(trees.heads, trees.supertags, trees.levels, tags, search, sentence_parts)
     analysis.reattached_roots = join_parts(analysis, sentence_parts, batch.offsets, system.settings.single_root)
+    if given:
+        given.restore_across_parts(analysis)
     return analysis
