@@ -44,7 +44,7 @@ def compare_searches(treebank: Treebank, longest: int, count: int | None) -> Non
 
 def compare_parts(treebank: Treebank) -> None:
     wide = {"threshold": 9, "floor": 16, "beam": 10, "tag_beam": 6, "supertag_beam": 8}
-    wide |= {"narrowing": 0, "is_bounded": False}
+    wide |= {"narrowing": 0, "work_limit": math.inf}
     guided, baseline, collins = (model_of(treebank, name) for name in ("default", *PAPERS_SYSTEMS))
     rows = [
         *(scored(treebank, "collins-baseline", baseline, {}, tags) for tags in ("given", "predict")),

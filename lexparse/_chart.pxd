@@ -25,6 +25,7 @@ cdef struct Weights:
     double grammar, arcs
     double beam  # an item this far behind its cell's best is dropped
     bint skips_settled  # the grammar is not asked about events that all surviving dependency trees share
+    bint looks_ahead  # the beam goes by an item's score plus its outlook
 
 
 cdef struct State:
@@ -42,6 +43,7 @@ cdef struct Item:
     uint16_t frame  # the complements that this level and side still need; part of the state
     int32_t slot
     int32_t context  # open: where its next modifier is looked up, or with factors its distance; closed: a link in `extend`
+    float outlook  # an estimate of what it has yet to pay, for the beam alone; see _outlooks.pxd
     double toll  # attachment: the part of its score that all derivations share, paid when it is extended
 
 
@@ -71,16 +73,20 @@ cdef class Chart:
     cdef vector[FactorMemo] factor_memos
     cdef vector[Contents] contents
     cdef vector[uint64_t] possible_supertags, live_supertags
+    cdef vector[float] outlooks  # [side, candidate, rank]
     cdef int cell, first_item, slot_bits
-    cdef double best
+    cdef double best, best_closed, floor  # in the cell under way, outlooks included
 
     cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner, int most_items) noexcept nogil
     cdef void read_tree(self, int item, Pruner pruner, int32_t* heads, int32_t* supertags, int32_t* levels) noexcept nogil
 
     cdef void choose_supertags(self) noexcept nogil
+    cdef void fill_outlooks(self) noexcept nogil
+    cdef float* outlooks_of(self, int side, int candidate) noexcept nogil
+    cdef void note_left_halves(self, int first, int last) noexcept nogil
     cdef void seal(self, const Cell* cell) noexcept nogil
     cdef int find_slot(self, State state, int frame) noexcept nogil
-    cdef void offer(self, State state, int frame, int candidate, int inner, int outer, double weight) noexcept nogil
+    cdef void offer(self, State state, int frame, int candidate, int inner, int outer, double weight, float outlook=*) noexcept nogil
     cdef int word_at(self, int position) noexcept nogil
     cdef bint is_pause(self, int position) noexcept nogil
     cdef bint ends_badly(self, int position) noexcept nogil
@@ -89,6 +95,7 @@ cdef class Chart:
     cdef void attach_in_each_role(self, const Cell* cell, State state, int inner, int outer) noexcept nogil
     cdef void keep_attachments(self, const Cell* cell) noexcept nogil
     cdef void extend(self, const Cell* cell, Contents attachments, Contents far) noexcept nogil
+    cdef void keep_closed_halves(self, const Cell* cell, double beam) noexcept nogil
     cdef void climb(self, const Cell* cell) noexcept nogil
     cdef void stop(self, const Cell* cell, int item) noexcept nogil
     cdef void open_with_each_frame(self, const Cell* cell, State state, int item, double weight) noexcept nogil

@@ -17,6 +17,7 @@ In Model 2 (_factors.pyx), going up also draws a frame, attaching a complement t
 a half with an empty frame can stop. A phrase tree then has a derivation for each way to mark its complements.
 
 Where only the dependency tree is wanted, the chart looks up just the events that are in doubt (_ambiguity.pyx).
+The beam compares a cell's items by their *merit*: their score plus, if it looks ahead, their outlook (_outlooks.pxd).
 """
 
 cimport cython
@@ -30,6 +31,7 @@ from lexparse.models.collins._factors cimport (
     ADJUNCT, FACTOR_MEMO_BITS, ROLE_MASK, Situation, frame_score, modifier_score, stop_score, without_slot,
 )
 from lexparse.models.collins._memo cimport MEMO_BITS, cached_context, cached_head_score, cached_modifier_score
+from lexparse.models.collins._outlooks cimport best_outlook, fill_left_outlooks, word_prior
 from lexparse.models.collins._rules cimport (
     BARS, LEFT, MANY, NEEDS, RIGHT, ROLE_BITS, STOP, Node, distance_of, modifier_outcome, node_of, word_score,
 )
@@ -44,6 +46,7 @@ cdef enum:
     MOST_ITEMS = 1 << 24
 
 cdef double PUNCTUATION_COST = -2.5
+cdef double BARE_WORD_SLACK = 3  # nats; a word's first cell has a wider beam, since nothing shows yet what it heads
 
 
 cdef inline uint64_t key_of(State state) noexcept nogil:
@@ -68,12 +71,15 @@ cdef class Chart:
         find_ambiguity(pruner, sentence.tags, sentence.width, self.standings)
         for i in range(0 if weights.skips_settled else pruner.size):
             self.standings[i].ambiguity = EVERYTHING
+        self.weights.looks_ahead = weights.looks_ahead and model.factors == NULL
         self.choose_supertags()
         if self.slots.empty():
             self.slots.resize(1 << FEWEST_SLOT_BITS)
             self.memos.resize(1 << MEMO_BITS)
             self.factor_memos.resize(1 << FACTOR_MEMO_BITS if model.factors else 0)
             self.first_with_supertag.resize(model.node_count)
+        if self.weights.looks_ahead:
+            self.fill_outlooks()
         for at in reversed(range(<int>pruner.order.size())):
             self.cell = pruner.order[at]
             cell = &pruner.cells[self.cell]
@@ -122,6 +128,48 @@ cdef class Chart:
         self.live_supertags.assign(count + 1, 0)
         self.live_supertags[count] = 1  # the root's
 
+    cdef inline float* outlooks_of(self, int side, int candidate) noexcept nogil:
+        """Return the outlooks of a candidate's supertags, by rank."""
+        return &self.outlooks[(2 * candidate + side) * 64]
+
+    cdef void fill_outlooks(self) noexcept nogil:
+        """Work out the left outlooks. The right ones are noted as the left halves are finished."""
+        cdef int width = self.sentence.width, count = self.sentence.length * width, word, candidate, tag, rank
+        cdef const int32_t* tags = self.sentence.tags
+        cdef float[64] starts
+        cdef float best
+        self.outlooks.resize(max(<int>self.outlooks.size(), 2 * (count + 1) * 64))
+        self.outlooks_of(RIGHT, count)[0] = 0  # the root's
+        for word in range(self.sentence.length):
+            best = -INFINITY
+            for candidate in range(word * width, (word + 1) * width):
+                if tags[candidate] > 0:
+                    starts[candidate % width] = (
+                        word_prior(self.model, tags[candidate], self.sentence.words[word]) + 0.5 * self.sentence.tag_scores[candidate]
+                    )
+                    best = max(best, starts[candidate % width])
+            for candidate in range(word * width, (word + 1) * width):
+                if tags[candidate] > 0:
+                    fill_left_outlooks(
+                        self.memos.data(), self.model, tags[candidate], self.sentence.words[word],
+                        self.possible_supertags[candidate], starts[candidate % width] - best, self.outlooks_of(LEFT, candidate),
+                    )
+                    for rank in range(64):
+                        self.outlooks_of(RIGHT, candidate)[rank] = -INFINITY
+
+    cdef void note_left_halves(self, int first, int last) noexcept nogil:
+        """Raise the right outlooks by the closed left halves of one cell, which are this range of `kept`."""
+        cdef double best = -INFINITY
+        cdef const Item* item
+        cdef float* outlook
+        cdef int i
+        for i in range(first, last):
+            best = max(best, self.items[self.kept[i]].score + self.items[self.kept[i]].outlook)
+        for i in range(first, last):
+            item = &self.items[self.kept[i]]
+            outlook = self.outlooks_of(RIGHT, item.candidate) + self.model.nodes[item.state.node].rank
+            outlook[0] = max(outlook[0], <float>(item.score + item.outlook - best + self.model.priors[item.state.node]))
+
     cdef void seal(self, const Cell* cell) noexcept nogil:
         """Closed halves for a word whose whole subtree is certain, without looking inside it."""
         cdef const Node* nodes = self.model.nodes
@@ -140,7 +188,7 @@ cdef class Chart:
             if self.keeps_edges:
                 self.edges.push_back(Edge(self.items.size(), -1, -1, 0))
             self.kept.push_back(self.items.size())
-            self.items.push_back(Item(0, State(node, flags, CLOSED, 0), -1, -1, self.cell, candidate, 0, -1, 0, 0))
+            self.items.push_back(Item(0, State(node, flags, CLOSED, 0), -1, -1, self.cell, candidate, 0, -1, 0, 0, 0))
         self.contents[self.cell] = Contents(first, first, self.kept.size(), -INFINITY, 0)
 
     cdef inline int find_slot(self, State state, int frame) noexcept nogil:
@@ -155,7 +203,10 @@ cdef class Chart:
                 return slot
             slot = (slot + 1) & ((1 << self.slot_bits) - 1)
 
-    cdef inline void offer(self, State state, int frame, int candidate, int inner, int outer, double weight) noexcept nogil:
+    cdef inline void offer(
+        self, State state, int frame, int candidate, int inner, int outer, double weight, float outlook=0
+    ) noexcept nogil:
+        """Add a derivation to the cell's item with this state, and make that item if there is none."""
         cdef double score = weight
         if inner >= 0:
             score += self.items[inner].score
@@ -164,7 +215,7 @@ cdef class Chart:
         cdef int slot = self.find_slot(state, frame), item = self.slots[slot], count, i
         if item < 0:
             item = self.slots[slot] = self.items.size()
-            self.items.push_back(Item(score, state, inner, outer, self.cell, candidate, frame, slot, 0, 0))
+            self.items.push_back(Item(score, state, inner, outer, self.cell, candidate, frame, slot, 0, outlook, 0))
             if 2 * (item - self.first_item) > 1 << self.slot_bits:
                 self.slot_bits += 2
                 self.slots.resize(max(self.slots.size(), <size_t>1 << self.slot_bits))
@@ -175,7 +226,7 @@ cdef class Chart:
                     self.slots[slot], self.items[i].slot = i, slot
         elif score > self.items[item].score:
             self.items[item].score, self.items[item].inner, self.items[item].outer = score, inner, outer
-        self.best = max(self.best, score)
+        self.best = max(self.best, score + outlook)
         if self.keeps_edges:
             self.edges.push_back(Edge(item, inner, outer, weight))
 
@@ -192,15 +243,22 @@ cdef class Chart:
 
     cdef void start_word(self, const Cell* cell) noexcept nogil:
         cdef int width = self.sentence.width, candidate
+        cdef uint64_t supertags
+        cdef float outlook = 0
         if cell.head == 0:
             self.offer(State(0, 0, STOP, 0), 0, self.sentence.length * width, -1, -1, 0)
             return
         for candidate in range((cell.head - 1) * width, cell.head * width):
             if self.sentence.tags[candidate] > 0:
+                if self.weights.looks_ahead:
+                    supertags = self.possible_supertags[candidate] if cell.side == LEFT else self.live_supertags[candidate]
+                    if not supertags:
+                        continue
+                    outlook = best_outlook(self.outlooks_of(cell.side, candidate), supertags)
                 # Half on each side, so that the beam sees it on both.
                 self.offer(
                     State(self.sentence.tags[candidate], 0, STOP, 0), 0, candidate, -1, -1,
-                    0.5 * self.sentence.tag_scores[candidate],
+                    0.5 * self.sentence.tag_scores[candidate], outlook,
                 )
 
     cdef void attach(self, const Cell* cell, Contents halves, Contents facing) noexcept nogil:
@@ -209,10 +267,11 @@ cdef class Chart:
         cdef State half, closed, attachment
         cdef int i, j, inner, outer, added
         cdef bint asks = self.standings[cell.head].ambiguity & (DEPENDENTS | DEPENDENTS_SUPERTAG)
-        cdef double weight
+        cdef double weight, merit, facing_merit
         for j in range(facing.first_closed, facing.last):
             outer = self.kept[j]
-            if halves.best_open + self.items[outer].score < self.best - self.weights.beam:
+            facing_merit = self.items[outer].score + self.items[outer].outlook
+            if halves.best_open + facing_merit < self.best - self.weights.beam:
                 continue
             closed = self.items[outer].state
             modifier = &nodes[closed.node]
@@ -221,7 +280,8 @@ cdef class Chart:
                 added |= PUNCTUATION
             for i in range(halves.first, halves.first_closed):
                 inner = self.kept[i]
-                if self.items[inner].score + self.items[outer].score < self.best - self.weights.beam:
+                merit = self.items[inner].score + self.items[inner].outlook + facing_merit
+                if merit < self.best - self.weights.beam:
                     continue
                 half = self.items[inner].state
                 attachment = State(
@@ -233,7 +293,12 @@ cdef class Chart:
                 weight = cached_modifier_score(
                     self.memos.data(), self.model, self.items[inner].context, modifier_outcome(modifier)
                 ) if asks else 0
-                self.offer(attachment, 0, self.items[inner].candidate, inner, outer, self.weights.grammar * weight)
+                if self.weights.looks_ahead and merit + weight < self.best - self.weights.beam:
+                    continue
+                self.offer(
+                    attachment, 0, self.items[inner].candidate, inner, outer, self.weights.grammar * weight,
+                    self.items[inner].outlook + self.items[outer].outlook,
+                )
 
     cdef void attach_in_each_role(self, const Cell* cell, State state, int inner, int outer) noexcept nogil:
         """As an adjunct, and as each kind of complement that the frame still has."""
@@ -257,21 +322,21 @@ cdef class Chart:
         cdef Item* item
         for i in range(self.first_item, <int>self.items.size()):
             item = &self.items[i]
-            if item.score >= self.best - self.weights.beam:
-                item.toll = arc
+            if item.score + item.outlook >= self.best - self.weights.beam:
+                item.toll, item.outlook = arc, self.items[item.inner].outlook  # the far half replaces the modifier's
                 if self.standings[cell.end].ambiguity & OWN_HEAD:
                     item.toll += self.weights.grammar * word_score(
                         self.model, &nodes[item.state.node], self.word_at(cell.head),
                         &nodes[item.state.other], self.word_at(cell.end),
                     )
                 self.kept.push_back(i)
-                best = max(best, item.score + item.toll)
+                best = max(best, item.score + item.toll + item.outlook)
         self.contents[self.cell] = Contents(first, self.kept.size(), self.kept.size(), best, -INFINITY)
 
     cdef void extend(self, const Cell* cell, Contents attachments, Contents far) noexcept nogil:
         cdef State attachment, closed
         cdef int i, inner, outer, following, previous, shared
-        cdef double cost = self.weights.grammar * PUNCTUATION_COST, weight
+        cdef double cost = self.weights.grammar * PUNCTUATION_COST, weight, merit
         # What follows a comma that heads its phrase should end at a mark too.
         cdef bint always_costs = cell.side == RIGHT and self.is_pause(cell.head) and self.ends_badly(cell.end)
         # Chain the far halves by supertag, as item + 1.
@@ -281,7 +346,8 @@ cdef class Chart:
             self.first_with_supertag[self.items[outer].state.node] = outer + 1
         for i in range(attachments.first, attachments.last):
             inner = self.kept[i]
-            if self.items[inner].score + self.items[inner].toll + far.best_closed < self.best - self.weights.beam:
+            merit = self.items[inner].score + self.items[inner].outlook
+            if merit + self.items[inner].toll + far.best_closed < self.best - self.weights.beam:
                 continue
             attachment = self.items[inner].state
             following = self.first_with_supertag[attachment.other]
@@ -292,49 +358,61 @@ cdef class Chart:
                 if shared & EMPTY_LEVELS:
                     continue
                 weight = self.items[inner].toll + cost * (always_costs + (shared & PUNCTUATION != 0))
-                if self.items[inner].score + self.items[outer].score + weight >= self.best - self.weights.beam:
+                if merit + self.items[outer].score + weight >= self.best - self.weights.beam:
                     previous = self.model.nodes[closed.node].symbol if self.model.bigram else STOP
                     self.offer(
                         State(attachment.node, attachment.flags | closed.flags & VERB, previous, 0),
-                        self.items[inner].frame, self.items[inner].candidate, inner, outer, weight,
+                        self.items[inner].frame, self.items[inner].candidate, inner, outer, weight, self.items[inner].outlook,
                     )
         for i in range(far.first_closed, far.last):
             self.first_with_supertag[self.items[self.kept[i]].state.node] = 0
 
     cdef void climb(self, const Cell* cell) noexcept nogil:
         """Stop each open half, the lower levels first, since they feed the higher ones."""
-        cdef int first = self.kept.size(), first_closed, level = 0, i
+        cdef int first = self.kept.size(), level = 0, i
         cdef bint has_higher = True
         cdef const Node* node
-        cdef double floor = self.best - self.weights.beam if cell.head != cell.end else -INFINITY
-        cdef double best_open = -INFINITY, best_closed = -INFINITY
+        cdef double beam = self.weights.beam, best_open = -INFINITY, merit
+        if cell.head == cell.end:
+            beam = beam + BARE_WORD_SLACK if self.weights.looks_ahead else INFINITY
+        self.floor, self.best_closed = self.best - beam, -INFINITY
         while has_higher:
             has_higher = False
             i = self.first_item
             while i < <int>self.items.size():
-                if self.items[i].state.other != CLOSED and self.items[i].score >= floor:
+                merit = self.items[i].score + self.items[i].outlook
+                if self.items[i].state.other != CLOSED and merit >= self.floor:
                     node = &self.model.nodes[self.items[i].state.node]
                     has_higher |= node.level > level
                     if node.level == level:
                         self.stop(cell, i)
                         if level and not node.limits & BARS << cell.side:
                             self.kept.push_back(i)
-                            best_open = max(best_open, self.items[i].score)
+                            best_open = max(best_open, merit)
                 i += 1
             level += 1
+        self.contents[self.cell] = Contents(first, self.kept.size(), 0, best_open, -INFINITY)
+        self.keep_closed_halves(cell, beam)
 
+    cdef void keep_closed_halves(self, const Cell* cell, double beam) noexcept nogil:
+        cdef Contents* contents = &self.contents[self.cell]
+        cdef Item* item
+        cdef int i
         for i in range(self.first_item, <int>self.items.size()):
-            if self.items[i].state.other == CLOSED:
-                best_closed = max(best_closed, self.items[i].score)
-        first_closed, floor = self.kept.size(), best_closed - self.weights.beam if cell.head != cell.end else -INFINITY
-        for i in range(self.first_item, <int>self.items.size()):
-            if self.items[i].state.other == CLOSED and self.items[i].score >= floor:
+            item = &self.items[i]
+            if item.state.other == CLOSED and item.score + item.outlook >= self.best_closed - beam:
                 self.kept.push_back(i)
+                contents.best_closed = max(contents.best_closed, item.score)
                 if cell.side == LEFT:
-                    self.live_supertags[self.items[i].candidate] |= 1ULL << self.model.nodes[self.items[i].state.node].rank
-        self.contents[self.cell] = Contents(first, first_closed, self.kept.size(), best_open, best_closed)
+                    self.live_supertags[item.candidate] |= 1ULL << self.model.nodes[item.state.node].rank
+                if self.weights.looks_ahead:
+                    item.outlook -= self.model.priors[item.state.node]  # attaching it will pay the true cost
+        contents.last = self.kept.size()
+        if self.weights.looks_ahead and cell.side == LEFT:
+            self.note_left_halves(contents.first_closed, contents.last)
 
     cdef inline void stop(self, const Cell* cell, int item) noexcept nogil:
+        """End an open half's level: close the half, and open each level that can come above."""
         cdef State state = self.items[item].state, above
         cdef const Node* nodes = self.model.nodes
         cdef const Node* node = &nodes[state.node]
@@ -364,21 +442,27 @@ cdef class Chart:
             )
         elif node.level and asks:
             weight = self.weights.grammar * cached_modifier_score(memos, self.model, self.items[item].context, STOP)
+        cdef const float* outlooks = self.outlooks_of(cell.side, candidate) if self.weights.looks_ahead else NULL
+        cdef float paid = best_outlook(outlooks, node.reach & supertags) - self.items[item].outlook if outlooks else 0
+        cdef float outlook = 0
         if closes:
             flags = state.flags & (node.filled | VERB | PUNCTUATION) if cell.head else 0
             if cell.side == RIGHT and self.model.punctuation_cost and self.ends_badly(cell.end):
                 flags |= PUNCTUATION
             if cell.side == LEFT and self.sentence.supertag_scores:
                 supertag_score = self.sentence.supertag_scores[candidate * 64 + node.rank]
-            self.offer(State(state.node, flags, CLOSED, 0), 0, candidate, item, -1, weight + supertag_score)
+            outlook = outlooks[node.rank] - paid if outlooks else 0
+            self.offer(State(state.node, flags, CLOSED, 0), 0, candidate, item, -1, weight + supertag_score, outlook)
+            self.best_closed = max(self.best_closed, weight + supertag_score + self.items[item].score + outlook)
         while upper >= 0:
-            if nodes[upper].reach & supertags:
+            outlook = best_outlook(outlooks, nodes[upper].reach & supertags) - paid if outlooks else 0
+            if nodes[upper].reach & supertags and not (outlooks and self.items[item].score + weight + outlook < self.floor):
                 head_child = cached_head_score(memos, self.model, upper, word) if cell.side == LEFT and asks else 0
                 above = State(upper, state.flags | 2 << node.level, STOP, 0)
                 if is_factored:
                     self.open_with_each_frame(cell, above, item, weight + self.weights.grammar * head_child)
                 else:
-                    self.offer(above, 0, candidate, item, -1, weight + self.weights.grammar * head_child)
+                    self.offer(above, 0, candidate, item, -1, weight + self.weights.grammar * head_child, outlook - head_child if outlooks else 0)
             upper = nodes[upper].next_sibling
 
     cdef void open_with_each_frame(self, const Cell* cell, State state, int item, double weight) noexcept nogil:

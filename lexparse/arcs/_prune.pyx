@@ -64,22 +64,27 @@ cdef int keep_best_heads(
 
 @cython.final
 cdef class Pruner:
-    cdef void prepare(self, const float* scores, int length, float floor, bint single_root, int most_heads) noexcept nogil:
+    cdef void prepare(
+        self, const float* scores, int length, float floor, bint single_root, int most_heads, const BestHead* best=NULL
+    ) noexcept nogil:
         """Find the best tree among the arcs within `floor` of their modifier's best.
 
         Besides the root and its neighbours, a modifier keeps only its `most_heads` best heads.
+        A caller that has the words' `best` heads saves a pass over the scores.
         """
         self.size, self.single_root = length + 1, single_root
-        self.choose_arcs(scores, floor, most_heads)
+        self.choose_arcs(scores, floor, most_heads, best)
         self.fill_inside()
 
-    cdef void choose_arcs(self, const float* scores, float floor, int most_heads) noexcept nogil:
-        cdef int size = self.size, head, modifier, i, found, count = 0
+    cdef void choose_arcs(self, const float* scores, float floor, int most_heads, const BestHead* known) noexcept nogil:
+        """Fill `arcs`, sorted by head and then by modifier, each scored by its distance behind its modifier's best."""
+        cdef int size = self.size, head, modifier, i, found, first, last, count = 0
         cdef const float* row
         cdef float best, least, behind
         self.column.resize(size + 1)
-        if <int>self.chosen.size() < size * size:
-            self.chosen.resize(size * size)
+        cdef int most_arcs = size * min(size, min(most_heads, size) + 4)
+        if <int>self.chosen.size() < most_arcs:
+            self.chosen.resize(most_arcs)
         cdef Arc* chosen = self.chosen.data()
         self.first_arcs.assign(size + 2, 0)
         self.first_right_arcs.assign(size, 0)
@@ -87,17 +92,23 @@ cdef class Pruner:
         cdef int32_t* heads = self.column.data()
         for modifier in range(1, size):
             row = scores + modifier * size
-            best = max(highest(row, modifier), highest(row + modifier + 1, size - modifier - 1))
+            if known:
+                best = known[modifier - 1].score
+            else:
+                best = max(highest(row, modifier), highest(row + modifier + 1, size - modifier - 1))
+            first, last = 1, size
+            if known and known[modifier - 1].runner_up < best - floor:
+                first, last = max(known[modifier - 1].head, 1), known[modifier - 1].head + 1
             # Without a branch, since few arcs pass. Those from the root and the neighbours stay, to leave a tree.
             heads[0], found, least = 0, 1, best - floor
-            for head in range(1, modifier - 1):
+            for head in range(first, min(modifier - 1, last)):
                 heads[found] = head
                 found += row[head] >= least
             heads[found] = modifier - 1
             found += modifier > 1
             heads[found] = modifier + 1
             found += modifier + 1 < size
-            for head in range(modifier + 2, size):
+            for head in range(max(modifier + 2, first), last):
                 heads[found] = head
                 found += row[head] >= least
             if found - 3 > most_heads:
@@ -123,7 +134,10 @@ cdef class Pruner:
             self.first_arcs[chosen[i].head + 1] += 1
 
     cdef void fill_inside(self) noexcept nogil:
-        cdef int size = self.size, end, head, i, k, best, through
+        """Fill the recurrence, by the right end of the spans. `inside[h * size + e]` is half[h, e], for either side."""
+        cdef int size = self.size, end, head, i, k, through, count = 0
+        self.rightward.resize(self.arcs.size())
+        cdef Rightward* rightward = self.rightward.data()
         self.inside.assign(size * size, IMPOSSIBLE)
         cdef int32_t* inside = self.inside.data()
         cdef int32_t* column = self.column.data()
@@ -148,13 +162,17 @@ cdef class Pruner:
                     break
                 k = 1 if arc.head == 0 and self.single_root else end - arc.head
                 arc.inside = arc.score + best_join(inside + arc.head * (size + 1), row + arc.head + 1, k)
-            for head in reversed(range(end)):
-                best = IMPOSSIBLE
-                for i in range(self.first_right_arcs[head], self.first_arcs[head + 1]):
-                    if arcs[i].modifier > end:
-                        break
-                    best = max(best, arcs[i].inside + column[arcs[i].modifier])
-                inside[head * size + end] = column[head] = best
+                rightward[count] = Rightward(arc.head, end, arc.inside)
+                count += 1
+            # The right halves that end here. One flat loop over the arcs has no branch to mispredict, and going
+            # from the last modifier back, each modifier's own half is finished before it is used.
+            for head in range(end):
+                column[head] = IMPOSSIBLE
+            for i in reversed(range(count)):
+                head = rightward[i].head
+                column[head] = max(column[head], rightward[i].inside + column[rightward[i].modifier])
+            for head in range(end):
+                inside[head * size + end] = column[head]
 
     cdef bint select(self, float threshold, Py_ssize_t most_splits) noexcept nogil:
         """Keep what is within `threshold` nats of the best tree; False if that is too much.

@@ -16,6 +16,7 @@ cdef class ForestSearch(Search):
 
     def __init__(self, rules, settings, double temperature=1):
         super().__init__(rules, settings)
+        self.rules.lay_out()
         self.forest, self.temperature, self.chart.keeps_edges = Forest(), temperature, True
 
     cdef void parse(self, Tree tree) noexcept nogil:

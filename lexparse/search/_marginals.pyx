@@ -18,6 +18,9 @@ import numpy as np
 
 ROW = np.dtype([("word", np.int32), ("governor", np.int32), ("step", np.int32), ("label", np.int32), ("value", float)])
 
+cdef enum:
+    MOST_POSITIONS = 513  # the root and the longest sentence that a search takes
+
 cdef float WIDENING = 2  # nats; alternatives too weak to win still have expectations
 cdef float LEAST_CROSSING = 0.03
 cdef float NEGLIGIBLE = 12  # nats
@@ -78,19 +81,21 @@ cdef class MarginalSearch(ForestSearch):
                 return
 
     cdef void fill_softmax(self, int word) noexcept nogil:
-        cdef int size = self.sentence.length + 1, head
+        """Turn a word's arc scores into a probability for each head."""
+        cdef int size = self.sentence.length + 1, count = 0, head, i
         cdef const float* scores = self.sentence.arc_scores + word * size
-        cdef float best = scores[0], total = 0
+        cdef float best = self.best_heads[word - 1].score, total = 0
+        cdef int32_t[MOST_POSITIONS] close
         self.softmax.assign(size, 0)
+        cdef float* softmax = self.softmax.data()
         for head in range(size):
-            if head != word:
-                best = max(best, scores[head])
-        for head in range(size):
-            if scores[head] >= best - NEGLIGIBLE and head != word:
-                self.softmax[head] = expf(scores[head] - best)
-                total += self.softmax[head]
-        for head in range(size):
-            self.softmax[head] /= total
+            close[count] = head  # without a branch, since the close heads fall at random
+            count += scores[head] >= best - NEGLIGIBLE
+        for i in range(count):
+            softmax[close[i]] = expf(scores[close[i]] - best)
+            total += softmax[close[i]]
+        for i in range(count):
+            softmax[close[i]] /= total
 
     cdef void note_clues(self, int word, int head) noexcept nogil:
         cdef float* clues = &self.clues[self.first + word - 1, 0]

@@ -1,11 +1,17 @@
-"""The best tree of each sentence in a batch: score the arcs, prune, fill the chart, repair."""
+"""The best tree of each sentence in a batch. A sentence passes through these steps:
+
+1. `parse_sentence`: the scorer gives a matrix of arc scores, and each word's best head is read from it.
+2. `decide`: if those heads form a tree that has no close rival, that is the answer. A model that needs no chart
+   settles the conflicts by arc scores alone. Otherwise `fill` prunes, and the chart weighs what is left.
+3. `conclude`: crossing arcs are added, and the scorer gives the tree its labels and tags.
+"""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, uint8_t
 
 from lexparse._chart cimport Weights
-from lexparse.arcs._repair cimport is_projective_tree, repair
-from lexparse.arcs._scorer cimport highest
+from lexparse.arcs._best_heads cimport find_best_heads
+from lexparse.arcs._repair cimport repair
 
 import numpy as np
 
@@ -19,9 +25,9 @@ cdef enum:
     # These bound the chart's work where the arc scores tell little apart.
     SPLITS_A_WORD = 20
     SPLITS_A_SENTENCE = 600
-    # These bound a word's whole cost, where the search `is_bounded` and only dependencies are wanted.
-    HEADS_A_WORD = 8  # besides the root and its neighbours
-    ARCS_A_WORD = 6  # with more, the grammar is not asked
+    # Times the `work_limit`, these bound a word's whole cost where only dependencies are wanted.
+    HEADS_A_WORD = 8
+    ARCS_A_WORD = 6
     ARCS_A_SENTENCE = 300
     FEWER_SPLITS_A_WORD = 8
     FEWER_SPLITS_A_SENTENCE = 60
@@ -30,15 +36,32 @@ cdef enum:
     MOST_CANDIDATES = 64  # of a word; the chart numbers a sentence's in 16 bits
 
 
+cdef Limits limits_of(SearchSettings settings, int length) noexcept nogil:
+    cdef Limits limits = Limits(INT32_MAX, INT32_MAX, INT32_MAX, INT32_MAX)
+    cdef float factor = settings.work_limit
+    if settings.threshold == INFINITY:
+        return limits
+    limits.splits = SPLITS_A_SENTENCE + SPLITS_A_WORD * length
+    if factor < INFINITY and not settings.needs_supertags:
+        limits.heads = <int>(factor * HEADS_A_WORD)
+        limits.arcs = <int>(factor * (ARCS_A_SENTENCE + ARCS_A_WORD * length))
+        limits.splits = min(limits.splits, <int>(factor * (FEWER_SPLITS_A_SENTENCE + FEWER_SPLITS_A_WORD * length)))
+        limits.items = <int>(factor * ITEMS_A_WORD * length)
+    return limits
+
+
 cdef class Search:
     """One thread's scratch memory, and the work that it has done. Subclasses override `parse`."""
 
     def __init__(self, Rules rules, settings):
         self.rules, self.settings = rules, settings._asdict()
-        self.pruner, self.chart = Pruner(), Chart()
+        self.pruner, self.settler, self.chart = Pruner(), Settler(), Chart()
+        self.skips_chart = settings.threshold <= settings.narrowing and not (settings.breaks_ties or settings.needs_supertags)
+        if not self.skips_chart:
+            rules.lay_out()
 
     def run(self, Scorer scorer, const int32_t[::1] offsets, candidates, const int32_t[::1] order):
-        """Returns heads, supertags and levels by word. `order` is that of the sentences."""
+        """Parse the sentences of a batch, in the given `order`. Returns the words' heads, supertags and levels."""
         self.attach(scorer, candidates)
         self.check(np.asarray(offsets), candidates, np.asarray(order))
         count = scorer.word_count
@@ -55,7 +78,7 @@ cdef class Search:
         return ChartTrees(*result)
 
     cdef attach(self, Scorer scorer, candidates):
-        """The caller keeps the candidates alive."""
+        """Point the search at a batch's scorer and candidates, which the caller keeps alive."""
         cdef const int32_t[::1] words = candidates.words
         cdef const uint8_t[::1] form_classes = candidates.form_classes
         cdef const int32_t[:, ::1] tags = candidates.tags
@@ -71,6 +94,8 @@ cdef class Search:
         cdef Py_ssize_t candidate = <Py_ssize_t>first * self.batch.width
         self.arc_scores.resize(max(<int>self.arc_scores.size(), (length + 1) * (length + 1)))
         self.scorer.score(first, length, self.arc_scores.data())
+        self.best_heads.resize(length)
+        find_best_heads(self.arc_scores.data(), length, self.best_heads.data())
         self.first, self.has_ranked_supertags = first, False
         self.sentence = Sentence(
             length, self.batch.width, self.batch.words + first, self.batch.form_classes + first,
@@ -98,6 +123,11 @@ cdef class Search:
     cdef int decide(self, Tree tree) noexcept nogil:
         """Write the best projective tree. Returns as `fill` does."""
         cdef SearchSettings settings = self.settings
+        if self.skips_chart:
+            self.settler.settle(
+                self.sentence.arc_scores, self.best_heads.data(), self.sentence.length, settings.single_root, tree.heads
+            )
+            return -1
         settings.threshold -= settings.narrowing
         settings.floor -= settings.narrowing
         if not settings.needs_supertags and self.is_obvious(settings.threshold, tree.heads):
@@ -114,45 +144,32 @@ cdef class Search:
 
     cdef bint is_obvious(self, float threshold, int32_t* heads) noexcept nogil:
         """Do the words' best heads form a projective tree, with no alternative within the threshold? Then write it."""
-        cdef int length = self.sentence.length, roots = 0, word, head, close, total
-        cdef const float* row
-        cdef float least
-        for word in range(1, length + 1):
-            row = self.sentence.arc_scores + word * (length + 1)
-            least = max(highest(row, word), highest(row + word + 1, length - word)) - threshold
-            close = total = 0
-            for head in range(length + 1):
-                close += (row[head] >= least) & (head != word)
-                total += head if (row[head] >= least) & (head != word) else 0
-            if close != 1:
+        cdef const BestHead* best = self.best_heads.data()
+        cdef int word
+        for word in range(self.sentence.length):
+            if not best[word].runner_up < best[word].score - threshold:
                 return False
-            heads[word - 1] = total
-            roots += total == 0
-        return (roots == 1 or not self.settings.single_root) and is_projective_tree(heads, length, self.stack)
+            heads[word] = best[word].head
+        return self.settler.is_tree(heads, self.sentence.length, self.settings.single_root)
 
     cdef int fill(self, SearchSettings settings) noexcept nogil:
-        """The chart's goal item, or -1 where the pruner's best tree is the answer."""
+        """Prune, and fill the chart. Returns its goal item, or -1 where the pruner's best tree is the answer."""
         cdef Sentence sentence = self.sentence
-        cdef int attempt, most_splits, goal = -1
+        cdef int attempt, goal = -1
         cdef float threshold
-        cdef bint is_bounded = settings.is_bounded and not settings.needs_supertags and settings.threshold < INFINITY
         if settings.threshold == INFINITY and sentence.length > MAX_EXHAUSTIVE_LENGTH:
-            settings.threshold, settings.floor, settings.beam = 12, 20, 16
-        cdef int most_items = ITEMS_A_WORD * sentence.length if is_bounded else INT32_MAX
+            settings.threshold, settings.floor, settings.beam, settings.work_limit = 12, 20, 16, INFINITY
+        cdef Limits limits = limits_of(settings, sentence.length)
         self.pruner.prepare(
-            sentence.arc_scores, sentence.length, settings.floor, settings.single_root,
-            HEADS_A_WORD if is_bounded else INT32_MAX,
+            sentence.arc_scores, sentence.length, settings.floor, settings.single_root, limits.heads, self.best_heads.data()
         )
-        cdef bint is_flat = <int>self.pruner.arcs.size() > ARCS_A_SENTENCE + ARCS_A_WORD * sentence.length
-        if settings.grammar_weight == 0 or (is_bounded and is_flat):
+        if settings.grammar_weight == 0 or <int>self.pruner.arcs.size() > limits.arcs:
             self.pruner.select(-1, INT32_MAX)
             return -1
+        # Phrases cannot do without the grammar, so they get a second and wider try.
         for attempt in range(1 + settings.needs_supertags):
             threshold = settings.threshold
-            most_splits = INT32_MAX if threshold == INFINITY else SPLITS_A_SENTENCE + SPLITS_A_WORD * sentence.length
-            if is_bounded:
-                most_splits = FEWER_SPLITS_A_SENTENCE + FEWER_SPLITS_A_WORD * sentence.length
-            while not self.pruner.select(threshold, most_splits):
+            while not self.pruner.select(threshold, limits.splits):
                 threshold = 0.7 * threshold - 0.25
             if not (self.pruner.is_ambiguous or settings.needs_supertags):
                 return -1
@@ -161,8 +178,11 @@ cdef class Search:
                 self.has_ranked_supertags = True
             goal = self.chart.fill(
                 &self.rules.model, sentence,
-                Weights(settings.grammar_weight, settings.arc_weight, settings.beam, not settings.needs_supertags),
-                self.pruner, most_items,
+                Weights(
+                    settings.grammar_weight, settings.arc_weight, settings.beam, not settings.needs_supertags,
+                    settings.looks_ahead,
+                ),
+                self.pruner, limits.items,
             )
             self.splits += self.pruner.splits.size()
             self.items += self.chart.items.size()
@@ -176,9 +196,10 @@ cdef class Search:
         return -1
 
     cdef bint cross_arcs(self, int32_t* heads) noexcept nogil:
+        """Add the crossing arcs that the scores or the scorer call for. Returns whether any word moved."""
         cdef bint moved = self.settings.repair_margin < INFINITY and repair(
-            self.sentence.arc_scores, self.sentence.length, self.settings.repair_margin, self.settings.single_root,
-            heads,
+            self.sentence.arc_scores, self.best_heads.data(), self.sentence.length, self.settings.repair_margin,
+            self.settings.single_root, heads,
         )
         return self.scorer.enforce(heads) or moved
 

@@ -24,11 +24,14 @@ class SearchSettings(NamedTuple):
     supertag_beam: float = math.inf
     supertag_weight: float = 0.0  # of the guide's own scores for supertags
     narrowing: float = 0.0  # of threshold and floor, for the best tree; the wider forests do not have it
-    is_bounded: bool = False  # where the scores tell little apart, pruning gets harder until a word's work is small
+    # Where the scores tell little apart, pruning gets harder until a word's work is within so many times a fixed bound.
+    work_limit: float = math.inf
+    breaks_ties: bool = True  # at threshold 0 the chart chooses among equal trees; without this it is never run there
+    looks_ahead: bool = False  # the chart's beam counts an estimate of what an item has yet to pay
 
     def beam_only(self, beam: float = BEAM) -> "SearchSettings":
         """Every span and arc reaches the chart, whose own scores then decide what is dropped."""
-        return self._replace(threshold=math.inf, floor=math.inf, beam=beam)
+        return self._replace(threshold=math.inf, floor=math.inf, beam=beam, looks_ahead=False)
 
     def unpruned(self) -> "SearchSettings":
         return self.beam_only(math.inf)._replace(tag_beam=math.inf, supertag_beam=math.inf)

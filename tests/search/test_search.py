@@ -195,12 +195,12 @@ def test_a_words_work_is_bounded_when_all_arcs_score_alike(guided, length):
     candidates = Candidates(zeros, zeros.astype(np.uint8), tags, supertags, np.zeros(tags.shape, "f"))
     scores = np.random.default_rng(0).normal(0, 0.5, (length, length + 1)).astype("f")
     settings, items = system.settings._replace(grammar_weight=0.1, threshold=3.5, floor=6), {}
-    for is_bounded in (False, True):
-        search = Search(system.grammar.rules, settings._replace(is_bounded=is_bounded))
+    for limit in (math.inf, 1):
+        search = Search(system.grammar.rules, settings._replace(work_limit=limit))
         trees = search.run(GivenScores(scores), np.array([0, length], np.int32), candidates, zeros[:1])
         assert is_tree(trees.heads.tolist(), single_root=True)
-        items[is_bounded] = search.items / length
-    assert settings.is_bounded and items[True] < 70 < items[False]
+        items[limit] = search.items / length
+    assert settings.work_limit < math.inf and items[1] < 70 < items[math.inf]
 
 
 def test_narrowing_is_a_lower_threshold_for_the_best_tree_and_leaves_the_forest(crossing):

@@ -64,5 +64,7 @@ cdef inline float log_probability(const Distribution* model, int context, uint64
 
 
 cdef class Backoff:
-    cdef object storage
+    cdef object arrays, storage
     cdef Distribution distribution
+
+    cdef lay_out(self)

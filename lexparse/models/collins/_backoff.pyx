@@ -18,28 +18,40 @@ cdef fill_filters(Fallback* fallbacks, uint64_t count, const uint64_t[::1] conte
 
 
 cdef class Backoff:
+    """Its arrays are checked at once. The hash tables take longer, and are built only when `lay_out` is called."""
+
     def __init__(self, section):
         context_keys = section.array("context_keys", np.uint64, (None,))
-        numbers = np.arange(1, len(context_keys) + 1, dtype=np.int32)
-        wider = (context_keys >> np.uint64(FEATURE_BITS)).astype(np.int32)
-        require((wider < numbers).all(), "a context does not follow its wider context")
-        fallbacks = np.zeros((len(numbers) + 1, sizeof(Fallback) // 4), np.int32)
-        fallbacks[0, 0], fallbacks[1:, 0] = -1, wider
-        fallbacks[:, 1] = section.array("log_rests", np.float32, (len(fallbacks),)).view(np.int32)
+        wider = context_keys >> np.uint64(FEATURE_BITS)
+        require((wider <= np.arange(len(wider), dtype=np.uint64)).all(), "a context does not follow its wider context")
         keys = section.array("outcome_keys", np.uint64, (None,))
-        cdef KeyMap contexts = KeyMap(context_keys, numbers)
-        cdef KeyMap costs = KeyMap(keys, np.abs(section.array("costs", np.float32, keys.shape)).view(np.int32))
+        log_rests, costs = section.array("log_rests", np.float32, (len(wider) + 1,)), section.array("costs", np.float32, keys.shape)
+        self.arrays = context_keys, log_rests, keys, costs
+        self.distribution.log_uniform = -np.log(section.number("outcome_count", 1, 1e12))
+
+    cdef lay_out(self):
+        """Fill `distribution`, unless that was done."""
+        if self.storage is not None:
+            return
+        context_keys, log_rests, keys, cost_array = self.arrays
+        fallbacks = np.zeros((len(log_rests), sizeof(Fallback) // 4), np.int32)
+        fallbacks[0, 0], fallbacks[1:, 0] = -1, context_keys >> np.uint64(FEATURE_BITS)
+        fallbacks[:, 1] = log_rests.view(np.int32)
+        cdef KeyMap contexts = KeyMap(context_keys, np.arange(1, len(log_rests), dtype=np.int32))
+        cdef KeyMap costs = KeyMap(keys, np.abs(cost_array).view(np.int32))
         cdef int32_t[:, ::1] rows = fallbacks
         fill_filters(<Fallback*>&rows[0, 0], len(fallbacks), context_keys, keys)
-        self.storage = (contexts, costs, fallbacks)
-        self.distribution = Distribution(
-            contexts.table, costs.table, <const Fallback*>&rows[0, 0],
-            -np.log(section.number("outcome_count", 1, 1e12)),
-        )
+        # Another thread may have got here first, and be reading its own tables.
+        if self.storage is None:
+            self.distribution = Distribution(
+                contexts.table, costs.table, <const Fallback*>&rows[0, 0], self.distribution.log_uniform
+            )
+            self.storage = (contexts, costs, fallbacks)
 
     def log_probability(self, features, uint64_t outcome):
         """log p(outcome | features), with the features from the least specific on."""
         cdef const uint64_t[::1] chain = np.array([*features, 0], np.uint64)
+        self.lay_out()
         return log_probability(
             &self.distribution, narrowest(&self.distribution, &chain[0], len(features)), outcome
         )
@@ -49,6 +61,7 @@ cdef class Backoff:
         cdef int count = events.shape[1] - 1, i
         if count < 0:
             raise ValueError("an event has no outcome")
+        self.lay_out()
         result = np.empty(events.shape[0], np.float32)
         cdef float[::1] scores = result
         with nogil:

@@ -46,6 +46,7 @@ cdef struct Model:
     int node_count
     const uint64_t* feasible  # [tag, left, right] -> the supertags that so many dependents, up to MANY, can fill
     const uint64_t* flat  # [tag] -> the supertags of one level, which take any dependents
+    const float* priors  # [node] -> log p(its label and tag) among all modifiers
     Distribution heads, modifiers, words
     bint adjacency, bigram, punctuation_cost
     const Factors* factors  # NULL in Model 1
@@ -101,9 +102,10 @@ cdef inline float word_score(
 
 
 cdef class Rules:
-    cdef object storage
+    cdef object storage, parts, priors
     cdef Model model
     cdef Factors factors
     cdef readonly int tag_count
 
+    cdef lay_out(self)
     cdef add_factors(self, factors)

@@ -1,6 +1,6 @@
 """Gathers a grammar's supertags and distributions into the one struct that the chart reads."""
 
-from lexparse.models.collins._backoff cimport Backoff
+from lexparse.models.collins._backoff cimport Backoff, log_probability
 
 import numpy as np
 
@@ -44,15 +44,29 @@ cdef class Rules:
             if ranks[i] >= 0:
                 mark_feasible(nodes, &lowers[0], i, &feasible[tags[i], 0, 0])
                 flat[tags[i]] |= <uint64_t>(levels[i] == 1) << ranks[i]
-        self.storage = (storage, feasible, flat, heads, modifiers, words, factors)
+        self.storage, self.parts = (storage, feasible, flat), (heads, modifiers, words, factors)
         self.tag_count = verbs.shape[0]
-        self.model = Model(
-            nodes, lowers.shape[0], &feasible[0, 0, 0], &flat[0], heads.distribution,
-            modifiers.distribution, words.distribution,
-            switches.adjacency, switches.bigram, switches.punctuation_cost, NULL,
-        )
+        self.model.nodes, self.model.node_count = nodes, lowers.shape[0]
+        self.model.feasible, self.model.flat = &feasible[0, 0, 0], &flat[0]
+        self.model.adjacency, self.model.bigram = switches.adjacency, switches.bigram
+        self.model.punctuation_cost = switches.punctuation_cost
+
+    cdef lay_out(self):
+        """Build the distributions' tables, unless that was done. A search that may fill a chart must call this first."""
+        if self.priors is not None:
+            return
+        cdef Backoff heads, modifiers, words
+        heads, modifiers, words, factors = self.parts
+        heads.lay_out(), modifiers.lay_out(), words.lay_out()
+        self.model.heads, self.model.modifiers, self.model.words = heads.distribution, modifiers.distribution, words.distribution
         if factors is not None:
             self.add_factors(factors)
+        cdef float[::1] priors = np.empty(self.model.node_count, np.float32)
+        cdef int i
+        for i in range(self.model.node_count):
+            priors[i] = log_probability(&self.model.modifiers, 0, modifier_outcome(&self.model.nodes[i]))
+        if self.priors is None:  # else another thread was quicker
+            self.priors, self.model.priors = priors, &priors[0]
 
     cdef add_factors(self, factors):
         cdef const int32_t[::1] starts = factors.frame_starts, choices = factors.frame_choices
@@ -60,8 +74,10 @@ cdef class Rules:
         cdef Backoff roles = factors.roles, frames = factors.frames, fields = factors.fields
         self.factors.has_frames, self.factors.has_fields = frames is not None, fields is not None
         if frames is not None:
+            roles.lay_out(), frames.lay_out()
             self.factors.roles, self.factors.frames = roles.distribution, frames.distribution
         if fields is not None:
+            fields.lay_out()
             self.factors.fields = fields.distribution
         self.factors.frame_starts, self.factors.frame_choices = &starts[0], &choices[0]
         self.factors.field_steps, self.factors.field_count = <const FieldStep*>&steps[0, 0, 0], steps.shape[1]

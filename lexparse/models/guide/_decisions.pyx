@@ -14,7 +14,7 @@ from libc.stdint cimport INT32_MIN, int16_t, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from lexparse.arcs._scorer cimport Scorer
+from lexparse.arcs._scorer cimport Choice, Scorer
 from lexparse.models.guide._encoder cimport Encoder
 from lexparse.models.guide._simd cimport BLOCK, PLACES, PROJECTION_UNIT, Kernels
 
@@ -31,6 +31,7 @@ cdef enum:
     SUPERTAGS = 3
     BARRED = -(1 << 30)  # the bias of what must not be chosen
     LARGEST_WEIGHT = 2047
+    PROJECTION_BITS = 8  # PROJECTION_UNIT is 2 to this power; a score has no lower bits, so a shift divides it exactly
     TAGGED_TOGETHER = 64  # words
 
 cdef int HEAD = shapes.HEAD, LABEL_DEPENDENT = shapes.LABEL_DEPENDENT, LABEL_HEAD = shapes.LABEL_HEAD, TAG = shapes.TAG
@@ -101,6 +102,7 @@ cdef class GuideScorer(Scorer):
     cdef const int16_t* projections
     cdef vector[int16_t] head_blocks
     cdef vector[int32_t] scores, close, zeros
+    cdef vector[int16_t] distances, far_before, far_after  # by head; the last two for a word beyond FARTHEST
     cdef readonly object decisions  # the rows of `results`, by name
 
     def __init__(self, Encoder encoder, Table table, candidates, tag_beam, supertag_beam, float supertag_weight=0):
@@ -124,7 +126,7 @@ cdef class GuideScorer(Scorer):
             self.choose_tags(first + word, self.projections + word * self.stride + TAG * self.width)
 
     cdef void score_arcs(self, int length, float* scores) noexcept nogil:
-        cdef int count = (length + BLOCK - 1) // BLOCK, word, head, k, bucket
+        cdef int count = (length + BLOCK - 1) // BLOCK, word, head, k, bucket, first_near, last_near
         self.head_blocks.resize(max(<int>self.head_blocks.size(), (count + 1) * self.width * BLOCK))
         self.scores.resize(max(<int>self.scores.size(), count * BLOCK))
         self.zeros.resize(self.scores.size())
@@ -137,7 +139,16 @@ cdef class GuideScorer(Scorer):
         cdef const int32_t* buckets = &BUCKETS[FARTHEST]
         cdef int farthest = FARTHEST, stride = self.stride
         cdef float unit = 1.0 / PROJECTION_UNIT
+        self.distances.resize(length)
+        self.far_before.resize(length)
+        self.far_after.resize(length)
+        cdef int16_t* distances = self.distances.data()
+        cdef int16_t* far_before = self.far_before.data()
+        cdef int16_t* far_after = self.far_after.data()
+        cdef int16_t own_before, own_after
         for head in range(length):
+            far_before[head] = head_distances[head * stride + buckets[-farthest]]
+            far_after[head] = head_distances[head * stride + buckets[farthest]]
             column = blocks + head // BLOCK * self.width * BLOCK + head % BLOCK * 2
             own = self.projections + head * stride + HEAD * self.width
             for k in range(self.width // 2):
@@ -147,9 +158,18 @@ cdef class GuideScorer(Scorer):
             self.kernels.score_blocks(own, self.width, blocks, self.zeros.data(), count, products)
             own += DISTANCES * self.width
             row[0] = unit * own[ROOT_DISTANCE]
+            # Only the near heads need a lookup each. The other loops vectorize.
+            first_near, last_near = max(word - farthest + 1, 0), min(word + farthest, length)
+            own_before, own_after = own[buckets[-farthest]], own[buckets[farthest]]
+            for head in range(first_near, last_near):
+                bucket = buckets[head - word]
+                distances[head] = own[bucket] + head_distances[head * stride + bucket]
+            for head in range(first_near):
+                distances[head] = own_before + far_before[head]
+            for head in range(last_near, length):
+                distances[head] = own_after + far_after[head]
             for head in range(length):
-                bucket = buckets[min(max(head - word, -farthest), farthest)]
-                row[head + 1] = unit * (products[head] // PROJECTION_UNIT + own[bucket] + head_distances[head * stride + bucket])
+                row[head + 1] = unit * ((products[head] >> PROJECTION_BITS) + distances[head])
 
     cdef inline int size_of(self, int group) noexcept nogil:
         return self.table.groups[group + 1] - self.table.groups[group]
@@ -251,6 +271,24 @@ cdef class GuideScorer(Scorer):
             if behind < 8:  # the others add next to nothing
                 total += expf(-behind)
         return (<int64_t>self.scores[label] - self.scores[best]) / self.table.nat - logf(total)
+
+    cdef void label_choices(self, int modifier, int head, float beam, vector[Choice]& found) noexcept nogil:
+        self.add_choices(LABELS, self.label(modifier, head), beam, found)
+
+    cdef void tag_choices(self, int word, int tag, float beam, vector[Choice]& found) noexcept nogil:
+        cdef int group = FULL_TAGS + 2 * tag if tag else <int>TAGS
+        cdef const int16_t* query = self.projections + (word - 1) * self.stride + TAG * self.width
+        self.add_choices(group, self.best_of(group, query), beam, found)
+
+    cdef void add_choices(self, int group, int best, float beam, vector[Choice]& found) noexcept nogil:
+        """Append the rows within `beam` of the `best`, of the group that was scored last."""
+        cdef const int32_t* values = &self.table.values[self.table.groups[group]]
+        cdef const int32_t* scores = self.scores.data()
+        cdef int32_t floor = max(scores[best] - <int64_t>(beam * self.table.nat), <int64_t>INT32_MIN)
+        cdef int i
+        for i in range(self.size_of(group)):
+            if scores[i] >= floor:
+                found.push_back(Choice(values[i], (<int64_t>scores[i] - scores[best]) / self.table.nat))
 
     cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil:
         cdef int word, tag

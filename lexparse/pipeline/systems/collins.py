@@ -80,7 +80,9 @@ class CollinsSystem:
     def __init__(self, section: Section) -> None:
         self.grammar = CollinsModel(section.parts["grammar"])
         self.inventory = Inventory(section.parts["inventory"])
-        self.settings = _SETTINGS._replace(single_root=self.grammar.style.single_root)
+        style = self.grammar.style
+        # A treebank's own phrases give a tag dozens of spines, which a beam can tell apart only by looking ahead.
+        self.settings = _SETTINGS._replace(single_root=style.single_root, looks_ahead=style.has_phrases)
         self._lexicon = Lexicon(section.parts["lexicon"], len(self.grammar.tagset), len(self.inventory))
         self._labeller = Labeller(section.parts["labels"])
         self._lemmatizer = Lemmatizer(section.parts["lemmas"], self.inventory) if self.grammar.lemmas else None

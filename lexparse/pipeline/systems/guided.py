@@ -24,6 +24,8 @@ from lexparse.trees.treebank import Corpus
 
 WIDTH = 3  # the most candidate tags of a word
 _NARROW_BEAMS = 0.5
+_USUAL_ITEMS = 6  # of the chart, a word, for a well-trained model on prose; the search's fixed bounds suit that
+_LOOSEST_LIMIT = 100.0
 
 
 class GuidedSystem:
@@ -39,8 +41,13 @@ class GuidedSystem:
     def calibrate(cls, model: Section, held_out: Batch) -> None:
         from lexparse.pipeline.fitting import fit_confidence, fit_narrowing, fit_product
 
+        model.values |= {"breaks_ties": False, "work_limit": _LOOSEST_LIMIT}
         model.values |= fit_product(cls(model), held_out)
         model.values["narrowing"] = fit_narrowing(cls(model), held_out)
+        # A weak model finds prose as ambiguous as a strong one finds a list of numbers. So the bound on a word's work
+        # is a multiple of what this model's own prose takes.
+        items = cls(model).analyse(held_out, ParseOptions()).search.items / held_out.word_count
+        model.values["work_limit"] = round(min(max(items / _USUAL_ITEMS, 1), _LOOSEST_LIMIT), 1)
         model.parts["calibration"] = fit_confidence(cls(model), held_out)
 
     def __init__(self, section: Section) -> None:
@@ -63,6 +70,8 @@ class GuidedSystem:
         # Models of version 0.1.0 keep the wider beams that their calibration was fitted with.
         is_narrow = "narrowing" in section.values
         beam_factor = _NARROW_BEAMS if is_narrow else 1.0
+        # A model without a limit of its own keeps the bound that it was fitted with. The first ones had none.
+        old_limit = 1.0 if is_narrow or "about" in section.values else math.inf
         self.settings = SearchSettings(
             threshold=threshold,
             floor=threshold + 2.5,
@@ -76,7 +85,8 @@ class GuidedSystem:
             supertag_beam=3.0 if has_phrases else beam_factor * max(2.0, 4 * weight),
             supertag_weight=0.5 if has_phrases else 0.0,
             narrowing=section.number("narrowing", 0, threshold) if is_narrow else 0.0,
-            is_bounded=True,
+            work_limit=section.number("work_limit", 1, _LOOSEST_LIMIT) if "work_limit" in section.values else old_limit,
+            breaks_ties=bool(section.values.get("breaks_ties", True)),
         )
 
     @property
