@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from lexparse.parser import Parser, load
     from lexparse.pipeline.documents import Document, read
     from lexparse.pipeline.results import Sentence, Token
+    from lexparse.server.starting import asgi_app
     from lexparse.tasks.checking import check
     from lexparse.tasks.comparing import compare
     from lexparse.tasks.conversion import convert
@@ -39,6 +40,7 @@ __all__ = [
     "ScoredTree",
     "Sentence",
     "Token",
+    "asgi_app",
     "check",
     "compare",
     "convert",
@@ -72,6 +74,7 @@ _MODULES = {
     "Sentence": "pipeline.results",
     "Token": "pipeline.results",
     "check": "tasks.checking",
+    "asgi_app": "server.starting",
     "compare": "tasks.comparing",
     "convert": "tasks.conversion",
     "data_frame": "integrations.pandas",

@@ -18,7 +18,7 @@ LAYERS = [
     *("cfg", "search", "_chart", "models", "arcs", "io", "trees", "modelfile", "util", "errors"),
 ]
 HEAVY = {"numba", "scipy", "spacy", "nltk", "dask", "distributed", "fsspec", "pandas", "pyarrow", "matplotlib"}
-HEAVY |= {"huggingface_hub", "onnx", "onnxruntime", "tokenizers"}
+HEAVY |= {"huggingface_hub", "onnx", "onnxruntime", "tokenizers", "starlette", "uvicorn"}
 
 
 def python(program, *arguments):
@@ -37,6 +37,7 @@ def test_importing_and_parsing_load_nothing_heavy():
         ("nltk", "lexparse.nltk_parser(None)"),
         ("tables", "lexparse.data_frame([])"),
         ("tables", "main(['convert', '--to', 'parquet', sys.argv[1]])"),
+        ("serve", "lexparse.asgi_app()"),
         ("dask", "main(['batch', sys.argv[1], '-o', 'out'])"),
     ],
 )

@@ -19,6 +19,7 @@ _GROUPS = {
     "Everyday": {
         "parse": "Tag and parse text.",
         "show": "Draw trees.",
+        "serve": "Answer over HTTP, as UDPipe does, with a page to try it on.",
         "get": "Make a model for a language, by its name.",
         "train": "Train a model on a treebank.",
         "evaluate": "Score parses against gold trees.",

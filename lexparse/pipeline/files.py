@@ -27,7 +27,7 @@ def render(pipeline: Pipeline, file_options: FileOptions, job: Job) -> Rendered:
     """Take one chunk from its bytes to those of its output."""
     output_format, options = file_options.output_format, file_options.parse_options
     texts, frame, rejects = [], Frame(), []
-    for part in sifted(job, file_options.on_error):
+    for part in sifted(job, file_options.on_error, partial(pipeline.check_input, options=options)):
         if isinstance(part, Skipped):
             texts.append(part.render(output_format))
             rejects.append(part.reject)

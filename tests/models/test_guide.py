@@ -77,6 +77,14 @@ def test_gradients_equal_finite_differences(crossing, width):
             assert (above - below) / 2 == pytest.approx((gradient * step).sum(), rel=1e-3, abs=1e-9)
 
 
+@pytest.fixture(scope="module")
+def half_panels():
+    """A guide whose matrices end with half a panel and half a run."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(shapes.SIZES, "small", shapes.SIZES["small"]._replace(units=48, projection_width=32))
+        return lexparse.train(SAMPLE_FILES[0], size="small", epochs=3)
+
+
 def reference_projections(network, keys):
     """One sentence through the integer network, with the same roundings as the kernels."""
     one = np.float32(1)
@@ -103,15 +111,15 @@ def reference_projections(network, keys):
             cell = output = np.zeros(half.shape[1], "f")
             for word in range(len(keys))[:: 1 if name == "forward" else -1]:
                 clipped = np.clip(product(f"{name}{layer}", np.append(codes[word], coded(output, 63))), -2, 2)
-                keep, write, show = np.split(clipped * (one - abs(clipped) / 4), 3)
-                cell = write + (0.5 + keep / 2) * (cell - write)
-                output = (0.5 + show / 2) * cell
+                forget, cell_input, output_gate = np.split(clipped * (one - abs(clipped) / 4), 3)
+                cell = cell_input + (0.5 + forget / 2) * (cell - cell_input)
+                output = (0.5 + output_gate / 2) * cell
                 half[word] += output
     return np.clip(product("roles", coded(states, last_scales)) * 256, -16383, 16383).astype(np.int16)
 
 
 @pytest.mark.parametrize("path", simd_paths())
-@pytest.mark.parametrize("name", ["guided", "crossing"])
+@pytest.mark.parametrize("name", ["guided", "crossing", "half_panels"])
 def test_each_simd_path_gives_the_bits_of_the_reference(request, monkeypatch, name, path):
     section = pipeline_of(request.getfixturevalue(name)).model.parts["guide"].parts["network"]
     monkeypatch.setenv("LEXPARSE_SIMD", path)

@@ -13,7 +13,7 @@ cdef class Network:
     cdef KeyMap features
     cdef const int8_t[:, ::1] embeddings
     cdef float embedding_scale
-    cdef const float[:, ::1] state_scales  # [layer + 1, width]: from a state to its codes
+    cdef const float[:, ::1] state_scales  # [layer + 1, width]: from a state to its activations
     cdef vector[Matrix] matrices  # two sides a layer, of which one may be empty; then the projections
     cdef Matrix first_inputs  # the part of the first layer that sees only the word, for both directions
     cdef readonly int layers, units, projection_width, projection_columns
@@ -33,7 +33,7 @@ cdef class Encoder:
     cdef int slot_count, passing_slot  # from the latter on, each group overwrites the rows
     cdef readonly int64_t multiply_adds
     cdef vector[const float*] row_products  # of the group's rows
-    cdef uint8_t[:, ::1] last_codes  # [word, width]: the result
+    cdef uint8_t[:, ::1] last_states  # [word, width]: the result
     cdef int first_place, last_place  # in `order`, of the group under way
     cdef vector[int32_t] step_starts, row_forms
     cdef object scratch
@@ -41,7 +41,7 @@ cdef class Encoder:
     cdef float* sums
     cdef float* cells
     cdef int16_t* projections
-    cdef uint8_t* codes
+    cdef uint8_t* activations
     cdef uint8_t* hidden
 
     cdef const int16_t* projections_of(self, int first, int length) noexcept nogil

@@ -1,9 +1,9 @@
 """The guide's network in integers: from the parts of words to their projections (see shapes.py and loops.py).
 
-States stay floats. Before each product they become 7-bit codes, and the weights are 8-bit.
+States stay floats. Before each product they are quantized to 7-bit activations, and the weights have 8 bits.
 Sentences of like length run together as a group, which fits the cache. Its words lie step by step:
-word t of the group's sentence r is row `step_starts[t] + r`. A row of `codes` has the state's codes,
-then those of the output one step before, so that a step is a single product. In the first layer the state depends
+word t of the group's sentence r is row `step_starts[t] + r`. A row of `activations` has the quantized state and
+then the quantized output of one step before, so that a step is a single product. In the first layer the state depends
 on the form alone, so its part of the product is taken once for each form of a batch. That part is a whole number,
 which a float holds exactly.
 """
@@ -12,7 +12,7 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from lexparse.util._keymap cimport prefetch
-from lexparse.models.guide._simd cimport CODE_ZERO, PANEL, RUN, available_kernels
+from lexparse.models.guide._simd cimport ZERO_POINT, GRAIN, PANEL, available_kernels
 
 import os
 
@@ -34,20 +34,22 @@ cdef enum:
 
 
 def simd_paths():
-    """The names of the paths that this processor can run, the fastest first."""
+    """Return the names of the instruction sets that the kernels can use on this processor, the fastest first."""
     cdef Kernels[4] paths
     return tuple([paths[i].name.decode() for i in range(available_kernels(paths))])
 
 
 cdef tuple read_matrix(part, int depth, int columns):
-    """Weights, scales, and biases that make up for the codes' zero."""
+    """Return a matrix's weights, scales and biases. The biases make up for the activations' zero point."""
     weights, scales = part.array("weights", np.int8, (depth, columns)), part.array("scales", np.float32, (columns,))
-    excess = CODE_ZERO * weights.sum(axis=0).astype(np.float32) * scales
+    excess = ZERO_POINT * weights.sum(axis=0).astype(np.float32) * scales
     return weights, scales, part.array("biases", np.float32, (columns,)) - excess
 
 
 @cython.final
 cdef class Network:
+    """A stored network, checked and laid out for the kernels. Threads may share one."""
+
     def __init__(self, section):
         cdef Kernels[4] paths
         available_kernels(paths)
@@ -61,7 +63,7 @@ cdef class Network:
         self.features = KeyMap(keys)
         self.state_scales = section.array("state_scales", np.float32, (None, None))
         self.layers, self.units = self.state_scales.shape[0] - 1, self.state_scales.shape[1] // 2
-        require(0 < self.layers <= 16 and 0 < self.units <= 1024 and self.state_scales.shape[1] % (2 * RUN) == 0,
+        require(0 < self.layers <= 16 and 0 < self.units <= 1024 and self.state_scales.shape[1] % (2 * GRAIN) == 0,
                 "the guide has the wrong size")
         self.embeddings = section.array("embeddings", np.int8, (len(keys), 2 * self.units))
         self.embedding_scale = section.number("embedding_scale", 0, 1e6)
@@ -95,7 +97,9 @@ cdef class Network:
 
     cdef Matrix laid_out(self, weights, scales, biases):
         depth, columns = weights.shape
-        cdef const int8_t[::1] panels = aligned(weights.reshape(-1, 4, columns // PANEL, PANEL).transpose(2, 0, 3, 1)).ravel()
+        filled = np.zeros((depth, columns + columns % PANEL), np.int8)
+        filled[:, :columns] = weights
+        cdef const int8_t[::1] panels = aligned(filled.reshape(depth // 4, 4, -1, PANEL).transpose(2, 0, 3, 1)).ravel()
         cdef const float[:, ::1] vectors = aligned(np.stack([scales, biases]))
         self.storage.append((panels, vectors))
         return Matrix(&panels[0], &vectors[0, 0], &vectors[1, 0], depth, columns)
@@ -106,7 +110,7 @@ cdef class Encoder:
     """Runs the layers over a whole batch at once, so that they and the search do not share the cache."""
 
     def __init__(self, Network network, forms, offsets, additions=None):
-        """`additions`, int16 [form, width], is what the embeddings are added to, in place."""
+        """Encode a batch. `additions`, int16 [form, width], is a pretrained input that the embeddings are added to."""
         lengths = np.diff(offsets)
         if offsets[0] != 0 or offsets[len(lengths)] != len(forms.ids) or lengths.min(initial=1) < 1:
             raise ValueError("the sentences must cover the words")
@@ -120,14 +124,14 @@ cdef class Encoder:
             raise ValueError("each form needs an addition of the state's width")
         self.form_sums = np.empty(shape, np.int16) if additions is None else additions
         cdef bint clears = additions is None
-        self.last_codes = np.empty((len(forms.ids), 2 * network.units), np.uint8)
+        self.last_states = np.empty((len(forms.ids), 2 * network.units), np.uint8)
         cdef const int32_t[:, ::1] features = network.features.find(forms.keys)
         self.part_count = features.shape[1]
         with nogil:
             self.run(&features[0, 0], features.shape[0], clears)
 
     cdef void run(self, const int32_t* features, int form_count, bint clears) noexcept nogil:
-        """`features` is [form, part] -> a row of the embeddings, or -1."""
+        """Sum each form's embeddings, then run the layers group by group. `features` is [form, part] -> a row or -1."""
         cdef int layer
         self.sum_embeddings(features, form_count, clears)
         while self.last_place < self.order.shape[0]:
@@ -138,7 +142,7 @@ cdef class Encoder:
             self.finish_group()
 
     cdef void run_again(self, const int32_t* features, int form_count, bint clears) noexcept nogil:
-        """On other forms, no more than at first, none of which recurs. The caller has changed the offsets in place."""
+        """Encode other forms in the same memory: no more than at first, none twice, with the offsets changed in place."""
         cdef int form
         for form in range(form_count):
             self.slots[form] = ONCE
@@ -158,7 +162,7 @@ cdef class Encoder:
         self.form_products = empty_aligned((self.passing_slot + rows, 2 * GATES * units), np.float32)
         self.states, self.sums = <float*>&scratch[starts[0]], <float*>&scratch[starts[1]]
         self.cells, self.projections = <float*>&scratch[starts[2]], <int16_t*>&scratch[starts[3]]
-        self.codes, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
+        self.activations, self.hidden = &scratch[starts[4]], &scratch[starts[5]]
 
     cdef void sum_embeddings(self, const int32_t* features, int count, bint clears) noexcept nogil:
         cdef int width = 2 * self.network.units, parts = self.part_count, form, part, row, k
@@ -191,7 +195,7 @@ cdef class Encoder:
         cdef int word = 0, rows
         while word < count:
             rows = min(count - word, <int>PROJECTION_ROWS)
-            self.network.kernels.multiply(&part, &self.last_codes[first + word, 0], rows, NULL, self.sums)
+            self.network.kernels.multiply(&part, &self.last_states[first + word, 0], rows, NULL, self.sums)
             self.network.kernels.fix_point(self.sums, rows * width, projections + word * width)
             word += rows
 
@@ -235,11 +239,11 @@ cdef class Encoder:
                 if own[0] == kind:
                     self.network.kernels.quantize(
                         self.states + row * matrix.depth, &self.network.state_scales[0, 0], matrix.depth,
-                        self.codes + count * matrix.depth,
+                        self.activations + count * matrix.depth,
                     )
                     own[0] = first + count
                     count += 1
-            self.network.kernels.multiply(matrix, self.codes, count, NULL, &self.form_products[first, 0])
+            self.network.kernels.multiply(matrix, self.activations, count, NULL, &self.form_products[first, 0])
             self.multiply_adds += <int64_t>count * matrix.depth * matrix.columns
         self.slot_count += count
         self.multiply_adds += <int64_t>rows * self.network.multiply_adds
@@ -253,7 +257,7 @@ cdef class Encoder:
                 self.network.kernels.quantize(
                     self.states + (self.step_starts[step] + place - self.first_place) * width,
                     &self.network.state_scales[self.network.layers, 0], width,
-                    &self.last_codes[self.offsets[self.order[place]] + step, 0],
+                    &self.last_states[self.offsets[self.order[place]] + step, 0],
                 )
 
     cdef void run_layer(self, int layer) noexcept nogil:
@@ -264,14 +268,14 @@ cdef class Encoder:
         for row in range(self.step_starts.back() if layer else 0):
             kernels.quantize(
                 self.states + 2 * units * row, &self.network.state_scales[layer, 0], 2 * units,
-                self.codes + 3 * units * row,
+                self.activations + 3 * units * row,
             )
         for side in range(2):
             matrix = &self.network.matrices[2 * layer + side]
             if not matrix.columns:
                 continue
             memset(self.cells, 0, sentences * units * sizeof(float))
-            memset(self.hidden, CODE_ZERO, sentences * units)
+            memset(self.hidden, ZERO_POINT, sentences * units)
             for i in range(steps):
                 step = steps - 1 - i if side else i
                 first, count = self.step_starts[step], self.step_starts[step + 1] - self.step_starts[step]
@@ -286,12 +290,12 @@ cdef class Encoder:
                 else:
                     for row in range(count):
                         # In pieces of a known size, which the compiler copies inline.
-                        for piece in range(units // RUN):
+                        for piece in range(units // GRAIN):
                             memcpy(
-                                self.codes + (3 * (first + row) + 2) * units + piece * RUN,
-                                self.hidden + row * units + piece * RUN, RUN,
+                                self.activations + (3 * (first + row) + 2) * units + piece * GRAIN,
+                                self.hidden + row * units + piece * GRAIN, GRAIN,
                             )
-                    kernels.multiply(matrix, self.codes + 3 * units * first, count, NULL, self.sums)
+                    kernels.multiply(matrix, self.activations + 3 * units * first, count, NULL, self.sums)
                 for row in range(count):
                     kernels.open_gates(
                         self.sums + 3 * units * row, units, self.cells + row * units,
@@ -299,7 +303,7 @@ cdef class Encoder:
                     )
 
     def projections_array(self, int sentence):
-        """A copy of one sentence's projections, in fixed point."""
+        """Return a copy of one sentence's projections, in fixed point."""
         if not 0 <= sentence < self.order.shape[0]:
             raise IndexError("no such sentence")
         cdef int first = self.offsets[sentence], length = self.offsets[sentence + 1] - first

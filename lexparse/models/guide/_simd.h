@@ -13,26 +13,27 @@
 
 constexpr int PANEL = 32;      // columns that lie together
 constexpr int RUN = 32;        // rows whose products may be summed in 16 bits; quantize.py sees to that
-constexpr int CODE_ZERO = 64;  // codes are 0 to 127
+constexpr int GRAIN = 16;      // half a panel and half a run: a matrix may end with one of each
+constexpr int ZERO_POINT = 64; // of the activations, which are 0 to 127
 constexpr int BLOCK = 16;      // choices that lie together
 constexpr int WIDEST_PROJECTION = 64; // the other width is half of it; see shapes.PROJECTION_WIDTHS
 constexpr int PROJECTION_UNIT = 256; // projections are fixed-point, and small enough that two can be added
 constexpr int PLACES = 512;    // a choice's score has its place in the low bits, so the maximum names it
 
 struct Matrix {
-    const int8_t* weights;  // [columns / PANEL][depth / 4][PANEL][4]
+    const int8_t* weights;  // [panel][depth / 4][PANEL][4], the last panel filled up with zeros
     const float* scales;    // [columns]
     const float* biases;    // [columns]
-    int depth, columns;     // multiples of RUN and PANEL
+    int depth, columns;     // multiples of GRAIN
 };
 
 struct Kernels {
     const char* name;
     void (*widen)(const int16_t* sums, float scale, int count, float* values);
-    void (*quantize)(const float* values, const float* scales, int count, uint8_t* codes);
-    void (*multiply)(const Matrix* matrix, const uint8_t* codes, int rows, const float** earlier,
+    void (*quantize)(const float* values, const float* scales, int count, uint8_t* activations);
+    void (*multiply)(const Matrix* matrix, const uint8_t* activations, int rows, const float** earlier,
                      float* products);
-    void (*open_gates)(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* codes);
+    void (*open_gates)(float* sums, ptrdiff_t units, float* cells, float* states, uint8_t* activations);
     void (*fix_point)(const float* values, int count, int16_t* projections);
     // scores[BLOCK * b + j] = query . blocks[b][:][j], without its low bits, + biases[BLOCK * b + j].
     // A block is [width / 2][BLOCK][2]. Returns the highest score.

@@ -29,27 +29,24 @@ TARGET inline Floats clip(Floats values, float low, float high) {
     return _mm256_min_ps(_mm256_max_ps(values, _mm256_set1_ps(low)), _mm256_set1_ps(high));
 }
 
-template <int ROWS>
-TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff_t depth, Ints (*totals)[2]) {
-    for (int row = 0; row < ROWS; row++) totals[row][0] = totals[row][1] = _mm256_setzero_si256();
-    for (const uint8_t* end = codes + depth; codes < end; codes += RUN, weights += RUN * PANEL) {
-        Ints sums[ROWS][2];
+template <int ROWS, int LENGTH>
+TARGET inline void add_run(const int8_t* weights, const uint8_t* activations, ptrdiff_t depth, Ints (*totals)[2]) {
+    Ints sums[ROWS][2];
 #pragma GCC unroll 8
-        for (int quad = 0; quad < RUN; quad += 4) {
-            Ints pair[2] = {load_ints(weights + quad * PANEL), load_ints(weights + quad * PANEL + 32)};
-            for (int row = 0; row < ROWS; row++) {
-                Ints inputs = _mm256_set1_epi32(four_bytes(codes + row * depth + quad));
-                for (int i = 0; i < 2; i++) {
-                    Ints products = _mm256_maddubs_epi16(inputs, pair[i]);
-                    sums[row][i] = quad ? _mm256_add_epi16(sums[row][i], products) : products;
-                    PIN(sums[row][i]);
-                }
+    for (int quad = 0; quad < LENGTH; quad += 4) {
+        Ints pair[2] = {load_ints(weights + quad * PANEL), load_ints(weights + quad * PANEL + 32)};
+        for (int row = 0; row < ROWS; row++) {
+            Ints inputs = _mm256_set1_epi32(four_bytes(activations + row * depth + quad));
+            for (int i = 0; i < 2; i++) {
+                Ints products = _mm256_maddubs_epi16(inputs, pair[i]);
+                sums[row][i] = quad ? _mm256_add_epi16(sums[row][i], products) : products;
+                PIN(sums[row][i]);
             }
         }
-        for (int row = 0; row < ROWS; row++)
-            for (int i = 0; i < 2; i++)
-                totals[row][i] = _mm256_add_epi32(totals[row][i], _mm256_madd_epi16(sums[row][i], _mm256_set1_epi16(1)));
     }
+    for (int row = 0; row < ROWS; row++)
+        for (int i = 0; i < 2; i++)
+            totals[row][i] = _mm256_add_epi32(totals[row][i], _mm256_madd_epi16(sums[row][i], _mm256_set1_epi16(1)));
 }
 
 template <int WIDTH, int BLOCKS>

@@ -24,34 +24,31 @@ TARGET inline Floats clip(Floats values, float low, float high) {
     return _mm512_min_ps(_mm512_max_ps(values, _mm512_set1_ps(low)), _mm512_set1_ps(high));
 }
 
-template <int ROWS>
-TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff_t depth, Ints (*totals)[2]) {
-    for (int row = 0; row < ROWS; row++) totals[row][0] = totals[row][1] = _mm512_setzero_si512();
-    for (const uint8_t* end = codes + depth; codes < end; codes += RUN, weights += RUN * PANEL) {
-        [[maybe_unused]] Ints sums[ROWS][2];
+template <int ROWS, int LENGTH>
+TARGET inline void add_run(const int8_t* weights, const uint8_t* activations, ptrdiff_t depth, Ints (*totals)[2]) {
+    [[maybe_unused]] Ints sums[ROWS][2];
 #pragma GCC unroll 8
-        for (int quad = 0; quad < RUN; quad += 4) {
-            const int8_t* columns = weights + quad * PANEL;
-            Ints pair[2] = {_mm512_loadu_si512(columns), _mm512_loadu_si512(columns + 64)};
-            for (int row = 0; row < ROWS; row++) {
-                Ints inputs = _mm512_set1_epi32(four_bytes(codes + row * depth + quad));
-                for (int i = 0; i < 2; i++) {
+    for (int quad = 0; quad < LENGTH; quad += 4) {
+        const int8_t* columns = weights + quad * PANEL;
+        Ints pair[2] = {_mm512_loadu_si512(columns), _mm512_loadu_si512(columns + 64)};
+        for (int row = 0; row < ROWS; row++) {
+            Ints inputs = _mm512_set1_epi32(four_bytes(activations + row * depth + quad));
+            for (int i = 0; i < 2; i++) {
 #ifdef HAS_VNNI
-                    totals[row][i] = _mm512_dpbusd_epi32(totals[row][i], inputs, pair[i]);
+                totals[row][i] = _mm512_dpbusd_epi32(totals[row][i], inputs, pair[i]);
 #else
-                    Ints products = _mm512_maddubs_epi16(inputs, pair[i]);
-                    sums[row][i] = quad ? _mm512_add_epi16(sums[row][i], products) : products;
-                    PIN(sums[row][i]);
+                Ints products = _mm512_maddubs_epi16(inputs, pair[i]);
+                sums[row][i] = quad ? _mm512_add_epi16(sums[row][i], products) : products;
+                PIN(sums[row][i]);
 #endif
-                }
             }
         }
-#ifndef HAS_VNNI
-        for (int row = 0; row < ROWS; row++)
-            for (int i = 0; i < 2; i++)
-                totals[row][i] = _mm512_add_epi32(totals[row][i], _mm512_madd_epi16(sums[row][i], _mm512_set1_epi16(1)));
-#endif
     }
+#ifndef HAS_VNNI
+    for (int row = 0; row < ROWS; row++)
+        for (int i = 0; i < 2; i++)
+            totals[row][i] = _mm512_add_epi32(totals[row][i], _mm512_madd_epi16(sums[row][i], _mm512_set1_epi16(1)));
+#endif
 }
 
 template <int WIDTH>

@@ -22,11 +22,11 @@ TARGET inline Floats clip(Floats values, float low, float high) {
     return vminnmq_f32(vmaxnmq_f32(values, vdupq_n_f32(low)), vdupq_n_f32(high));
 }
 
-// A vector of weights is four columns of four rows. Codes are below 128, so they can be read as signed.
+// A vector of weights is four columns of four rows. Activations are below 128, so they can be read as signed.
 #ifdef WITH_DOTPROD
 constexpr int TILE_COLUMNS = 16;
 
-// Adds the products of the QUADth four of each row's sixteen codes.
+// Adds the products of the QUADth four of each row's sixteen activations.
 template <int ROWS, int QUAD>
 TARGET inline void add_quad(const int8_t* weights, const int8x16_t* inputs, Ints (*totals)[4]) {
     for (int i = 0; i < 4; i++) {
@@ -35,13 +35,11 @@ TARGET inline void add_quad(const int8_t* weights, const int8x16_t* inputs, Ints
     }
 }
 
-template <int ROWS>
-TARGET inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff_t depth, Ints (*totals)[4]) {
-    for (int row = 0; row < ROWS; row++)
-        for (int i = 0; i < 4; i++) totals[row][i] = vdupq_n_s32(0);
-    for (const uint8_t* end = codes + depth; codes < end; codes += 16, weights += 16 * PANEL) {
+template <int ROWS, int LENGTH>
+TARGET inline void add_run(const int8_t* weights, const uint8_t* activations, ptrdiff_t depth, Ints (*totals)[4]) {
+    for (const uint8_t* end = activations + LENGTH; activations < end; activations += 16, weights += 16 * PANEL) {
         int8x16_t inputs[ROWS];
-        for (int row = 0; row < ROWS; row++) inputs[row] = vreinterpretq_s8_u8(vld1q_u8(codes + row * depth));
+        for (int row = 0; row < ROWS; row++) inputs[row] = vreinterpretq_s8_u8(vld1q_u8(activations + row * depth));
         add_quad<ROWS, 0>(weights, inputs, totals);
         add_quad<ROWS, 1>(weights, inputs, totals);
         add_quad<ROWS, 2>(weights, inputs, totals);
@@ -53,27 +51,24 @@ using neon::score_with;  // the dot products are for bytes only
 #else
 constexpr int TILE_COLUMNS = 8;
 
-template <int ROWS>
-inline void sum_tile(const int8_t* weights, const uint8_t* codes, ptrdiff_t depth, Ints (*totals)[2]) {
-    for (int row = 0; row < ROWS; row++) totals[row][0] = totals[row][1] = vdupq_n_s32(0);
-    for (const uint8_t* end = codes + depth; codes < end; codes += RUN, weights += RUN * PANEL) {
-        int16x8_t low[ROWS][2] = {}, high[ROWS][2] = {};
+template <int ROWS, int LENGTH>
+inline void add_run(const int8_t* weights, const uint8_t* activations, ptrdiff_t depth, Ints (*totals)[2]) {
+    int16x8_t low[ROWS][2] = {}, high[ROWS][2] = {};
 #pragma GCC unroll 8
-        for (int quad = 0; quad < RUN; quad += 4) {
-            asm volatile("" ::: "memory");  // the compiler would load the whole run first, and spill
-            int8x16_t pair[2] = {vld1q_s8(weights + quad * PANEL), vld1q_s8(weights + quad * PANEL + 16)};
-            for (int row = 0; row < ROWS; row++) {
-                int8x16_t inputs = vreinterpretq_s8_s32(vdupq_n_s32(four_bytes(codes + row * depth + quad)));
-                for (int i = 0; i < 2; i++) {
-                    low[row][i] = vmlal_s8(low[row][i], vget_low_s8(inputs), vget_low_s8(pair[i]));
-                    high[row][i] = vmlal_high_s8(high[row][i], inputs, pair[i]);
-                }
+    for (int quad = 0; quad < LENGTH; quad += 4) {
+        asm volatile("" ::: "memory");  // the compiler would load the whole run first, and spill
+        int8x16_t pair[2] = {vld1q_s8(weights + quad * PANEL), vld1q_s8(weights + quad * PANEL + 16)};
+        for (int row = 0; row < ROWS; row++) {
+            int8x16_t inputs = vreinterpretq_s8_s32(vdupq_n_s32(four_bytes(activations + row * depth + quad)));
+            for (int i = 0; i < 2; i++) {
+                low[row][i] = vmlal_s8(low[row][i], vget_low_s8(inputs), vget_low_s8(pair[i]));
+                high[row][i] = vmlal_high_s8(high[row][i], inputs, pair[i]);
             }
         }
-        // Two neighbouring rows' sums still fit 16 bits; see RUN.
-        for (int row = 0; row < ROWS; row++)
-            for (int i = 0; i < 2; i++) totals[row][i] = vpadalq_s16(totals[row][i], vpaddq_s16(low[row][i], high[row][i]));
     }
+    // Two neighbouring rows' sums still fit 16 bits; see RUN.
+    for (int row = 0; row < ROWS; row++)
+        for (int i = 0; i < 2; i++) totals[row][i] = vpadalq_s16(totals[row][i], vpaddq_s16(low[row][i], high[row][i]));
 }
 
 template <int WIDTH>

@@ -17,24 +17,22 @@ inline Floats clip(Floats values, float low, float high) {
     return values < high ? values : high;
 }
 
-template <int ROWS>
-inline void sum_tile(const int8_t* weights, const uint8_t* codes, int depth, Ints (*totals)[TILE_COLUMNS]) {
-    memset(totals, 0, sizeof totals[0]);
-    for (int run = 0; run < depth; run += RUN) {
-        int16_t sums[4 * PANEL] = {};
-        for (int quad = run; quad < run + RUN; quad += 4) {
-            // The four codes over and over, so that the products are one plain loop.
-            int16_t four[4] = {codes[quad], codes[quad + 1], codes[quad + 2], codes[quad + 3]}, inputs[4 * PANEL];
-            uint64_t pattern;
-            memcpy(&pattern, four, sizeof pattern);
-            for (int column = 0; column < PANEL; column++) memcpy(inputs + 4 * column, &pattern, sizeof pattern);
-            // A pointer, since Python builds with -fwrapv, under which a computed index is not vectorized.
-            const int8_t* columns = weights + quad * PANEL;
-            for (int i = 0; i < 4 * PANEL; i++) sums[i] += inputs[i] * columns[i];
-        }
-        for (int column = 0; column < PANEL; column++)
-            for (int i = 0; i < 4; i++) totals[0][column] += sums[4 * column + i];
+// Adds the products of LENGTH activations of each row with as many rows of a panel's weights.
+template <int ROWS, int LENGTH>
+inline void add_run(const int8_t* weights, const uint8_t* activations, ptrdiff_t, Ints (*totals)[TILE_COLUMNS]) {
+    int16_t sums[4 * PANEL] = {};
+    for (int quad = 0; quad < LENGTH; quad += 4) {
+        // The four activations over and over, so that the products are one plain loop.
+        int16_t four[4] = {activations[quad], activations[quad + 1], activations[quad + 2], activations[quad + 3]}, inputs[4 * PANEL];
+        uint64_t pattern;
+        memcpy(&pattern, four, sizeof pattern);
+        for (int column = 0; column < PANEL; column++) memcpy(inputs + 4 * column, &pattern, sizeof pattern);
+        // A pointer, since Python builds with -fwrapv, under which a computed index is not vectorized.
+        const int8_t* columns = weights + quad * PANEL;
+        for (int i = 0; i < 4 * PANEL; i++) sums[i] += inputs[i] * columns[i];
     }
+    for (int column = 0; column < PANEL; column++)
+        for (int i = 0; i < 4; i++) totals[0][column] += sums[4 * column + i];
 }
 
 template <int WIDTH>

@@ -29,12 +29,6 @@ def frequent_keys(examples: Examples, most: int) -> np.ndarray:
     counts = _counts(ids, examples.form_counts, len(keys))
     gold_counts = _counts(ids, np.bincount(forms.ids[: examples.gold_words], minlength=len(ids)), len(keys))
     worth = counts * ((gold_counts >= _LEAST_GOLD_COUNT) | (counts >= _LEAST_COUNT))
-    if np.count_nonzero(worth) > most:
-        # An affix adds nothing to the word that it is most often part of, so only its other uses count.
-        word_ids, first_forms = np.unique(ids[:, Part.WORD], return_index=True)
-        affixes, largest = ids[first_forms, Part.SUFFIX :], np.zeros(len(keys))
-        np.maximum.at(largest, affixes, counts[word_ids, None])
-        worth = np.maximum(worth - largest, 0)
     return keys[np.argsort(-worth, kind="stable")[: min(np.count_nonzero(worth), most)]]
 
 

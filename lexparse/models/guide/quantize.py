@@ -6,7 +6,7 @@ from lexparse.modelfile import Section
 from lexparse.models.guide.network import Weights
 from lexparse.models.guide.shapes import SIDES
 
-LARGEST_CODE = 63  # on either side of zero
+_LARGEST_ACTIVATION = 63  # on either side of zero
 _RUN = 32
 _LARGEST_RUN_WEIGHT = 32767 // 127
 _COVERED = 99.97  # percent of the values that fit their range without clipping
@@ -17,7 +17,8 @@ def _heaviest_runs(weights: np.ndarray) -> np.ndarray:
 
     A lane takes two of every four rows, over a run of rows.
     """
-    lanes = weights.reshape(-1, _RUN // 4, 2, 2, weights.shape[1])
+    whole_runs = np.pad(weights, ((0, -len(weights) % _RUN), (0, 0)))
+    lanes = whole_runs.reshape(-1, _RUN // 4, 2, 2, weights.shape[1])
     return np.maximum(*(np.maximum(sign * lanes, 0).sum(axis=(1, 3)) for sign in (1, -1))).max(axis=(0, 1))
 
 
@@ -33,14 +34,14 @@ def _matrix(weights: np.ndarray, biases: np.ndarray, input_scales: np.ndarray) -
 def quantize(
     weights: Weights, keys: np.ndarray, embeddings: np.ndarray, states: np.ndarray, least_step: float = 0
 ) -> Section:
-    """A `Network`. `states`, [layer + 1, word, width], is a sample that sets the range of the codes.
+    """A `Network`. `states`, [layer + 1, word, width], is a sample that sets the range of the activations.
 
     The embeddings are whole multiples of a step, which is `least_step` or more.
     """
-    state_scales = (LARGEST_CODE / (np.percentile(np.abs(states), _COVERED, axis=1) + 1e-3)).astype(np.float32)
+    state_scales = (_LARGEST_ACTIVATION / (np.percentile(np.abs(states), _COVERED, axis=1) + 1e-3)).astype(np.float32)
     parts = {"roles": _matrix(weights.projections, weights.projection_biases, state_scales[-1])}
     for layer, (inputs, recurrent) in enumerate(zip(weights.inputs, weights.recurrent, strict=True)):
-        input_scales = np.append(state_scales[layer], np.full(recurrent.shape[1], LARGEST_CODE))
+        input_scales = np.append(state_scales[layer], np.full(recurrent.shape[1], _LARGEST_ACTIVATION))
         for place, side in enumerate(weights.sides[layer]):
             stacked = np.concatenate([np.hsplit(inputs, len(recurrent))[place], recurrent[place]])
             parts[f"{SIDES[side]}{layer}"] = _matrix(stacked, weights.biases[layer][place], input_scales)

@@ -51,7 +51,7 @@ class Size(NamedTuple):
     """The shape of a guide, with the settings of training and search that suit it."""
 
     layers: tuple[range, ...]  # the first reads both ways
-    units: int  # in one direction; a multiple of 32
+    units: int  # in one direction; a multiple of 16
     epochs: int
     dropout: float
     threshold: float = 3.5  # of pruning, in nats; at 0 the grammar is asked only for forests

@@ -102,22 +102,26 @@ Bits widen(const Kernels& path, Draws draws) {
 Bits quantize(const Kernels& path, Draws draws) {
     int count = draws.count(WIDEST, 20);
     auto values = draws.floats(count, 4), scales = draws.floats(count, 30);
-    auto codes = output<uint8_t>(count);
-    path.quantize(values.data(), scales.data(), count, codes.data());
-    return Bits() << codes;
+    auto activations = output<uint8_t>(count);
+    path.quantize(values.data(), scales.data(), count, activations.data());
+    return Bits() << activations;
 }
 
 Bits multiply(const Kernels& path, Draws draws) {
-    int depth = draws.count(RUN, draws.between(0, 9) ? 6 : 96), columns = draws.count(PANEL, 3), rows = draws.between(0, 9);
-    auto weights = draws.weights(depth, columns);
-    auto codes = draws.integers<uint8_t>(rows * depth, 0, 127);
+    int depth = draws.count(GRAIN, draws.between(0, 9) ? 12 : 192), columns = draws.count(GRAIN, 6), rows = draws.between(0, 9);
+    vector<int8_t> weights;
+    for (int first = 0; first < columns; first += PANEL) {
+        auto panel = draws.weights(depth + depth % RUN, PANEL);
+        weights.insert(weights.end(), panel.begin(), panel.begin() + depth * PANEL);
+    }
+    auto activations = draws.integers<uint8_t>(rows * depth, 0, 127);
     auto scales = draws.floats(columns, 0.01f), biases = draws.floats(columns, 2), parts = draws.floats(rows * columns, 1e5f);
     vector<const float*> earlier;
     for (int row = rows - 1; row >= 0; row--) earlier.push_back(&parts[row * columns]);
     Matrix matrix{weights.data(), scales.data(), biases.data(), depth, columns};
     auto fresh = output<float>(rows * columns), continued = fresh;
-    path.multiply(&matrix, codes.data(), rows, nullptr, fresh.data());
-    path.multiply(&matrix, codes.data(), rows, earlier.data(), continued.data());
+    path.multiply(&matrix, activations.data(), rows, nullptr, fresh.data());
+    path.multiply(&matrix, activations.data(), rows, earlier.data(), continued.data());
     return Bits() << fresh << continued;
 }
 
@@ -125,9 +129,9 @@ Bits open_gates(const Kernels& path, Draws draws) {
     int units = draws.count(WIDEST, 8);
     auto sums = draws.floats(3 * units + MARGIN, 3), states = draws.floats(units + MARGIN, 4);
     auto cells = draws.floats(units + MARGIN, 1, {0, 1, Limits::denorm_min()});  // the recurrence keeps them in this range
-    auto codes = output<uint8_t>(units);
-    path.open_gates(sums.data(), units, cells.data(), states.data(), codes.data());
-    return Bits() << sums << cells << states << codes;
+    auto activations = output<uint8_t>(units);
+    path.open_gates(sums.data(), units, cells.data(), states.data(), activations.data());
+    return Bits() << sums << cells << states << activations;
 }
 
 Bits fix_point(const Kernels& path, Draws draws) {
