@@ -1,12 +1,8 @@
 import click
 
 from lexparse.cli import options
-from lexparse.io.formats.tagsets import format_tagset
-from lexparse.models.tagsets.clustering import METHODS, cluster_tags
-from lexparse.training import read_trees
-from lexparse.trees.style import detect_style
-from lexparse.trees.treebank import Corpus
-from lexparse.util.files import open_output
+from lexparse.models.tagsets.clustering import METHODS
+from lexparse.tasks.clustering import make_tagset
 
 
 @click.command("cluster")
@@ -18,8 +14,5 @@ from lexparse.util.files import open_output
 @options.encoding
 def command(files: tuple[str, ...], output: str, method: str, size: int, heads: str | None) -> None:
     """Cluster the tags of treebank FILES into a tagset for `train --tagset`."""
-    with open_output(output) as stream:
-        trees = read_trees(files, heads)
-        classes = cluster_tags(Corpus(trees), detect_style(trees, "other"), method, size)
-        stream.write(format_tagset(classes).encode())
+    classes = make_tagset(files, output, method=method, size=size, heads=heads)
     click.echo(f"{len(classes)} tags in {len(set(classes.values()))} classes", err=True)

@@ -273,7 +273,7 @@ def test_an_archive_on_a_server_without_ranges(batch, root, http):
     with zipfile.ZipFile(root / "all.zip", "w") as archive:
         archive.write(root / "in/a.txt", "a.txt")
     batch(f"zip://*::simplecache::{http.url}/all.zip")
-    assert is_whole(root, "in/a.txt")
+    assert list(shards(root).values()) == [b"# newdoc id = a.txt\n" + parsed(root, "in/a.txt")]
 
 
 def test_output_that_cannot_be_written_fails_at_once(batch, root, http, ftp):

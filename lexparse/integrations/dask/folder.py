@@ -22,7 +22,7 @@ _DRAFT = re.compile(rf"\.(?:{_SHARD.pattern}|{re.escape(FINISHED)})\.[0-9a-f]{{8
 
 
 def slot_of(name: str) -> str:
-    """What a shard's name shares with those of its other versions."""
+    """Return the part of a shard's name that its other versions share: `part-FILE-SERIAL`."""
     return name.rpartition("-")[0]
 
 
@@ -43,6 +43,8 @@ def _draft_of(name: str) -> str:
 
 
 class Folder:
+    """The folder of shards, on local or remote storage."""
+
     def __init__(self, url: FilePath, access: Access) -> None:
         self.storage = Storage(os.fspath(url), access, "output")
         self.path, self.is_local = self.storage.path.rstrip("/"), self.storage.protocol in ("file", "local")
@@ -57,18 +59,28 @@ class Folder:
                 return []
             raise
 
-    def begin(self) -> list[str]:
-        """The shards that are there already."""
+    def _inputs_of_shards(self) -> dict[str, str]:
+        """Find the input that each shard was made from, if the last run finished. It is only ever a hint."""
+        path = f"{self.path}/{FINISHED}"
+        try:
+            contents = json.loads(self.storage.attempt(lambda filesystem: filesystem.cat_file(path), path))
+            return {name: entry["input"] for entry in contents for name in entry["shards"]}
+        except (StorageError, ValueError, LookupError, TypeError):
+            return {}
+
+    def begin(self) -> tuple[list[str], dict[str, str]]:
+        """Mark the folder as unfinished. Return the shards that are there already, and their inputs if known."""
         if not self.storage.is_object_store:  # which needs no folders, and would make a bucket of a mistyped name
             self.storage.attempt(lambda filesystem: filesystem.makedirs(self.path or "/", exist_ok=True), self.path)
         if not self.is_local:  # better to fail now than after parsing each shard
             probe = _draft_of(FINISHED)
             self.storage.attempt(lambda filesystem: filesystem.pipe_file(f"{self.path}/{probe}", b"\n"), self.path)
             self.remove(probe)
-        names = self._names()
+        names, inputs = self._names(), {}
         if FINISHED in names:
+            inputs = self._inputs_of_shards()
             self.remove(FINISHED)
-        return list(filter(is_shard, names))
+        return list(filter(is_shard, names)), inputs
 
     def has(self, name: str) -> bool:
         return self.storage.has_file(f"{self.path}/{name}")

@@ -1,38 +1,31 @@
-"""Input paths, which may be fsspec's URLs and patterns.
+"""Listing the input of `batch`: files, folders and patterns, local or behind fsspec's URLs.
 
-`glob`, `rglob` and fsspec's `find` pass over a folder that they cannot list. A rerun would take its files for deleted,
-and remove their shards. So folders are walked here, and one that fails stays in the list.
+`glob` and fsspec's `find` pass over a folder that they cannot list. A rerun would take its files for deleted, and
+remove their shards. So whatever fails stays in the list, as a `Source` with a `failure`.
 """
 
-import glob
 import os
+import posixpath
 import re
-from collections.abc import Callable, Iterable, Iterator
+import stat
+from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 
+from fsspec.implementations.local import make_path_posix
 from fsspec.utils import glob_translate
 
 from lexparse.errors import LexparseError
 from lexparse.integrations.dask.access import Access
-from lexparse.integrations.dask.failures import StorageError, cause_of, without_password
+from lexparse.integrations.dask.failures import StorageError, without_password
 from lexparse.integrations.dask.storage import Storage
-from lexparse.io.streams.paths import Source, beside, unpacked, wanted_in_folder
+from lexparse.io.formats.sources import named_files
+from lexparse.io.streams.folders import Found, failure_of, is_shown, walk, wanted_in_folder
+from lexparse.io.streams.paths import Source, beside, folder_files, member, unpacked, unseen
 from lexparse.util.files import STANDARD_STREAM, FilePath
 
-Found = dict[str, str | None]  # names below a folder: a file's with None, an unlisted folder's with its failure
-
-
-class Unlisted(Source):
-    """In the place of input that could not be found or listed, and so may be any number of files."""
-
-    failure: str
-
-
-def _unlisted(name: str, failure: str) -> Unlisted:
-    unlisted = Unlisted(without_password(name))
-    unlisted.failure = failure
-    return unlisted
+_MAGIC = re.compile(r"[*?\[]")
 
 
 def is_url(path: FilePath) -> bool:
@@ -55,30 +48,38 @@ def _walk(names_in: Callable[[str], list[str]], enters: Callable[[str], bool]) -
     return found
 
 
-def _in_folder(names_in: Callable[[str], list[str]]) -> Found:
-    found = _walk(names_in, lambda folder: bool(wanted_in_folder([folder])))
+def _in_folder(storage: Storage, root: str) -> Found:
+    found = _walk(lambda folder: storage.names_in(root + folder, deep=True), is_shown)
     return {name: found[name] for name in wanted_in_folder(found)}
 
 
+def _may_hold_matches(folder: str, pattern: str) -> bool:
+    parts = pattern.split("/")
+    for depth, name in enumerate(folder.split("/")[:-1]):
+        if parts[depth] == "**":
+            return True
+        if depth == len(parts) - 1 or not fnmatchcase(name, parts[depth]):
+            return False
+    return True
+
+
 def _matching(storage: Storage, root: str, pattern: str) -> Found:
-    parts, matches = pattern.split("/"), re.compile(glob_translate(pattern)).match
-
-    def may_hold_matches(folder: str) -> bool:
-        for depth, name in enumerate(folder.split("/")[:-1]):
-            if parts[depth] == "**":
-                return True
-            if depth == len(parts) - 1 or not fnmatchcase(name, parts[depth]):
-                return False
-        return True
-
-    found = _walk(lambda folder: storage.names_in(root + folder, deep=parts[0] == "**"), may_hold_matches)
+    matches, is_deep = re.compile(glob_translate(pattern)).match, pattern.split("/")[0] == "**"
+    found = _walk(
+        lambda folder: storage.names_in(root + folder, deep=is_deep), lambda folder: _may_hold_matches(folder, pattern)
+    )
     return {name: failure for name, failure in sorted(found.items()) if failure or matches(name)}
+
+
+def _name_in(root: str, below: str) -> str:
+    """Return the name that a file has in the output: its path from the name of the folder `root` on."""
+    return posixpath.join(posixpath.basename(root.rstrip("/")), below)
 
 
 def _remote_files(url: FilePath, access: Access) -> list[Source]:
     storage = Storage(os.fspath(url), access, "input")
     path, found = storage.path, dict[str, str | None]()
-    magic = re.search(r"[*\[]" if storage.is_http else r"[*?\[]", path)
+    magic, is_single = re.search(r"[*\[]" if storage.is_http else _MAGIC, path), False
     try:
         is_folder = storage.is_folder(path)
     except StorageError as error:
@@ -89,76 +90,70 @@ def _remote_files(url: FilePath, access: Access) -> list[Source]:
         found, nothing = _matching(storage, root, path[len(root) :]), "no file matches"
     else:
         root, nothing = path.rstrip("/") + "/" if is_folder and path else "", "the folder has no files"
-        found = _in_folder(lambda folder: storage.names_in(root + folder, deep=True)) if is_folder else {path: None}
+        found, is_single = _in_folder(storage, root) if is_folder else {path: None}, not is_folder
     if not found:
         raise StorageError(f"{storage.name_of(path)}: {nothing}")
     files: list[Source] = []
     for below, failure in found.items():
-        name = storage.name_of(root + below)
-        files.append(_unlisted(name, failure) if failure else beside(url, name))
+        full = storage.name_of(root + below)
+        files.append(beside(url, full) if is_single else member(url, full, _name_in(root, below), failure))
         files[-1].filesystem = storage
     return files
 
 
-def _local_names(folder: str) -> list[str]:
+def _local_matches(given: FilePath, path: str) -> list[Source]:
+    """List what a pattern matches. As in a shell, it may match folders, and only its own dot matches a hidden name."""
+    parts = Path(path).parts
+    first = next(depth for depth, part in enumerate(parts) if _MAGIC.search(part))
+    root, pattern = os.path.join("", *parts[:first]), "/".join(parts[first:])
+    matches, shows_hidden = re.compile(glob_translate(pattern)).match, not is_shown(pattern)
+
+    def is_wanted(name: str) -> bool:
+        steps = name.rstrip("/").split("/")
+        if not (shows_hidden or is_shown(name)):
+            return False
+        if name.endswith("/") and _may_hold_matches(name, pattern):
+            return True
+        return any(
+            matches("/".join(steps[:end])) and all(map(is_shown, steps[end:])) for end in range(1, len(steps) + 1)
+        )
+
+    found, own = walk(root, is_wanted), Path(os.path.abspath(root)).as_posix() if root else ""
+    names = found if shows_hidden else wanted_in_folder(found)
+    files = [member(given, os.path.join(root, name), _name_in(own, name), found[name]) for name in names]
+    return files or [unseen(path, f"{path}: no file matches")]
+
+
+def _local_files(given: FilePath, path: str) -> list[Source]:
     try:
-        with os.scandir(folder) as entries:
-            kinds = [(entry.name, entry.is_dir(follow_symlinks=False), entry.is_file()) for entry in entries]
+        is_folder = path != STANDARD_STREAM and stat.S_ISDIR(os.stat(path).st_mode)
     except OSError as error:
-        raise StorageError(f"{folder}: {cause_of(error)}") from error
-    return [name + "/" * is_folder for name, is_folder, is_file in kinds if is_folder or is_file]
+        # Windows has its own error for a name with `*`.
+        is_absent = isinstance(error, FileNotFoundError) or getattr(error, "winerror", None) == 123
+        return (
+            _local_matches(given, path)
+            if is_absent and _MAGIC.search(path)
+            else [unseen(path, failure_of(path, error))]
+        )
+    return folder_files(beside(given, path)) if is_folder else [beside(given, path)]
 
 
-def _local_matches(pattern: str) -> Found:
-    found: Found = dict.fromkeys(glob.glob(pattern, recursive=True))
-    parts = Path(pattern).parts
-    first = next((depth for depth, part in enumerate(parts) if glob.has_magic(part)), len(parts))
-    for depth in range(first, len(parts) + (parts[-1:] == ("**",))):
-        for folder in glob.glob(os.path.join(*parts[:depth], "") or os.curdir, recursive=True):
-            try:
-                os.scandir(folder).close()
-            except OSError as error:
-                found[folder] = f"{folder}: {cause_of(error)}"
-    return dict(sorted(found.items()))
+def _files_of(given: FilePath, access: Access) -> list[Source]:
+    path = os.fspath(given)
+    if local := re.match("(?:file|local)://", path):  # fsspec would not list a link whose target is away
+        return _local_files(given, make_path_posix(path[local.end() :]))
+    return _remote_files(given, access) if is_url(path) else _local_files(given, path)
 
 
-def _local_files(given: FilePath, path: str) -> Iterator[Source]:
-    if path == STANDARD_STREAM or not os.path.isdir(path):
-        yield beside(given, path)
-        return
-    found = _in_folder(lambda folder: _local_names(os.path.join(path, folder)))
-    for below, failure in (found or {"": f"{path}: the folder has no files"}).items():
-        name = os.path.join(path, below)
-        yield _unlisted(name, failure) if failure else beside(given, name)
-
-
-def input_files(paths: Iterable[FilePath], access: Access) -> list[Source]:
-    """In the order that `parse` would read them, with an `Unlisted` wherever files may be missing."""
-    files: list[Source] = []
-    for given in paths:
-        path = os.fspath(given)
-        if is_url(path):
-            try:
-                files += _remote_files(given, access)
-            except StorageError as error:
-                files.append(_unlisted(path, str(error)))
-            continue
-        found: Found = {path: None}
-        try:
-            if path != STANDARD_STREAM:
-                os.stat(path)
-        except OSError as error:
-            found = (glob.has_magic(path) and _local_matches(path)) or {path: f"{path}: {cause_of(error)}"}
-        for name, failure in found.items():
-            files += [_unlisted(name, failure)] if failure else _local_files(given, name)
-    return [member for file in files for member in _members(file)]
-
-
-def _members(file: Source) -> list[Source]:
-    """An archive that cannot be opened is like a folder that cannot be listed."""
+def _or_unseen(path: FilePath, list_files: Callable[[], list[Source]]) -> list[Source]:
     try:
-        return [file] if isinstance(file, Unlisted) else unpacked(file)
-    except (LexparseError, StorageError) as error:
-        return [_unlisted(file, str(error))]
-    except OSError as error:
-        return [_unlisted(file, f"{file}: {cause_of(error)}")]
+        return list_files()
+    except (LexparseError, StorageError, OSError) as error:
+        failure = failure_of(path, error) if isinstance(error, OSError) else str(error)
+        return [unseen(without_password(os.fspath(path)), failure)]
+
+
+def input_files(paths: Sequence[FilePath], access: Access) -> list[Source]:
+    """List the files in the order that `parse` would read them, with a `failure` wherever some may be missing."""
+    files = [file for path in paths for file in _or_unseen(path, partial(_files_of, path, access))]
+    return named_files([one for file in files for one in _or_unseen(file, partial(unpacked, file))], paths)

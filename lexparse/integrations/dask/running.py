@@ -1,4 +1,8 @@
-"""One run over all inputs, with a bounded number of shards under way."""
+"""One run over all inputs, with a bounded number of shards under way.
+
+A finished shard is removed in two cases only. Either another version has been written in its place, or its file and all
+before it were listed and read without an error, and no longer make it.
+"""
 
 import math
 import os
@@ -6,7 +10,6 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -19,9 +22,11 @@ from lexparse.integrations.dask.access import Access
 from lexparse.integrations.dask.cluster import connected
 from lexparse.integrations.dask.failures import StorageError, cause_of, pause
 from lexparse.integrations.dask.folder import Folder, file_number_of, is_shard, slot_of, version_of
-from lexparse.integrations.dask.inputs import Unlisted, input_files
+from lexparse.integrations.dask.inputs import input_files
+from lexparse.integrations.dask.outcome import Outcome
 from lexparse.integrations.dask.shards import Shard, Sharding
 from lexparse.integrations.dask.worker import Equipment, Failure, Report, parse_shard
+from lexparse.io.formats.frames import Reject
 from lexparse.io.formats.skipping import Rejects
 from lexparse.io.streams.paths import Source, source_name
 from lexparse.io.streams.progress import total_bytes
@@ -31,38 +36,35 @@ from lexparse.util.files import FilePath
 from lexparse.util.progress import progress_bar
 
 
-@dataclass
-class Outcome:
-    written: int = 0
-    kept: int = 0  # from an earlier run
-    outdated: int = 0
-    skipped: int = 0  # sentences and records
-    failures: list[str] = field(default_factory=list)
-
-
 class _OutOfPlace(Exception):
     """A file's number is in doubt, and the folder holds other shards under it, or its shards under another."""
 
 
 class _Run:
+    """Decides which shards to keep, write and remove. Without `rejects`, a bad record fails its shard."""
+
     def __init__(self, folder: Folder, retries: int, advance: Callable[[int], object], rejects: Rejects | None) -> None:
-        """Without `rejects`, a bad record fails its shard."""
         self._rejects = rejects
         self.outcome, self._folder, self._retries, self._advance = Outcome(), folder, retries, advance
-        self._earlier: dict[str, list[str]] = defaultdict(list)
-        for name in (names := folder.begin()):
+        names, self._earlier_inputs = folder.begin()
+        self._earlier: dict[str, list[str]] = defaultdict(list)  # by their slot, until a shard of this run takes it
+        for name in names:
             self._earlier[slot_of(name)].append(name)
         self._unclaimed = Counter(map(version_of, names))
+        self._replaced: dict[str, list[str]] = {}  # the older versions of each shard that is not written yet
         self._contents: list[dict[str, Any]] = []
         self._unread: set[int] = set()
+        self._remade: set[str] = set()  # the versions that this run has written
+        self._unnamed = 0
         # From the first input that could not be listed, files may have other numbers than in an earlier run.
         self._first_doubtful = math.inf
 
     def missing(self, files: Sequence[Source], sharding: Sharding) -> Iterator[Shard]:
+        """Read the files, and yield the shards that the folder lacks."""
         waiting = []
         for number, file in enumerate(files, 1):
             self._contents.append({"input": source_name(file), "shards": []})
-            if isinstance(file, Unlisted):
+            if file.failure:
                 self._first_doubtful = min(self._first_doubtful, number)
                 self.outcome.failures.append(file.failure)
                 continue
@@ -71,9 +73,13 @@ class _Run:
             except _OutOfPlace:
                 waiting.append(source_name(file))
             except Exception as error:
-                self._unread.add(number)
                 names_itself = isinstance(error, LexparseError | StorageError)
-                self.outcome.failures.append(cause_of(error) if names_itself else f"{file}: {cause_of(error)}")
+                cause = cause_of(error) if names_itself else f"{file}: {cause_of(error)}"
+                if self._rejects and file.name and type(error) is LexparseError and not self._contents[-1]["shards"]:
+                    self._rejects.add([Reject(cause, b"")])
+                else:
+                    self._unread.add(number)
+                    self.outcome.failures.append(cause)
         if waiting:
             others = f" and {len(waiting) - 1} more" * (len(waiting) > 1)
             self.outcome.failures.append(
@@ -81,27 +87,33 @@ class _Run:
             )
 
     def _sifted(self, shard: Shard) -> Shard:
-        """Bad records are found in reading, so each run has them all, also those of the shards that it keeps."""
+        """Take a shard's bad records out and report them. So each run has all, also those of kept shards."""
         if self._rejects is None:
             return shard
         self._rejects.add(reject for job in shard.jobs for reject in job.rejects)
         return shard._replace(jobs=[job._replace(rejects=()) for job in shard.jobs])
 
     def _is_missing(self, shard: Shard) -> bool:
-        self._contents[-1]["shards"].append(shard.name)
         versions = self._earlier.pop(slot_of(shard.name), [])
-        is_there = shard.name in versions
+        names = shard.name, shard.former_name
+        kept = next((name for name in names if name in versions), None)
+        self._contents[-1]["shards"].append(kept or shard.name)
         if file_number_of(shard.name) < self._first_doubtful:
-            for name in set(versions) - {shard.name}:
-                self._folder.remove(name)
-                self.outcome.outdated += 1
-        elif not is_there and (versions or self._unclaimed[version_of(shard.name)]):
+            self._replaced[kept or shard.name] = [name for name in versions if name != kept]
+        elif not kept and (versions or any(self._unclaimed[version_of(name)] for name in names)):
             raise _OutOfPlace
-        if is_there:
-            self._unclaimed[version_of(shard.name)] -= 1
+        if kept:
+            self._unclaimed[version_of(kept)] -= 1
+            self._unnamed += kept != shard.name
             self.outcome.kept += 1
             self._advance(shard.size)
-        return not is_there
+            self._remove_replaced(kept)
+        return not kept
+
+    def _remove_replaced(self, name: str) -> None:
+        for older in self._replaced.pop(name, ()):
+            self._folder.remove(older)
+            self.outcome.outdated += 1
 
     def work(self, client: Client, equipment: str, shards: Iterator[Shard]) -> None:
         under_way: dict[str, tuple[Shard, int]] = {}
@@ -142,6 +154,8 @@ class _Run:
         for message in answer.warnings:
             warnings.warn(message, stacklevel=1)
         self.outcome.written += 1
+        self._remade.add(version_of(shard.name))
+        self._remove_replaced(shard.name)
         if self._rejects:
             self._rejects.add(answer.skipped)
 
@@ -156,11 +170,36 @@ class _Run:
             raise LexparseError(cause)
         return Failure(cause, False)
 
+    def _spare_emptied(self) -> None:
+        """Count a file as unread if it gave nothing but had shards. A failed copy or a full disk leaves such files."""
+        for name in sorted(chain.from_iterable(self._earlier.values())):
+            number = file_number_of(name)
+            if number in self._unread or not 0 < number < min(self._first_doubtful, len(self._contents) + 1):
+                continue
+            file, shards = self._contents[number - 1]["input"], self._contents[number - 1]["shards"]
+            # The shard may be another file's, whose number this one has taken.
+            owner = self._earlier_inputs.get(name, file)
+            is_own = version_of(name) not in self._remade and os.path.basename(owner) == os.path.basename(file)
+            if is_own and not shards:
+                self._unread.add(number)
+                advice = f"they stay until the file is restored or left out, or you delete part-{number:07}-*"
+                self.outcome.failures.append(
+                    f"{file}: it gives no text now, but has shards of an earlier run; {advice}"
+                )
+
     def end(self) -> None:
+        """Remove the shards that no input makes any more, and mark the folder as finished if nothing failed."""
         wanted = {name for entry in self._contents for name in entry["shards"]}
+        self._spare_emptied()
+        wanted.update(chain.from_iterable(self._replaced.values()))  # what was to take their place has failed
+        if self._unnamed:
+            cause = f"{self._unnamed} of the kept shards do not name their files; delete them to have that added"
+            warnings.warn(cause, stacklevel=1)
 
         def is_outdated(name: str) -> bool:
             number = file_number_of(name)
+            if self._unread and number > len(self._contents) and version_of(name) not in self._remade:
+                return False  # it may be an unread file's, from when that had a higher number
             return name not in wanted and number not in self._unread and number < self._first_doubtful
 
         try:

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from lexparse.errors import LexparseError
@@ -10,6 +9,7 @@ from lexparse.io.formats.corpora.prevertical import RunningText
 from lexparse.io.formats.corpora.records import Texts
 from lexparse.io.formats.corpora.vertical import TokenLines
 from lexparse.io.formats.sources import CHUNK_BYTES, VERTICAL_FORMATS, Job, file_jobs
+from lexparse.io.streams.opening import StorageFailure
 from lexparse.io.streams.paths import Source, with_reading
 from lexparse.modelfile import model_bytes
 from lexparse.pipeline.engine import Pipeline
@@ -25,7 +25,10 @@ _MOST_OF_A_DOCUMENT = 1 << 28  # bytes that a shard grows to, so as not to end w
 
 
 class Shard(NamedTuple):
+    """The jobs that make one file of output."""
+
     name: str  # of its output
+    former_name: str  # that it had in releases whose output did not show the names of files
     serial: int  # among the shards of its file, from 1
     jobs: list[Job]
     size: int  # the bytes of the file, as it is stored, that were read for it
@@ -51,10 +54,14 @@ def described(options: Any) -> str:
 
 
 def _portable(job: Job) -> Job:
-    """Without the model, and without need of other files."""
+    """Make a job that can be sent to a worker: without the model, and without need of other files."""
     if job.format == "pml":
-        with suppress(LexparseError):  # the worker meets it again, and knows what to do about it
+        try:
             return Job("conllu", job.chunk._replace(text=job().text))
+        except StorageFailure:
+            raise
+        except LexparseError:
+            pass  # the worker meets it again, and knows what to do about it
     return job._replace(tokenize=None, path=str(job.path))
 
 
@@ -65,7 +72,7 @@ def _continues_document(job: Job) -> bool:
 
 
 def _surroundings(job: Job) -> bytes:
-    """All beside its text that a job's output depends on, but for the number of its file."""
+    """Describe all beside its text that a job's output depends on, but for the number and the name of its file."""
     reader = job.reader
     if isinstance(reader, Texts):
         # Ids follow from the records. The stretches of a long text all have the same one.
@@ -75,6 +82,8 @@ def _surroundings(job: Job) -> bytes:
 
 
 class Sharding:
+    """Cuts files into shards for one model and one set of options."""
+
     def __init__(
         self, pipeline: Pipeline, file_options: FileOptions, input_format: str | None, size: int, suffix: str
     ) -> None:
@@ -84,16 +93,18 @@ class Sharding:
         self._digest = hashlib.sha256(self.model + f"({_NAMING!r}, {described(file_options)})".encode())
 
     def shards(self, path: Source, number: int) -> Iterator[Shard]:
-        """Where reading fails, the shard so far is lost with the rest of the file."""
+        """Cut the file that has this `number`. Where reading fails, the shard so far is lost with the rest."""
         read: list[int] = []
         [source] = with_reading(path, vocabulary=self._pipeline.knows, advance=read.append)
         size = min(CHUNK_BYTES // (self._file_options.nbest or 1), self._size)
         group, digest, filled, serial = list[Job](), self._digest.copy(), 0, 1
 
         def finished() -> Shard:
-            name, count = f"part-{number:07}-{serial:06}-{digest.hexdigest()[:16]}{self._suffix}", sum(read)
+            named, count = digest.copy(), sum(read)
+            named.update((group[0].name or "").encode())
+            names = [f"part-{number:07}-{serial:06}-{one.hexdigest()[:16]}{self._suffix}" for one in (named, digest)]
             read.clear()
-            return Shard(name, serial, group, count)
+            return Shard(names[0], names[1], serial, group, count)
 
         for job in map(_portable, file_jobs(source, number, self._input_format, size, None, self._pipeline.tokenize)):
             if filled >= self._size and not (_continues_document(job) and filled < _MOST_OF_A_DOCUMENT):
@@ -109,7 +120,7 @@ class Sharding:
             yield finished()
 
     def _start(self, job: Job) -> bytes:
-        """What a shard's output shows of where it begins."""
+        """Describe what a shard's output shows of where it begins."""
         chunk = job.chunk
         # Only the marks of skipped sentences say where they came from.
         place = (chunk.source, chunk.first_line) if self._file_options.on_error == "skip" else None
