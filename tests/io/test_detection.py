@@ -58,6 +58,10 @@ def test_prose_keeps_every_character(write, text):
         ("Export\n\nid\tcontent\n7\tOwls hunt\n", "csv"),
         ('<?xml version="1.0"?>\n<story n="1">\n<s>\nOwls\nhunt\n</s>\n</story>\n', "vertical"),
         ("Owls\tNNS\nhunt\tVBP\n\nOwls\tNNS\nhunt\tVBP\n", "vertical"),
+        ("<!DOCTYPE html>\n<html><p>Owls hunt</p></html>", "html"),
+        ('[{"text": "Owls hunt"}]', "json"),
+        ('{\n  "text": "Owls hunt"\n}', "json"),
+        ("1\n00:00:01,000 --> 00:00:02,000\nOwls hunt\n", "subtitles"),
         ("<doc>Owls hunt</doc>", "vertical"),
     ],
 )
@@ -74,12 +78,8 @@ def test_a_format_is_found(write, text, name):
         ("Owls\tNNS\t2\tSUB\nhunt\tVBP\t0\tROOT\n", "Malt-TAB"),
         ("1\tOwls\towl\towl\tNNS\tNNS\t_\t_\t0\t0\tROOT\tROOT\t_\t_\n", "CoNLL-2009"),
         ("-DOCSTART- -X- O O\n\nOwls NNS B-NP O\n", "CoNLL-2003"),
-        ("<!DOCTYPE html>\n<html><p>Owls hunt.</p></html>", "HTML"),
         ('<?xml version="1.0"?>\n<TEI><teiHeader/></TEI>', "XML"),
-        ('[{"text": "Owls hunt."}]', "JSON"),
-        ('{\n  "text": "Owls hunt."\n}', "JSON"),
         ("{\\rtf1\\ansi Owls hunt.}", "RTF"),
-        ("1\n00:00:01,000 --> 00:00:02,000\nOwls hunt.\n", "SubRip"),
         (b"SQLite format 3\0" + bytes(80), "an SQLite database"),
     ],
 )

@@ -216,7 +216,6 @@ GOOD = {"jsonl": ("", '{"id": "é", "text": "Hi."}\n'), "csv": ("id,text\n", "é
         ("jsonl", b'["Hi"]\n', "expected an object"),
         ("jsonl", b'{"id": "x"}\n', "no field 'text'"),
         ("jsonl", b'{"text": ["Hi"]}\n', "is not text"),
-        ("jsonl", b'{"text": "Hi \\ud83d"}\n', "half of a character"),
         ("jsonl", b'{"text": "Hi \\u0000"}\n', "NUL"),
         ("jsonl", b'{"text": "Hi \xff"}\n', "byte 0xff is not UTF-8"),
         ("jsonl", b'{"text": "Hi", "a": %b}\n' % (b"[" * 200 + b"]" * 200), "nested more than"),
@@ -226,7 +225,7 @@ GOOD = {"jsonl": ("", '{"id": "é", "text": "Hi."}\n'), "csv": ("id,text\n", "é
         ("csv", b'x,"Hi "you""\n', "is not doubled"),
         ("csv", b"x,Hi \xff\n", "byte 0xff is not UTF-8"),
     ],
-    ids=range(14),
+    ids=range(13),
 )
 def test_a_broken_record_names_its_line_and_costs_only_itself(parsed, tmp_path, kind, bad, cause):
     header, good = (text.encode() for text in GOOD[kind])

@@ -130,7 +130,7 @@ def test_the_option_overrules(run, write, collins, tmp_path):
         ("Привет, как дела? Всё хорошо.".encode("koi8-r"), "1: .*not UTF-8"),
         ("žluťoučký kůň\n".encode() * 3 + "kůň".encode("cp1250"), "4: byte 0xf9 is not UTF-8"),
         (random.Random(0).randbytes(100_000), r"\d+: a NUL byte"),
-        (b"%PDF-1.4\n", "1: .*a PDF"),
+        (b"%PDF-1.4\n", " this PDF is damaged"),
         (gzip.compress(b"a\n" * 1000)[:-9], r"\d+: cannot read on"),
         (b"# sent_id = 1\n" + b"1\t" * MAX_SENTENCE_BYTES, "1: no sentence ends within 8 MB"),
     ],

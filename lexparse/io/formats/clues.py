@@ -6,7 +6,14 @@ EXTENSIONS = {
     **dict.fromkeys(("csv", "tsv"), "csv"),  # which finds its delimiter
     **dict.fromkeys(("vert", "vrt", "prevert"), "vertical"),
 }
+# The formats whose prose is taken out by a reader of `io/documents/`.
+DOCUMENT_EXTENSIONS = {
+    **dict.fromkeys(("html", "htm", "xhtml"), "html"),
+    **dict.fromkeys(("md", "markdown"), "markdown"),
+    **dict.fromkeys(("srt", "vtt"), "subtitles"),
+    **{name: name for name in ("docx", "pdf")},
+}
 
 
 class ForeignFormat(Exception):
-    """Its argument names a known format that is not read."""
+    """A file is in a known format that lexparse does not read. The argument names it."""

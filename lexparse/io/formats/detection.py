@@ -1,12 +1,51 @@
 """Telling a file's format from its beginning."""
 
 import re
+import warnings
+from importlib.util import find_spec
 
-from lexparse.io.formats.clues import EXTENSIONS, HEAD_BYTES
+from lexparse.errors import error_at
+from lexparse.io.formats.clues import DOCUMENT_EXTENSIONS, EXTENSIONS, HEAD_BYTES, ForeignFormat
+from lexparse.io.streams.opening import Blocks
+from lexparse.io.streams.paths import extension_of, source_name
+
+_CONTROLS = bytes([*range(9), *range(14, 27)])
+
+
+def format_of(blocks: Blocks, may_be_text: bool) -> str:
+    """Tell an open file's format: by its container, then by the extension of a document, and then by its text."""
+    path, container, extension = blocks.path, blocks.container, extension_of(blocks.path)
+    if container in ("parquet", "pdf") or extension == "parquet":
+        return "pdf" if container == "pdf" else "parquet"
+    if container == "ole" and extension in ("docx", "xlsx"):  # whose reader says that it is encrypted
+        return extension
+    if container == "zip":
+        from lexparse.io.documents.office import office_format
+
+        if name := office_format(blocks):
+            return name
+    head, name = blocks.head(HEAD_BYTES), DOCUMENT_EXTENSIONS.get(extension)
+    if name == "pdf" and b"%PDF-" in head[:1024]:
+        return name
+    if path.name and b"\0" in head and 50 * len(head.translate(None, _CONTROLS)) < 49 * len(head):
+        raise error_at(source_name(path), 1, "this is not text, nor a document that lexparse reads")
+    if name == "markdown" and not (find_spec("markdown_it") and find_spec("selectolax")):
+        advice = "for its prose alone, in lexparse's folder run pip install '.[documents]'"
+        warnings.warn(f"{source_name(path)}: read as plain text; {advice}", stacklevel=1)
+    elif name in ("html", "markdown", "subtitles") and may_be_text:
+        return name
+    try:
+        # A table's header starts with a tab where its index has no name.
+        if blocks.indent and may_be_text and detect_format(blocks.indent + head, True, extension) == "csv":
+            return "csv"
+        return detect_format(head, may_be_text, extension, bool(path.text_field or path.id_field))
+    except ForeignFormat as foreign:
+        advice = "convert it, or if it is not that, name its format with --from"
+        raise error_at(source_name(path), 1, f"this is {foreign}, which lexparse does not read; {advice}") from None
 
 
 def _is_plainly_prose(head: bytes) -> bool:
-    """It starts with a word, and has neither tabs nor, where a header could be, the delimiters of a table."""
+    """Recognize prose quickly: it starts with a word, and has no tabs, nor a table's delimiters in its first lines."""
     first_lines = b"\n".join(head.split(b"\n", 8)[:8])
     return (
         bool(re.match(rb"[A-Z]?[a-z \x80-\xff]", head))
@@ -16,13 +55,13 @@ def _is_plainly_prose(head: bytes) -> bool:
 
 
 def _is_plainly_conllu(head: bytes) -> bool:
-    """After any comments comes a first word with ten columns, and a head or `_` in the seventh."""
+    """Recognize CoNLL-U quickly: after any comments comes a word of ten columns, with a head or `_` in the seventh."""
     cells = next((line for line in head.split(b"\n", 50) if not line.startswith(b"# ")), b"").split(b"\t")
     return len(cells) == 10 and cells[0] == b"1" and (cells[6].isdigit() or cells[6] == b"_") and cells[8] == b"_"
 
 
 def detect_format(head: bytes, may_be_text: bool, extension: str = "", names_fields: bool = False) -> str:
-    """`head` starts after any white space. `names_fields` tells that the user expects records."""
+    """Tell a format from the `head` of a text, after any white space. With `names_fields` the user expects records."""
     head = head[:HEAD_BYTES]
     if may_be_text and not names_fields and extension not in EXTENSIONS and _is_plainly_prose(head):
         return "text"

@@ -1,10 +1,11 @@
-"""The comments `sent_id` and `text`, which CoNLL-U requires, for formats that have no such thing."""
+"""The comments `newdoc`, `sent_id` and `text` of CoNLL-U, for formats that have no such thing."""
 
 import re
 from itertools import pairwise
 
 from lexparse.io.formats.brackets import TREE_NAME
 from lexparse.io.formats.conll import with_comments
+from lexparse.io.formats.frames import Documents, Frame
 from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.batch import Batch, Column
 
@@ -13,7 +14,7 @@ _BEGINNINGS = re.compile(r"^#\s*(?:newdoc\b|newpar\b|meta::).*\n", re.MULTILINE)
 
 
 def identified(batch: Batch, chunk: Chunk, has_trees: bool) -> Batch:
-    """An id is the numbers of the file and of the line, unless the file gives its tree a name."""
+    """Give each sentence its text and an id: the numbers of the file and the line, or the name that its tree has."""
     words, comments = batch.column(Column.FORM), []
     lines = chunk.text.split(b"\n") if has_trees and b"\t(" in chunk.text else []
     previous = repeats = 0
@@ -28,6 +29,15 @@ def identified(batch: Batch, chunk: Chunk, has_trees: bool) -> Batch:
     return with_comments(batch, comments)
 
 
+def in_document(batch: Batch, name: str, continues: bool) -> tuple[Batch, Frame]:
+    """Make a batch part of the document that its file is. It begins that document unless it `continues` it."""
+    from lexparse.io.formats.corpora.comments import document_comments
+
+    if batch.word_count and not continues:
+        batch = with_comments(batch, [document_comments(name, {}), *[b""] * (batch.sentence_count - 1)])
+    return batch, Frame(Documents([name], [{}], [0, batch.sentence_count], continues=continues, may_go_on=True))
+
+
 def alternative_comments(comments: str, rank: int) -> str:
-    """For a later tree of an n-best list, which needs an id of its own, and begins no document or paragraph."""
+    """Make the comments of a later tree of an n-best list. It has an id of its own, and begins no document."""
     return _RANKED.sub(rf"\1-nbest{rank}", _BEGINNINGS.sub("", comments))

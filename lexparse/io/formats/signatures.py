@@ -31,17 +31,18 @@ _TAGGED_LINE = re.compile(rb"[^\s]+\t[A-Z$.,:()`'#-][A-Z$.,:()`'#\d-]*(?:\t\S+)?
 _NUMBERED_LINE = re.compile(rb"[\w:/-]*\d(?:[\w.:/-]*\w)?\t[^\t]*\t?")
 _MALT_LINE = re.compile(rb"[^\t]+\t\S+\t(\d+)(?:\t[^\s\d]\S*)?")
 _FOREIGN = {
-    rb"(?i)(?:<[?!][^<>]*>\s*)*?<(?:!doctype html|html\b)": "HTML",
     rb"\{\\rtf": "RTF",
     rb"(?:%.*\n\s*)*\\documentclass": "LaTeX",
     rb"WARC/\d": "WARC",
-    rb"WEBVTT\s": "WebVTT subtitles",
-    rb"\d+\n\d\d:\d\d:\d\d,\d+ --> ": "SubRip subtitles",
     rb"-DOCSTART-\s": "CoNLL-2003",
     rb"#begin document ": "CoNLL-2012",
     rb"(?:%%.*\n|#FORMAT.*\n)*#BO[ST] ": "the NeGra export format",
     rb"(?:#.*\n)*1\t[^\t\n]+(?:\t[^\t\n]+){6}(?:\t(?:\d+|_)){2}(?:\t[^\t\n]+){3,}\n": "CoNLL-2009",
-    rb'\[\s*\{\s*"|\{\s*\n\s*"|\{\s*"[^\n]*[,\[{]\n\s*["{](?![^\n]*\}\n)': "JSON that is not an object a line",
+}
+_DOCUMENTS = {
+    rb"(?i)(?:<[?!][^<>]*>\s*)*?<(?:!doctype html|html\b)": "html",
+    rb"WEBVTT\s|\d+ *\n\d\d?:\d\d:\d\d[,.]\d+ --> ": "subtitles",
+    rb'\[\s*\{\s*"|\{\s*\n\s*"|\{\s*"[^\n]*[,\[{]\n\s*["{](?![^\n]*\}\n)': "json",
 }
 
 
@@ -54,8 +55,13 @@ def matching_format(head: bytes, may_be_text: bool, extension: str, names_fields
     for pattern, name in _FOREIGN.items():
         if re.match(pattern, whole or head) and not declares_columns:
             raise ForeignFormat(name)
+    for pattern, name in _DOCUMENTS.items():
+        if re.match(pattern, whole or head):
+            return name
     if _OBJECT.match(head) and (not lines or any(line.rstrip().endswith(b"}") for line in lines[:5])):
         return "jsonl"
+    if extension == "json" and head.startswith((b"[", b"{")):
+        return "json"
     if _is_conll(whole, lines):
         return "conllu"
     if _is_treebank(head):
@@ -73,8 +79,8 @@ def matching_format(head: bytes, may_be_text: bool, extension: str, names_fields
         return "csv"
     if not may_be_text:
         return "brackets" if head[:1] in (b"(", b"<", b"*", b"%") else "conllu"
-    if head.startswith(b"<?xml") or (extension == "json" and head.startswith(b"[")):
-        raise ForeignFormat("XML without the tags of a vertical file" if is_markup else "JSON")
+    if head.startswith(b"<?xml"):
+        raise ForeignFormat("XML without the tags of a vertical file")
     return "vertical" if _is_tagged(lines) else "text"
 
 
@@ -90,7 +96,7 @@ def _is_conll(whole: bytes, lines: list[bytes]) -> bool:
 
 
 def _is_treebank(head: bytes) -> bool:
-    """Nearly all the words of a treebank stand alone under a tag, even if one of its trees is broken."""
+    """Recognize brackets: nearly all their words stand alone under a tag, even if one of the trees is broken."""
     if b"(" not in head:
         return False
     trees = _NOT_IN_TREES.sub(b"", head).lstrip()
@@ -111,7 +117,7 @@ def _is_malt_tab(lines: list[bytes]) -> bool:
 
 
 def _is_numbered(lines: list[bytes]) -> bool:
-    """An id and a text a line."""
+    """Recognize lines that each have an id, a tab and a text."""
     if not lines or not all(map(_NUMBERED_LINE.fullmatch, lines)):
         return False
     ids = {line.partition(b"\t")[0] for line in lines}
@@ -119,7 +125,7 @@ def _is_numbered(lines: list[bytes]) -> bool:
 
 
 def _is_tagged(lines: list[bytes]) -> bool:
-    """A word and its tag a line, as taggers write them."""
+    """Recognize a word and its tag a line, as taggers write them."""
     tags = [line.split(b"\t")[1] for line in lines if _TAGGED_LINE.fullmatch(line)]
     return (
         len(lines) > 2 and 10 * len(tags) >= 9 * len(lines) and 2 * sum(tag[:2].isalpha() for tag in tags) > len(tags)
@@ -127,23 +133,25 @@ def _is_tagged(lines: list[bytes]) -> bool:
 
 
 def _is_table(head: bytes) -> bool:
-    """Its header is short names, one of them that of a text or an id, and its rows have as many cells."""
+    """Recognize a table: a header of short names, one of them for a text or an id, over rows with as many cells."""
     if not re.search(
-        rb"(?i)(?:^|[,;\t|])\"?[\w -]{1,40}\"?[,;\t|]\"?\w", b"\n".join(head.split(b"\n", 8)[:8]), re.MULTILINE
+        rb"(?i)(?:^|[,;\t|])\"?[\w -]{,40}\"?[,;\t|]\"?\w", b"\n".join(head.split(b"\n", 8)[:8]), re.MULTILINE
     ):
         return False
-    from lexparse.io.formats.corpora.delimited import find_layout
     from lexparse.io.formats.corpora.fields import is_text_name, usual_id_field
+    from lexparse.io.formats.corpora.headers import find_layout
 
     layout = find_layout(head.decode(errors="replace"))
     if layout is None or layout.is_spaced or len(layout.titles) > 3:
         return False
     names = [name for name in layout.header.cells if name]
     is_named = any(map(is_text_name, names)) or usual_id_field(names)
-    are_names = len(names) > 1 and all(
-        re.fullmatch(r"\w[\w .:/()#%-]{0,40}", name) and name.count(" ") < 4 for name in names
+    are_names = (
+        len(layout.header.cells) > 1
+        and (len(names) > 1 or not layout.header.cells[0])
+        and all(re.fullmatch(r"\w[\w .:/()#%-]{0,40}", name) and name.count(" ") < 4 for name in names)
     )
     follows_prose = any(re.search(r"\w[.!?](?: |$)", " ".join(title.cells).strip()) for title in layout.titles)
     # The last row of the head may be cut short.
-    agreeing, needed = layout.agreement * layout.row_count, 0.6 * (layout.row_count - (len(head) == HEAD_BYTES))
-    return bool(is_named and are_names and not follows_prose and layout.row_count and agreeing >= needed)
+    agreeing, needed = layout.agreement * len(layout.below), 0.6 * (len(layout.below) - (len(head) == HEAD_BYTES))
+    return bool(is_named and are_names and not follows_prose and layout.below and agreeing >= needed)

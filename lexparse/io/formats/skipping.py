@@ -26,11 +26,13 @@ _STARTS = {
 
 
 class Skipped(NamedTuple):
+    """A sentence, record or file that could not be read."""
+
     format: str
     reject: Reject
 
     def render(self, output_format: str) -> bytes:
-        """A bad sentence is passed through marked, where the output has a way to. A bad record never is."""
+        """Write a bad sentence marked as such, where the output has a way to. A bad record or file is left out."""
         if output_format not in ("conllu", "conllx", "brackets") or self.format not in (*_STARTS, "pml"):
             return b""
         text = self.reject.text.decode(errors="backslashreplace").replace("\0", r"\x00").replace("\r", "").strip("\n")
@@ -62,10 +64,13 @@ def sifted(
         if not starts:
             yield Skipped(job.format, Reject(str(error), text))
             return
+        continues = job.continues
         for start, end in pairwise((0, starts[len(starts) // 2], len(text))):
             line, offset = job.chunk.first_line + text.count(b"\n", 0, start), character_count(text[:start])
             chunk = job.chunk._replace(text=text[start:end], first_line=line, offset=job.chunk.offset + offset)
-            yield from sifted(job._replace(chunk=chunk), on_error, check)
+            for part in sifted(job._replace(chunk=chunk, continues=continues), on_error, check):
+                continues = continues or (not isinstance(part, Skipped) and part[0].word_count > 0)
+                yield part
 
 
 class Rejects:
@@ -84,6 +89,6 @@ class Rejects:
     def add(self, rejects: Iterable[Reject]) -> None:
         for reject in rejects:
             warnings.warn(f"{reject.error} (skipped)", stacklevel=1)
-            if self._write:
+            if self._write and reject.text:
                 self._write(reject.header * (reject.header != self._header) + reject.text)
-            self.count, self._header = self.count + 1, reject.header
+            self.count, self._header = self.count + 1, reject.header if reject.text else self._header

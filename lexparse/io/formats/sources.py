@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from lexparse.errors import LexparseError, check_choice, error_at
+from lexparse.errors import LexparseError, OptionError, check_choice
 from lexparse.io.formats.brackets import after_last_tree
-from lexparse.io.formats.clues import HEAD_BYTES, ForeignFormat
+from lexparse.io.formats.clues import DOCUMENT_EXTENSIONS, HEAD_BYTES
 from lexparse.io.formats.conll import batch_of_words, read_conll
-from lexparse.io.formats.detection import detect_format
+from lexparse.io.formats.detection import format_of
 from lexparse.io.formats.frames import Frame, Part, Reader, Reject, Tokenize
-from lexparse.io.formats.sentence_ids import identified
+from lexparse.io.formats.sentence_ids import identified, in_document
 from lexparse.io.formats.text import last_text_cut
 from lexparse.io.streams.chunks import (
     CHUNK_BYTES,
@@ -23,18 +23,26 @@ from lexparse.io.streams.chunks import (
     character_count,
     chunks_of,
 )
+from lexparse.io.streams.folders import failure_of
 from lexparse.io.streams.opening import Blocks
-from lexparse.io.streams.paths import Paths, extension_of, files_in, source_name
+from lexparse.io.streams.paths import Paths, Source, extension_of, files_in, path_list, source_name, with_names
 from lexparse.trees.batch import Batch, Column
+from lexparse.util.extras import MissingExtra
 from lexparse.util.files import FilePath
 
 if TYPE_CHECKING:
     from lexparse.io.formats.penn import HeadChoice
 
 RAW_FORMATS = ("text", "lines")
-RECORD_FORMATS = ("jsonl", "csv", "tsv", "parquet", "documents", "numbered")
+DOCUMENT_FORMATS = ("html", "markdown", "subtitles", "docx", "pdf")
+TABLE_FORMATS = ("jsonl", "json", "csv", "tsv", "xlsx", "ods", "parquet")
+RECORD_FORMATS = (*TABLE_FORMATS, "documents", "numbered")
 VERTICAL_FORMATS = ("vertical", "prevertical")
-INPUT_FORMATS = ("conllu", "conllx", "brackets", "pml", *RAW_FORMATS, "tokens", *RECORD_FORMATS, *VERTICAL_FORMATS)
+INPUT_FORMATS = (
+    *("conllu", "conllx", "brackets", "pml", *RAW_FORMATS, "tokens"),
+    *(*DOCUMENT_FORMATS, *RECORD_FORMATS, *VERTICAL_FORMATS),
+)
+_NAMED_FORMATS = (*RAW_FORMATS, "tokens", *DOCUMENT_FORMATS, *RECORD_FORMATS)  # the others say what their documents are
 BOUNDARIES = {
     "conllu": after_last_blank_line,
     "conllx": after_last_blank_line,
@@ -53,7 +61,7 @@ def _split_lines(chunk: Chunk) -> Iterator[tuple[int, list[str]]]:
 
 
 def read_tokens(chunk: Chunk) -> Batch:
-    """A sentence a line, with spaces or tabs between its words."""
+    """Read a sentence a line, with spaces or tabs between its words."""
     sentences = {number: words for number, words in _split_lines(chunk) if words}
     return batch_of_words(list(sentences.values()), chunk.source, list(sentences))
 
@@ -70,7 +78,7 @@ def _no_tokenizer(chunk: Chunk, by_lines: bool) -> Batch:
 
 
 class Job(NamedTuple):
-    """Calling it reads a chunk, and any thread may."""
+    """A chunk with all that is needed to read it. Calling it gives the batch, on any thread."""
 
     format: str
     chunk: Chunk
@@ -80,15 +88,21 @@ class Job(NamedTuple):
     reader: Reader | None = None  # this and the rest as in a Part
     rejects: Sequence[Reject] = ()
     open_document: bytes = b""
+    name: str | None = None  # of its file, where the output shows that
+    continues: bool = False  # an earlier chunk of the file had text
 
     def __call__(self) -> Batch:
         return self._read()[0]
 
     def framed(self) -> tuple[Batch, Frame]:
-        """For output: the batch with an id for each sentence, and what stands around it."""
+        """Read the batch for output: with an id for each sentence, and with what stands around it."""
+        if self.name and (of_file := getattr(self.reader, "of_file", None)):  # records are documents themselves
+            return self._replace(reader=of_file(self.name))._read()
         batch, frame = self._read()
         if self.format in ("tokens", "brackets"):
             batch = identified(batch, self.chunk, self.format == "brackets")
+        if self.name and self.format not in RECORD_FORMATS:
+            return in_document(batch, self.name, self.continues)
         return batch, frame
 
     def _read(self) -> tuple[Batch, Frame]:
@@ -114,21 +128,15 @@ class Job(NamedTuple):
 
 def _format_of(blocks: Blocks, input_format: str | None, may_be_text: bool) -> str:
     path = blocks.path
-    names_fields = bool(path.text_field or path.id_field)
-    name = input_format or ("parquet" if blocks.is_parquet or extension_of(path) == "parquet" else None)
-    try:
-        name = name or detect_format(blocks.head(HEAD_BYTES), may_be_text, extension_of(path), names_fields)
-    except ForeignFormat as foreign:
-        advice = "convert it, or if it is not that, name its format with --from"
-        raise error_at(source_name(path), 1, f"this is {foreign}, which lexparse does not read; {advice}") from None
-    if path.text_field and name not in ("jsonl", "csv", "tsv", "parquet"):
+    name = input_format or format_of(blocks, may_be_text)
+    if path.text_field and name not in TABLE_FORMATS and not path.name:
         warnings.warn(f"{source_name(path)}: --text-field has no effect on the format {name}", stacklevel=1)
     # A line that is answered at once cannot wait for the rest of its paragraph.
     return "documents" if name == "text" and path.is_immediate else name
 
 
 def _sentence_chunks(blocks: Blocks, name: str, size: int) -> Iterator[Chunk]:
-    """Of a format that has no records. A PML file is one chunk."""
+    """Cut a file of sentences into chunks that can be parsed apart. A PML file stays whole."""
 
     def boundary(text: bytes) -> int:
         # Plain words come in smaller chunks, but never smaller than a sentence.
@@ -167,6 +175,10 @@ def _parts(blocks: Blocks, name: str, number: int, size: int, wants_trees: bool)
         from lexparse.io.formats.corpora.files import corpus_parts
 
         return corpus_parts(blocks, name, number, size // _DENSITY, wants_trees)
+    if name in DOCUMENT_FORMATS:
+        from lexparse.io.formats.corpora.extracted import document_parts
+
+        return document_parts(blocks, name)
     if name in VERTICAL_FORMATS:
         from lexparse.io.formats.corpora.vertical import vertical_parts
 
@@ -183,12 +195,23 @@ def file_jobs(
     heads: "HeadChoice | None",
     tokenize: Tokenize | None,
 ) -> Iterator[Job]:
-    """The format is detected unless it is named."""
+    """Cut one file into jobs. Its format is detected unless it is named."""
     with Blocks(path, size) as blocks:
-        name = _format_of(blocks, input_format, tokenize is not None)
-        for part in _parts(blocks, name, number, size, tokenize is None or heads is not None):
+        kind, continues = _format_of(blocks, input_format, tokenize is not None), False
+        name = blocks.path.name if kind in _NAMED_FORMATS else None
+        for part in _parts(blocks, kind, number, size, tokenize is None or heads is not None):
             chunk = part.chunk._replace(file_number=number)
-            yield Job(name, chunk, heads, tokenize, path, part.reader, part.rejects, part.open_document)
+            yield Job(
+                kind, chunk, heads, tokenize, path, part.reader, part.rejects, part.open_document, name, continues
+            )
+            continues = continues or not chunk.text.isspace()
+    if not continues and kind not in RECORD_FORMATS and name and not name.endswith("/_SUCCESS"):
+        warnings.warn(f"{source_name(path)}: the file has no prose, and makes no document", stacklevel=1)
+
+
+def named_files(files: Sequence[Source], paths: Paths) -> list[Source]:
+    """Name all files if one of the `paths` that they came from is a document such as a PDF; see `with_names`."""
+    return with_names(files, any(extension_of(path) in DOCUMENT_EXTENSIONS for path in path_list(paths)))
 
 
 def batch_jobs(
@@ -198,11 +221,21 @@ def batch_jobs(
     copies: int = 1,
     tokenize: Tokenize | None = None,
 ) -> Iterator[Job]:
-    """Chunks are smaller for a caller that will make `copies` of each sentence."""
+    """Cut files, folders and archives into jobs. Chunks are smaller for a caller that makes `copies` of each sentence.
+
+    A file of a folder that cannot be read gives a job that fails, so that it can be skipped as a bad record is.
+    """
     if input_format is not None:
         check_choice("input format", input_format, INPUT_FORMATS)
-    for number, path in enumerate(files_in(paths, trees=heads is not None), 1):
-        yield from file_jobs(path, number, input_format, CHUNK_BYTES // copies, heads, tokenize)
+    paths = path_list(paths)
+    for number, path in enumerate(named_files(files_in(paths, trees=heads is not None), paths), 1):
+        try:
+            yield from file_jobs(path, number, input_format, CHUNK_BYTES // copies, heads, tokenize)
+        except (LexparseError, OSError) as error:
+            if not path.name or isinstance(error, OptionError | MissingExtra):
+                raise
+            cause = failure_of(path, error) if isinstance(error, OSError) else str(error)
+            yield Job("unreadable", Chunk(b"", source_name(path), 1), rejects=[Reject(cause, b"")])
 
 
 def read_annotated(paths: Paths, input_format: str | None = None, heads: "HeadChoice | None" = None) -> Iterator[Batch]:
@@ -215,7 +248,7 @@ class Line(NamedTuple):
 
 
 def read_word_lists(paths: Paths, input_format: str | None, tokenize: Tokenize | None = None) -> Iterator[Line]:
-    """By default a sentence a line, where a blank line is a sentence of no words, so that answers line up."""
+    """Read the words of each sentence, by default one a line. A blank line has no words, so that answers line up."""
     for job in batch_jobs(paths, input_format or "tokens", tokenize=tokenize):
         if job.format == "tokens":
             yield from (Line(f"{job.chunk.source}:{number}", words) for number, words in _split_lines(job.chunk))

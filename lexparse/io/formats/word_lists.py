@@ -1,5 +1,6 @@
 """From sentences given as Python lists, or text given as a string, to batches."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
@@ -9,6 +10,7 @@ from lexparse.io.formats.conll import batch_of_words, filling_of, refilled
 from lexparse.io.formats.frames import Tokenize
 from lexparse.io.formats.sources import Job
 from lexparse.io.formats.text import text_chunks
+from lexparse.io.streams.chunks import HALVES, without_halves
 from lexparse.trees.batch import TAG_COLUMNS, Batch
 from lexparse.trees.treebank import Tag
 
@@ -49,7 +51,10 @@ def word_jobs(
 def text_jobs(text: str, tokenize: Tokenize) -> list[Job]:
     if not isinstance(text, str):
         raise LexparseError(f"expected a string of text, not {type(text).__name__}; for a list of words, use parse")
-    chunks = text_chunks(text.encode(errors="surrogatepass"), "<text>")
+    data, has_halves = without_halves(text)
+    if has_halves:
+        warnings.warn(f"<text>: the text holds {HALVES}", stacklevel=1)
+    chunks = text_chunks(data, "<text>")
     return [Job("text", chunk, tokenize=tokenize) for chunk in chunks]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.io.streams.codepages import CHINESE, CODE_PAGES, Guess, is_chinese_treebank, is_mostly_utf8
-from lexparse.io.streams.opening import Blocks, Unreadable
+from lexparse.io.streams.opening import Blocks, Unreadable, unreadable_at
 from lexparse.io.streams.paths import source_name
 from lexparse.util.files import FilePath
 
@@ -23,6 +23,9 @@ _LAST_BLANK_LINE = re.compile(rb".*\n[ \t]*\n", re.DOTALL)
 _DECLARATION = re.compile(
     rb"\s*<\?xml[^>]{,100}encoding=[\"']((?:iso-8859|windows|latin)-?\d{1,4})[\"']", re.IGNORECASE
 )
+_META_CHARSET = re.compile(rb"<meta\b[^<>]{,200}charset\s*=\s*[\"']?(?!utf)([\w-]{2,30})", re.IGNORECASE)
+_HALF = re.compile("[\ud800-\udfff]")
+HALVES = "half of a character (a lone surrogate), which is read as U+FFFD"
 _ADVICE = "name the encoding with --encoding"
 
 
@@ -54,6 +57,14 @@ class Chunk(NamedTuple):
         return error_at(self.source, self.first_line + self.text.count(b"\n", 0, offset), cause)
 
 
+def without_halves(text: str) -> tuple[bytes, bool]:
+    """Encode a text with U+FFFD for each lone surrogate, which moves no offset. Also tell if there was one."""
+    try:
+        return text.encode(), False
+    except UnicodeEncodeError:
+        return _HALF.sub("\ufffd", text).encode(), True
+
+
 def after_last_line(text: bytes) -> int:
     return text.rfind(b"\n") + 1
 
@@ -73,7 +84,7 @@ def read_chunks(
     size: int = CHUNK_BYTES,
     tidy: Callable[[bytes], bytes] | None = None,
 ) -> Iterator[Chunk]:
-    """A file in pieces of about `size`. `boundary` finds the last place to cut a text, or gives 0.
+    """Read a file in chunks of about `size` bytes. `boundary` finds the last place to cut a text, or gives 0.
 
     `tidy` removes what need not be in any encoding.
     """
@@ -88,7 +99,10 @@ def chunks_of(
     as_typed: bool = False,
     of_records: bool = False,
 ) -> Iterator[Chunk]:
-    """Text `as_typed` keeps its CRs and inner byte-order marks, so that offsets point into the user's own."""
+    """Cut an open file into chunks of UTF-8.
+
+    Text `as_typed` keeps its CRs and inner byte-order marks, so that offsets point into the user's own.
+    """
     limit, unit = (MAX_DOCUMENT_BYTES, "record") if of_records else (MAX_SENTENCE_BYTES, "sentence")
     texts = blocks if as_typed else (block.replace(b"\r\n", b"\n") if b"\r" in block else block for block in blocks)
     chunks = _cut(texts, source_name(blocks.path), boundary, limit, unit, blocks.path.is_immediate)
@@ -97,7 +111,7 @@ def chunks_of(
 
 
 def _without_marks(chunk: Chunk) -> Chunk:
-    """Files that were joined each bring their byte-order mark."""
+    """Remove the byte-order marks at the starts of lines. Files that were joined each bring one."""
     if b"\xef" not in chunk.text:
         return chunk
     return chunk._replace(text=chunk.text.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n"))
@@ -107,13 +121,13 @@ def character_count(text: bytes) -> int:
     return len(text) if text.isascii() else int(np.count_nonzero(np.frombuffer(text, np.int8) >= -0x40))
 
 
-def _after_last_ascii(text: bytes) -> int:
-    """A place that cannot lie inside a character."""
+def after_last_ascii(text: bytes) -> int:
+    """Find the last place to cut that cannot lie inside a character."""
     return len(text.rstrip(bytes(range(0x80, 0x100))))
 
 
 def read_text(path: FilePath) -> str:
-    return "".join(chunk.decoded() for chunk in read_chunks(path, _after_last_ascii))
+    return "".join(chunk.decoded() for chunk in read_chunks(path, after_last_ascii))
 
 
 def _cut(
@@ -137,7 +151,7 @@ def _cut(
             if len(pending) > limit:
                 raise error_at(source, line, f"no {unit} ends within {limit >> 20} MB")
     except Unreadable as error:
-        raise error_at(source, line + pending.count(b"\n"), f"cannot read on from here: {error}") from None
+        raise unreadable_at(source, line + pending.count(b"\n"), error) from None
     pending += b"\n" * (pending[-1:] not in (b"", b"\n"))
     yield from ready()
     if pending:
@@ -152,13 +166,24 @@ def _is_utf8(text: bytes) -> bool:
     return True
 
 
+def _declared_encoding(text: bytes) -> str | None:
+    """Find the encoding that an XML or HTML file names at its start."""
+    if declared := _DECLARATION.match(text):
+        return declared[1].decode()
+    if text[:4096].lstrip().startswith(b"<") and (declared := _META_CHARSET.search(text, 0, 4096)):
+        # Browsers read these as Windows-1252, and pages rely on it.
+        is_western = re.fullmatch(rb"(?i)iso-?8859-1|latin-?1|(?:us-)?ascii", declared[1])
+        return "cp1252" if is_western else declared[1].decode()
+    return None
+
+
 def _as_utf8(chunks: Iterator[Chunk], blocks: Blocks) -> Iterator[Chunk]:
-    """The first bytes beyond ASCII decide. What is meant as UTF-8, or is no text, is left to `Chunk.check`."""
+    """Recode chunks as UTF-8. The first bytes beyond ASCII decide from what; faults are left to `Chunk.check`."""
     source = blocks.path
     named = source.encoding
     for chunk in chunks:
-        if chunk.first_line == 1 and not named and (declared := _DECLARATION.match(chunk.text)):
-            named = declared[1].decode()
+        if chunk.first_line == 1 and not named:
+            named = _declared_encoding(chunk.text)
         if not blocks.is_utf8 and chunk.text.isascii():
             yield chunk
             continue

@@ -81,10 +81,6 @@ class Guess:
         self._seen: set[int] = set()
         self.doubt: list[str] = []  # a word's readings, while they differ
 
-    @property
-    def first_run(self) -> bytes:
-        return next(iter(self._runs))
-
     def weigh(self, text: bytes) -> None:
         """Afterwards, unless there is `doubt`, all `pages` read the text alike."""
         new = set(high_bytes(text)) - self._seen

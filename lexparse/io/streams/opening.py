@@ -12,7 +12,8 @@ from itertools import chain
 from typing import IO, Any
 
 from lexparse.errors import LexparseError
-from lexparse.io.streams.paths import beside, open_source, source_name, wanted_in_folder
+from lexparse.io.streams.folders import wanted_in_folder
+from lexparse.io.streams.paths import beside, open_source, source_name
 from lexparse.util.files import STANDARD_STREAM, ZSTD, FilePath
 
 COMPRESSIONS = {
@@ -29,15 +30,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_ZIP, _PARQUET = rb"PK\x03\x04", rb"PAR1\x15"
+_ZIP, _PARQUET, _PDF, _OLE = rb"PK\x03\x04", rb"PAR1\x15", rb"%PDF-", rb"\xd0\xcf\x11\xe0"
 _NOT_TEXT = {
     _ZIP: "a ZIP archive within another compression",
     _PARQUET: "a Parquet file",
-    rb"%PDF-": "a PDF",
+    _PDF: "a PDF (which lexparse reads if it is not compressed)",
+    rb"\x89PNG\r|\xff\xd8\xff[\xdb\xe0-\xef]|GIF8[79]a.{,8}\0": "a picture",
     rb"(?s).{257}ustar": "a tar archive",
     rb"7z\xbc\xaf": "a 7-Zip archive",
     rb"Rar!\x1a": "a RAR archive",
-    rb"\xd0\xcf\x11\xe0": "an office document",
+    _OLE: "an encrypted or old office document, or a file of Windows",
     rb"SQLite format 3\0": "an SQLite database",
     rb"ARROW1\0": "an Arrow or Feather file",
     rb"Obj\x01": "an Avro file",
@@ -47,11 +49,21 @@ _LONE_RETURN = re.compile(rb"\r(?!\n)")
 
 
 class Unreadable(Exception):
-    pass
+    """A file cannot be read on. Whoever knows the line makes a `LexparseError` of it."""
+
+
+class StorageFailure(LexparseError):
+    """The disk or the network has failed, so nothing is known of the file's content."""
+
+
+def unreadable_at(source: str, line: int, error: Exception) -> LexparseError:
+    """Make the error for a file that cannot be read on, be the fault its own or that of its storage."""
+    kind = StorageFailure if getattr(error.__cause__ or error, "errno", None) else LexparseError
+    return kind(f"{source}:{line}: cannot read on from here: {error}")
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
-    """Text in Latin letters has a zero in every other byte."""
+    """Recognize UTF-16 without a byte-order mark: text in Latin letters has a zero in every other byte."""
     even, odd = head[::2].count(0), head[1::2].count(0)
     if len(head) % 2 or 4 * max(even, odd) <= len(head) or 20 * min(even, odd) > max(even, odd):
         return None
@@ -70,7 +82,7 @@ class Blocks:
 
     def __init__(self, path: FilePath, size: int) -> None:
         self.path, self._size = beside(path, path), size
-        self.is_utf8 = False
+        self.is_utf8 = self._is_copied = False
         self._faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
         self._stack, self._ahead, self._told = ExitStack(), b"", 0
         self._file = sys.stdin.buffer if path == STANDARD_STREAM else self._stack.enter_context(open_source(path))
@@ -90,35 +102,47 @@ class Blocks:
         return chain([self._ahead] if self._ahead else [], self._rest)
 
     @property
-    def is_parquet(self) -> bool:
+    def container(self) -> str | None:
+        """The kind of a file that is read from its end: `parquet`, `pdf`, `zip` or Microsoft's `ole`; else None."""
         try:
-            return re.match(_PARQUET, _start_of(self._file)) is not None
-        except self._faults:  # reading meets it again, and names it
-            return False
+            start = _start_of(self._file)
+        except self._faults as error:
+            raise unreadable_at(source_name(self.path), 1, error) from None
+        kinds = {"parquet": _PARQUET, "pdf": _PDF, "zip": _ZIP, "ole": _OLE}
+        return next((kind for kind, magic in kinds.items() if re.match(magic, start)), None)
 
     def seekable(self) -> IO[bytes]:
-        """For a format that is read from its end. What is not a local file is copied to a temporary file."""
-        if self._file.seekable() and not (self.path.archive or self.path.filesystem):
-            return self._file
-        import shutil
-        import tempfile
+        """Return the stored bytes as a file to seek in. What is not a local file is copied to a temporary one."""
+        if not (self._is_copied or (self._file.seekable() and not (self.path.archive or self.path.filesystem))):
+            import shutil
+            import tempfile
 
-        copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        try:
-            shutil.copyfileobj(self._file, copy)
-        except self._faults as error:
-            raise LexparseError(f"{source_name(self.path)}: cannot copy this to a temporary file: {error}") from error
-        return copy
+            copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            try:
+                shutil.copyfileobj(self._file, copy)
+            except self._faults as error:
+                cause = f"cannot copy this to a temporary file: {error}"
+                raise LexparseError(f"{source_name(self.path)}: {cause}") from error
+            self._file, self._is_copied = copy, True
+        self._file.seek(0)
+        return self._file
 
     def head(self, size: int) -> bytes:
-        """The first `size` bytes after white space, or of immediate input the first line. They are read again."""
+        """Look ahead at the first `size` bytes after white space, or of immediate input at the first line."""
         try:
             while not self._has_head(size) and (block := next(self._rest, None)) is not None:
                 self._ahead += block
         except Unreadable as error:
+            if isinstance(failure := unreadable_at(source_name(self.path), 1, error), StorageFailure):
+                raise failure from None  # no format is told from the part that came
             self._rest = _failing(error)  # in its turn, when its line is known
         head = self._ahead.lstrip()[: 2 * size].replace(b"\r\n", b"\n")[:size]
         return b"".join(head.partition(b"\n")[:2]) if self.path.is_immediate else head
+
+    @property
+    def indent(self) -> bytes:
+        """The tabs that `head` has left out before its first line."""
+        return re.match(rb"(?:\s*\n)?(\t*)", self._ahead)[1]  # type: ignore[index]
 
     def _has_head(self, size: int) -> bool:
         if self.path.is_immediate and b"\n" in self._ahead:
@@ -158,11 +182,15 @@ class Blocks:
         self._faults += FAULTS
         file = self.seekable()
         archive = Archive(source_name(self.path), lambda: file)
+        archive.check_is_plain()
         if len(names := wanted_in_folder(archive.names)) != 1:
-            raise Unreadable(f"this ZIP archive has {len(names)} files, and one is wanted unless it is named .zip")
+            listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
+            advice = "unpack the one that you want" + ", or name it .zip" * (not self.path.lower().endswith(".zip"))
+            raise Unreadable(f"this ZIP archive has {len(names)} files ({listed}), and one is wanted; {advice}")
         return self._stack.enter_context(archive.open(f"{archive.path}/{names[0]}"))
 
     def _encoding(self, head: bytes) -> str | None:
+        """Tell the encoding from a mark, the user's choice or the zeros of UTF-16. Refuse what is no text."""
         for magic, kind in _NOT_TEXT.items():
             if re.match(magic, head):
                 raise Unreadable(f"this is {kind}, not text")

@@ -14,6 +14,8 @@ from lexparse.util.progress import progress_bar
 
 
 def _size(file: Source) -> int | None:
+    if file.failure:
+        return 0
     if file.archive:
         return file.archive.sizes[file]
     if file.filesystem:
@@ -26,13 +28,13 @@ def _size(file: Source) -> int | None:
 
 
 def total_bytes(files: Sequence[Source]) -> int | None:
-    """As they are stored, compressed or not. None if one is a pipe, is remote or is not there."""
+    """Add up the sizes of files as they are stored. None if one is a pipe, is remote or is not there."""
     sizes = list(map(_size, files))
     return None if None in sizes else sum(filter(None, sizes))
 
 
 class _LateBar:
-    """A short run shows nothing, and does not wait for tqdm to be imported."""
+    """A progress bar that appears after a delay. A short run shows nothing, and does not import tqdm."""
 
     def __init__(self, files: Sequence[Source], delay: float) -> None:
         self._files, self._due = files, time.monotonic() + delay
@@ -40,7 +42,7 @@ class _LateBar:
         self._done = self._under_way = 0
 
     def advance(self, count: int) -> None:
-        """What was read before is parsed by now, or nearly so."""
+        """Note that `count` bytes were read. The bar lags one read behind, since those are not parsed yet."""
         finished, self._under_way = self._under_way, count
         self._done += finished
         if self._bar is not None:
@@ -56,11 +58,11 @@ class _LateBar:
 
 @contextmanager
 def watched(paths: Paths, delay: float | None) -> Iterator[Paths]:
-    """The same input. Reading it moves a bar, which appears after `delay` seconds, or for None never."""
+    """Give the same input, such that reading it moves a bar. That appears after `delay` seconds, or for None never."""
     if delay is None:
         yield paths
         return
-    files = with_reading(files_in(paths))
+    files = files_in(paths)
     bar = _LateBar(files, delay)
     try:
         yield with_reading(files, advance=bar.advance)

@@ -1,6 +1,7 @@
-"""Making the CoNLL-U of many texts, which were tokenized as one, into that of separate documents.
+"""Rewriting the offsets in a tokenizer's CoNLL-U, where the text that it saw is not the text that the user has.
 
-Document d begins at the character `starts[d]` of the joined text. A sentence belongs to the last document that starts
+`relocate` is for prose that was taken out of a file. `separate` is for many texts that were tokenized as one:
+document d begins at the character `starts[d]` of the joined text. A sentence belongs to the last document that starts
 at or before the offset in its `# sent_id = FILE-OFFSET`. That id becomes FILE-NUMBER-OFFSET, where the offset, like both
 in each `TokenRange=START:END`, now counts from the document's start. A document's first sentence gets its comments.
 """
@@ -34,7 +35,7 @@ cdef inline void add_number(string& out, int64_t number) noexcept nogil:
 
 
 cdef const char* offset_in_id(const char* line, const char* end) noexcept nogil:
-    """Of the sentence that starts at `line`; NULL if it has no such id."""
+    """Find the offset in the id of the sentence that starts at `line`; NULL if it has no such id."""
     cdef const char* following
     while line < end and line[0] == c'#':
         following = line_end(line, end)
@@ -55,7 +56,7 @@ cdef inline const char* range_in_misc(const char* line, const char* end) noexcep
 
 
 def separate(bytes conllu, const int32_t[::1] bounds, const int64_t[::1] starts, const int64_t[::1] numbers, comments):
-    """The new CoNLL-U, and each sentence's document. `bounds` has each sentence's first byte; `comments` are Strings."""
+    """Return the new CoNLL-U, and each sentence's document. `bounds` has each sentence's first byte; `comments` are Strings."""
     cdef const int32_t[::1] comment_bounds = comments.bounds
     cdef bytes comment_text = comments.text
     cdef const char* comment = comment_text
@@ -102,3 +103,69 @@ def separate(bytes conllu, const int32_t[::1] bounds, const int64_t[::1] starts,
                     copied = at
             out.append(copied, end - copied)
     return <bytes>out, owner_array
+
+
+cdef inline int stretch_at(const int64_t[:, ::1] spans, int stretch, int64_t offset) noexcept nogil:
+    """The last stretch that starts at or before `offset`, or else the first. The search begins at `stretch`."""
+    while stretch + 1 < spans.shape[1] and spans[0, stretch + 1] <= offset:
+        stretch += 1
+    while stretch > 0 and spans[0, stretch] > offset:
+        stretch -= 1
+    return stretch
+
+
+def relocate(bytes conllu, const int32_t[::1] bounds, const int64_t[:, ::1] spans, const int64_t[::1] pages):
+    """Move the offsets of a text that was taken out of a file back into that file.
+
+    The text is made of stretches. The rows of `spans` are their starts and ends in the text, and then those in the
+    file. A token's start keeps its distance from the start of its stretch, and its end that from the end of its own.
+    With `pages`, which has one for each stretch, a token also gets `Page=`.
+    Returns the new CoNLL-U, and the stretch that each sentence starts in.
+    """
+    cdef const char* text = conllu
+    cdef int count = bounds.shape[0] - 1, sentence, stretch = 0, first
+    cdef bint has_pages = pages is not None
+    if spans.shape[0] != 4 or not spans.shape[1] or bounds[count] > len(conllu):
+        raise ValueError("the stretches do not fit the batch")
+    if has_pages and pages.shape[0] != spans.shape[1]:
+        raise ValueError("the pages do not fit the stretches")
+    first_array = np.zeros(count, np.int32)
+    cdef int32_t[::1] firsts = first_array
+    cdef const char* line
+    cdef const char* end
+    cdef const char* copied
+    cdef const char* at
+    cdef int64_t offset
+    cdef string out
+    out.reserve(len(conllu) + len(conllu) // 4)
+    with nogil:
+        for sentence in range(count):
+            line, end = text + bounds[sentence], text + bounds[sentence + 1]
+            at = copied = offset_in_id(line, end)
+            if not at:
+                with gil:
+                    raise ValueError("a sentence has no id")
+            offset = read_number(&copied)
+            firsts[sentence] = stretch = stretch_at(spans, stretch, offset)
+            out.append(line, at - line)
+            add_number(out, offset - spans[0, stretch] + spans[2, stretch])
+            line = line_end(copied, end)
+            while line < end:
+                at = range_in_misc(line, line_end(line, end)) if line[0] != c'#' else NULL
+                line = line_end(line, end)
+                if at:
+                    out.append(copied, at - copied)
+                    offset = read_number(&at)
+                    first = stretch = stretch_at(spans, stretch, offset)
+                    add_number(out, offset - spans[0, stretch] + spans[2, stretch])
+                    out.push_back(c':')
+                    at += at[0] == c':'
+                    offset = read_number(&at)
+                    stretch = stretch_at(spans, stretch, offset - 1)
+                    add_number(out, offset - spans[1, stretch] + spans[3, stretch])
+                    if has_pages:
+                        out.append(b"|Page=")
+                        add_number(out, pages[first])
+                    copied = at
+            out.append(copied, end - copied)
+    return <bytes>out, first_array

@@ -17,6 +17,8 @@ _TEXT_NAMES = {
 _ID_NAMES = ("id", "docid", "documentid", "textid", "recordid", "uid", "uuid", "guid", "identifier")
 _LINE_BREAKS = re.compile("[\x85\u2028\u2029]")  # which JSON allows, but which many programs split lines at
 
+Wanted = tuple[str | None, str | None]  # the fields of the text and the id, where the user named them
+
 
 class Number(str):
     """A number of JSON as it was typed, so that `1.10` and twenty digits come back the same."""
@@ -36,16 +38,16 @@ def is_text_name(name: str) -> bool:
 
 
 def usual_id_field(names: Iterable[str], text_field: str = "") -> str | None:
-    """Beside the text `review` or `review_text`, `review_id` is one too."""
+    """Find the field that is named as an id. Beside the text `review` or `review_text`, `review_id` is one too."""
     by_plain = {_plain(name): name for name in reversed(list(names)) if name != text_field}
     own = re.sub("(?:text|body)$", "", _plain(text_field)) + "id"
     return next((by_plain[name] for name in (*_ID_NAMES, own) if name in by_plain), None)
 
 
 def choose_fields(
-    names: Sequence[str], strings: Collection[str], wanted: tuple[str | None, str | None], place: tuple[str, int]
+    names: Sequence[str], strings: Collection[str], wanted: Wanted, place: tuple[str, int]
 ) -> tuple[str, str | None]:
-    """The fields of the text and of the id. `strings` are those that may hold text, and `wanted` the user's choice."""
+    """Choose the fields of the text and of the id. `strings` are those that may hold text; `place` is for errors."""
     listed = ", ".join(repr(name[:40]) for name in names[:40]) + ", …" * (len(names) > 40)
 
     def named(name: str | None, option: str) -> str | None:
@@ -66,14 +68,15 @@ def choose_fields(
 
 
 def is_missing(value: Any) -> bool:
-    """pandas has NaN for a missing text, also in the JSON that Python writes of it."""
+    """Tell whether a value is null or NaN, which pandas has for a missing text."""
     is_nan = math.isnan(value) if isinstance(value, float) else type(value) is Number and value == "NaN"
     return value is None or is_nan
 
 
 def json_text(value: Any) -> str:
+    """Write a value as JSON, on one line. NaN and the infinities, which JSON lacks, become null."""
     if type(value) is Number:
-        return value
+        return value if value[-1].isdigit() else "null"
     if isinstance(value, str):
         text = encode_basestring(value)
         return text if text.isascii() else _LINE_BREAKS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
@@ -87,7 +90,7 @@ def json_text(value: Any) -> str:
 
 
 def plain_text(value: Any) -> str:
-    """For a cell, an attribute or a comment: a string as it is, nothing for null, and what is nested as JSON."""
+    """Write a value for a cell or a comment: a string as it is, nothing for null, and what is nested as JSON."""
     if isinstance(value, str):
         return value
     if value is None:
@@ -100,12 +103,12 @@ def plain_text(value: Any) -> str:
 
 
 def encoded(text: str) -> bytes:
-    """Half of a surrogate pair, which only an escape of JSON can give, is written as that escape."""
+    """Encode as UTF-8. Half of a surrogate pair, which only an escape of JSON can give, is written as that escape."""
     return text.encode(errors="backslashreplace")
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
-    """For a user's field whose name an output needs itself."""
+    """Make a field's name differ from those that are `taken`: `label` becomes `doc_label`."""
     while name in taken:
         name = f"doc_{name}"
     return name

@@ -5,17 +5,18 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
-from lexparse.io.formats.corpora.fields import Number, choose_fields, is_missing, usual_id_field
+from lexparse.io.formats.corpora.fields import Number, Wanted, choose_fields, is_missing, usual_id_field
 from lexparse.io.formats.corpora.records import Broken, Row, Table, byte_fault, lenient_text
 from lexparse.io.streams.chunks import Chunk
-from lexparse.io.streams.paths import Source, source_name
 
 MAX_DEPTH = 100
 _SAMPLE = 100  # the records in which the fields are looked for
-_decode = json.JSONDecoder(parse_int=Number, parse_float=Number, parse_constant=Number, strict=False).raw_decode
+decode_value = json.JSONDecoder(parse_int=Number, parse_float=Number, parse_constant=Number, strict=False).raw_decode
 
 
-def _is_too_deep(record: dict[str, Any]) -> bool:
+def is_too_deep(record: dict[str, Any], typed: str) -> bool:
+    if len(typed) <= 2 * MAX_DEPTH or typed.count("[") + typed.count("{") <= MAX_DEPTH:
+        return False
     level: list[Any] = [record]
     for _ in range(MAX_DEPTH):
         values = chain.from_iterable(one.values() if isinstance(one, dict) else one for one in level)
@@ -27,7 +28,7 @@ def _is_too_deep(record: dict[str, Any]) -> bool:
 def _row(number: int, line: str) -> Row | Broken:
     text = line.strip(" \t\x1e")  # RFC 7464 puts a separator before each
     try:
-        record, end = _decode(text)
+        record, end = decode_value(text)
     except json.JSONDecodeError as error:
         return Broken(number, f"not JSON: {error.msg.removesuffix(' at')} at column {error.colno}", line)
     except RecursionError:
@@ -36,7 +37,7 @@ def _row(number: int, line: str) -> Row | Broken:
         return Broken(number, f"not JSON Lines: more follows the first value, at column {end + 1}", line)
     if type(record) is not dict:
         return Broken(number, 'expected an object, such as {"text": "..."}', line)
-    if end > 2 * MAX_DEPTH and text.count("[") + text.count("{") > MAX_DEPTH and _is_too_deep(record):
+    if is_too_deep(record, text):
         return Broken(number, f"the record is nested more than {MAX_DEPTH} deep", line)
     return number, record, line
 
@@ -52,7 +53,7 @@ def json_rows(chunks: Iterable[Chunk]) -> Iterator[Row | Broken]:
 
 
 def sampled(rows: Iterator[Row | Broken], is_immediate: bool) -> tuple[list[Row], Iterator[Row | Broken]]:
-    """The first few records that are whole, and all rows again."""
+    """Look ahead: return the first few records that are whole, and all the rows again."""
     taken: list[Row | Broken] = []
     whole: list[Row] = []
     size = 0
@@ -73,14 +74,14 @@ def _leaves(record: dict[str, Any], start: str = "") -> Iterator[tuple[str, Any]
             yield from _leaves(value, f"{start}{name}.")
 
 
-def json_table(sample: list[Row], rows: Iterable[Row | Broken], path: Source) -> Table:
-    source = source_name(path)
+def json_table(sample: list[Row], rows: Iterable[Row | Broken], source: str, wanted: Wanted) -> Table:
+    """Make the table of records whose text and id are found in a `sample` of them, unless they are `wanted`."""
+    text_field, id_field = wanted
     if not sample:
-        return Table(source, rows, path.text_field or "text", path.id_field)
+        return Table(source, rows, text_field or "text", id_field)
     leaves = [leaf for _, record, _ in sample for leaf in _leaves(record)]
     names = list(dict.fromkeys(name for name, _ in leaves))
     strings = dict.fromkeys(name for name, value in leaves if type(value) is str or is_missing(value))
-    text_field = path.text_field
     if text_field is None and len(others := [name for name in names if name != usual_id_field(names)]) == 1:
         text_field = others[0]
-    return Table(source, rows, *choose_fields(names, strings, (text_field, path.id_field), (source, sample[0][0])))
+    return Table(source, rows, *choose_fields(names, strings, (text_field, id_field), (source, sample[0][0])))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO
+from urllib.parse import unquote
 
 from lexparse.errors import LexparseError
 from lexparse.io.formats.corpora.records import Row
@@ -12,8 +13,18 @@ _MOST_ROWS = 2048
 _MOST_BYTES = 1 << 20  # of the rows that are made into objects at once
 
 
+def _partitions(name: str) -> dict[str, str | None]:
+    """Find the columns that a data set keeps in the names of its folders, as in `year=2020/part-0.parquet`."""
+    pairs = (map(unquote, folder.split("=", 1)) for folder in name.split("/")[:-1] if "=" in folder[1:])
+    return {key: None if value == "__HIVE_DEFAULT_PARTITION__" else value for key, value in pairs}
+
+
 class ParquetFile:
-    def __init__(self, stream: IO[bytes], source: str, advance: Callable[[int], object] | None) -> None:
+    """An open Parquet file. `name` is its path within a folder, if it is in one."""
+
+    def __init__(
+        self, stream: IO[bytes], source: str, advance: Callable[[int], object] | None, name: str | None
+    ) -> None:
         self._arrow, self._source, self._advance = import_extra("pyarrow", "tables"), source, advance
         self._size = stream.seek(0, 2)
         with self._naming_damage():
@@ -21,9 +32,10 @@ class ParquetFile:
             parquet = import_extra("pyarrow.parquet", "tables")
             self._file = parquet.ParquetFile(stream, buffer_size=1 << 16, pre_buffer=False)
             self.types = {field.name: field.type for field in self._file.schema_arrow}
-        self.names = list(self.types)
-        if len(self.names) < len(self._file.schema_arrow):
+        if len(self.types) < len(self._file.schema_arrow):
             raise LexparseError(f"{source}: two columns have the same name")
+        self._partitions = {key: value for key, value in _partitions(name or "").items() if key not in self.types}
+        self.names = [*self.types, *self._partitions]
 
     @contextmanager
     def _naming_damage(self) -> Iterator[None]:
@@ -47,7 +59,7 @@ class ParquetFile:
                 for batch in self._file.iter_batches(count, [group], use_threads=False):
                     for record in batch.to_pylist():
                         number += 1
-                        yield number, record, ""
+                        yield number, record | self._partitions, ""
                     if self._advance:
                         position = self._size * number // max(metadata.num_rows, 1)
                         self._advance(position - told)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse.io.documents.pieces import BLOCK_END
 from lexparse.io.formats.conll import batch_of_conll, with_comments
+from lexparse.io.formats.corpora._documents import relocate
 from lexparse.io.formats.corpora.tags import (
     ENTITY,
     SENTENCES,
@@ -25,7 +27,6 @@ from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.batch import Batch
 
 _MARKUP = re.compile(f"{TAG.pattern}|(?P<entity>{ENTITY.pattern})", re.DOTALL)
-_OFFSETS = re.compile(rb"^(# sent_id = \d+-)(\d+)$|^(\d.*[\t|]TokenRange=)(\d+):(\d+)(?=[^\t\n]*$)", re.MULTILINE)
 _ONE_LINE = str.maketrans("\r\n", "  ")
 
 
@@ -45,7 +46,7 @@ class _Cleaned:
                 self._add(character_of(found[0]), *found.span())
             elif found:
                 self.tags.append((self._size, found))
-                self._add("" if name_of(found) in style.inline else "\n\n", *found.span())
+                self._add("" if name_of(found) in style.inline else BLOCK_END, *found.span())
             done = found.end() if found else done
         self.text = "".join(self._parts) + "\n"
 
@@ -60,13 +61,17 @@ class _Cleaned:
         stretch = bisect_right(self._starts, offset) - 1
         return self._origins[stretch][0] + offset - self._starts[stretch]
 
-    def end(self, offset: int) -> int:
-        stretch = bisect_right(self._starts, offset - 1) - 1
-        return self._origins[stretch][1] - (self._starts[stretch] + len(self._parts[stretch]) - offset)
+    def relocated(self, batch: Batch, offset: int) -> bytes:
+        """Return a batch's CoNLL-U with its offsets in the file, where this text began at `offset`."""
+        if not batch.word_count:
+            return batch.text
+        origins = np.array(self._origins, np.int64).T + offset
+        spans = np.array([self._starts, [*self._starts[1:], self._size], *origins], np.int64)
+        return relocate(batch.text, batch.bounds, spans, None)[0]
 
 
 class RunningText(NamedTuple):
-    """The reader of a chunk of it."""
+    """The reader of a chunk of running text between tags."""
 
     style: Style
     place: Place
@@ -83,20 +88,15 @@ class RunningText(NamedTuple):
         changes = [(bisect_right(firsts, word) - 1, tag) for word, tag in placed if name_of(tag) == style.document]
         documents, comments = marked_documents(self.style, self.place, changes, plain.sentence_count, chunk.file_number)
 
-        def moved(found: re.Match[bytes]) -> bytes:
-            if found[1]:
-                return b"%b%d" % (found[1], chunk.offset + cleaned.start(int(found[2])))
-            start, end = cleaned.start(int(found[4])), cleaned.end(int(found[5]))
-            return b"%b%d:%d" % (found[3], chunk.offset + start, chunk.offset + end)
-
         breaks = [found.start() for found in re.finditer("\n", text)]
         lines = np.searchsorted(breaks, list(map(cleaned.start, starts))).astype(np.int32) + np.int32(chunk.first_line)
-        batch = replace(batch_of_conll(_OFFSETS.sub(moved, plain.text), chunk.source), lines=lines)
+        batch = replace(batch_of_conll(cleaned.relocated(plain, chunk.offset), chunk.source), lines=lines)
         batch = with_comments(batch, [comments.get(index, b"") for index in range(batch.sentence_count)])
         return batch, Frame(documents, structure=Structure(self._tag_lines(placed, firsts), None))
 
     def _tag_lines(self, placed: list[tuple[int, re.Match[str]]], firsts: list[int]) -> list[str]:
-        """With tags for the sentences that have none: within the blocks' tags, and around the inline ones."""
+        """List the lines of tags before each word. A sentence without tags gets some:
+        within the blocks' tags, and around the inline ones."""
         before: dict[int, list[re.Match[str]]] = {word: [] for word in firsts}
         for word, tag in placed:
             before.setdefault(word, []).append(tag)

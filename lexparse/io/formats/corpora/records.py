@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,10 @@ from lexparse.errors import error_at
 from lexparse.io.formats.conll import batch_of_conll
 from lexparse.io.formats.corpora._documents import separate
 from lexparse.io.formats.corpora.comments import document_comments
-from lexparse.io.formats.corpora.fields import encoded, is_missing, json_text, plain_text
+from lexparse.io.formats.corpora.fields import encoded, free_name, is_missing, json_text, plain_text
 from lexparse.io.formats.frames import Documents, Frame, Part, Reject, Tokenize
 from lexparse.io.formats.text import LONGEST_STRETCH, text_chunks
-from lexparse.io.streams.chunks import Chunk
+from lexparse.io.streams.chunks import HALVES, Chunk, without_halves
 from lexparse.trees.batch import Batch, Strings, offsets_of
 
 _MOST_RECORDS = 4096  # in a batch
@@ -27,7 +28,7 @@ Row = tuple[int, dict[str, Any], str]
 
 
 class Broken(NamedTuple):
-    """In place of a row."""
+    """What a reader yields in place of a row that it cannot read."""
 
     line: int
     cause: str
@@ -46,14 +47,14 @@ class Table(NamedTuple):
 
 
 def byte_fault(text: str) -> str | None:
-    """Of text that was decoded with `surrogateescape`."""
+    """Describe the first byte that is not text, in a string that was decoded with `surrogateescape`."""
     if not (found := _NOT_TEXT.search(text)):
         return None
     return "a NUL byte: this is not text" if found[0] == "\0" else f"byte 0x{ord(found[0]) & 0xFF:02x} is not UTF-8"
 
 
 def lenient_text(chunk: Chunk) -> tuple[str, bool]:
-    """The chunk with its bad bytes escaped, so that they cost only their records; and whether it has any."""
+    """Decode a chunk with its bad bytes escaped, so that they cost only their records. Also tell if it has any."""
     try:
         return chunk.text.decode(), b"\0" in chunk.text
     except UnicodeDecodeError:
@@ -61,7 +62,7 @@ def lenient_text(chunk: Chunk) -> tuple[str, bool]:
 
 
 def default_id(file_number: int, number: int) -> str:
-    """Of a document that has none."""
+    """Make the id of a document that has none: its number, after that of its file unless that is the first."""
     return str(number) if file_number == 1 else f"{file_number}-{number}"
 
 
@@ -73,8 +74,21 @@ class Texts(NamedTuple):
     lines: Sequence[int]
     starts: Sequence[int]  # in the chunk, in characters
 
+    def of_file(self, name: str) -> "Texts":
+        """Add the field `file` to each record."""
+        records = [{**record, free_name("file", record): name} for record in self.documents.records]
+        return self._replace(documents=self.documents._replace(records=records))
+
+    def _kept_apart(self, chunk: Chunk) -> Chunk:
+        """Put a paragraph separator after each text but the last, so that the layout stage never joins two."""
+        if len(self.starts) < 2:
+            return chunk
+        text = chunk.decoded()
+        texts = [text[start : end - 2] for start, end in pairwise(self.starts)]
+        return chunk._replace(text="\u2029\n\n".join([*texts, text[self.starts[-1] :]]).encode())
+
     def read(self, chunk: Chunk, tokenize: Tokenize) -> tuple[Batch, Frame]:
-        documents, joined = self.documents, tokenize(chunk, False)
+        documents, joined = self.documents, tokenize(self._kept_apart(chunk), False)
         if not joined.word_count:
             return joined, Frame(documents._replace(firsts=[0] * (len(documents.ids) + 1)))
         apart = documents.text_field, documents.id_field
@@ -83,7 +97,7 @@ class Texts(NamedTuple):
         conllu, owners = separate(
             joined.text,
             joined.bounds,
-            np.array(self.starts, np.int64),
+            np.array(self.starts, np.int64) + np.arange(len(self.starts)),  # with the separators
             np.array(self.numbers, np.int64),
             Strings(b"".join(comments), offsets_of(list(map(len, comments)))),
         )
@@ -120,7 +134,7 @@ class _Group:
         self.entries, self.rejects, self.size, self.weight = [], [], 0, 0
 
     def stretches(self, identifier: str, record: dict[str, Any], number: int, line: int, text: bytes) -> Iterator[Part]:
-        """A long text, cut as a file of it would be."""
+        """Cut one long text into parts, as a file of it would be cut."""
         chunks = [chunk for chunk in text_chunks(text, self._table.source) if not chunk.text.decode().isspace()]
         documents = self._documents([identifier], [record])
         for place, chunk in enumerate(chunks):
@@ -131,7 +145,7 @@ class _Group:
 
 
 def field_value(record: dict[str, Any], path: str) -> Any:
-    """`a.b` is also the field `b` within `a`. KeyError if there is none."""
+    """Look a field up, where `a.b` is also the field `b` within `a`. Raise KeyError if there is none."""
     if path in record:
         return record[path]
     outer, _, rest = path.partition(".")
@@ -141,7 +155,7 @@ def field_value(record: dict[str, Any], path: str) -> Any:
 
 
 def _odd_text(record: dict[str, Any], field: str) -> str:
-    """The text of a record that has no plain string for it. ValueError says why there is none."""
+    """Find the text of a record that has no plain string for it. Raise a ValueError that says why there is none."""
     try:
         value = field_value(record, field)
     except KeyError:
@@ -166,13 +180,13 @@ def _odd_id(record: dict[str, Any], field: str) -> str | None:
 def record_parts(
     table: Table, file_number: int = 1, size: int = LONGEST_STRETCH, is_quiet: bool = False
 ) -> Iterator[Part]:
-    """Each record is a document, and `size` bytes of their text make a part.
+    """Group a table's records into parts of about `size` bytes of text. Each record is a document.
 
     A record without text is kept too, and unless `is_quiet` those are counted in a warning.
     """
     group = _Group(table, file_number)
     text_field, id_field = table.text_field, table.id_field
-    empty_count = first_empty = 0
+    empty_count = first_empty = halved_count = first_halved = 0
     for number, row in enumerate(table.rows, 1):
         try:
             if isinstance(row, Broken):
@@ -181,7 +195,9 @@ def record_parts(
             line, record, typed = row
             if type(text := record.get(text_field)) is not str:
                 text = _odd_text(record, text_field)
-            data = _utf8(text)
+            data, has_halves = _utf8(text)
+            if has_halves:
+                halved_count, first_halved = halved_count + 1, first_halved or line
         except ValueError as error:
             group.reject(line, str(error), typed or encoded(json_text(row[1])).decode())
         else:
@@ -206,19 +222,19 @@ def record_parts(
     if empty_count and not is_quiet:
         counted = "1 record has" if empty_count == 1 else f"{empty_count} records have"
         warnings.warn(f"{table.source}: {counted} an empty text, first on line {first_empty}", stacklevel=1)
+    if halved_count:
+        counted = "1 record has" if halved_count == 1 else f"{halved_count} records have"
+        warnings.warn(f"{table.source}: {counted} {HALVES}, first on line {first_halved}", stacklevel=1)
 
 
-def _utf8(text: str) -> bytes:
+def _utf8(text: str) -> tuple[bytes, bool]:
     if "\0" in text:
         raise ValueError("the text holds a NUL character")
-    try:
-        return text.encode()
-    except UnicodeEncodeError as error:
-        raise ValueError(f"the text holds U+{ord(text[error.start]):X}, which is half of a character") from None
+    return without_halves(text)
 
 
 def line_table(chunks: Iterable[Chunk], source: str, has_ids: bool = False) -> Table:
-    """A document a line. A blank line is an empty one, so that a document's number is its line's.
+    """Read a document a line. A blank line is an empty one, so that a document's number is its line's.
 
     With `has_ids` a line is an id, a tab and the text, and blank lines are nothing.
     """
