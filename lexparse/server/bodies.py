@@ -87,17 +87,14 @@ def _decoded(pairs: Iterable[tuple[bytes, bytes]], charset: str) -> dict[str, st
 
 
 def _form_pairs(form: bytes) -> Iterator[tuple[bytes, bytes]]:
-    if len(items := form.split(b"&", _MOST_PARAMETERS)) > _MOST_PARAMETERS:
+    if len(items := form.replace(b"+", b" ").split(b"&", _MOST_PARAMETERS)) > _MOST_PARAMETERS:
         raise Refusal(400, _TOO_MANY)
     for item in filter(None, items):
         name, _, value = item.partition(b"=")
-        yield _unquoted(name), _unquoted(value)
+        yield (_unquoted(name), _unquoted(value)) if b"%" in item else (name, value)
 
 
 def _unquoted(value: bytes) -> bytes:
-    value = value.replace(b"+", b" ")
-    if b"%" not in value:
-        return value
     try:
         # urllib loops in Python over the escapes, and would hold up other requests for the length of a large form.
         return value.replace(b"\\", b"\\\\").replace(b"%", b"\\x").decode("unicode_escape").encode("latin-1")

@@ -16,6 +16,7 @@ from udtools import Validator
 
 from lexparse.sample import SAMPLE_FILES
 from lexparse.server.bodies import _unquoted
+from lexparse.tasks.answers._escaping import json_escaped
 from lexparse.tasks.answers.models import Models
 from lexparse.tasks.answers.questions import answer_together
 from lexparse.tasks.answers.udpipe import process_question
@@ -75,7 +76,14 @@ def test_forms_are_unquoted_as_urllib_does():
     generator = random.Random(0)
     for _ in range(3000):
         value = b"".join(generator.choices([*(bytes([one]) for one in b"%%\\\\+xuN4a \n\xff"), b"%5C", b"%e9"], k=6))
-        assert _unquoted(value) == unquote_to_bytes(value.replace(b"+", b" "))
+        assert _unquoted(value) == unquote_to_bytes(value)
+
+
+def test_results_are_escaped_as_the_json_module_would():
+    generator = random.Random(0)
+    for size in (0, 1, 30, 300, 20_000):
+        text = "".join(generator.choices([*map(chr, range(130)), "č", "😀"], k=size))
+        assert json.loads(b'"%b"' % json_escaped(text.encode())) == text
 
 
 def test_only_the_stages_that_are_named_run(server, starter):

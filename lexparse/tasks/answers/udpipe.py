@@ -13,6 +13,7 @@ from lexparse.io.formats.udpipe.reading import WORD_FORMATS
 from lexparse.io.formats.udpipe.writing import OUTPUT_FORMATS, written
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.options import ParseOptions
+from lexparse.tasks.answers._escaping import json_escaped
 from lexparse.tasks.answers.models import Model, Models
 from lexparse.tasks.answers.questions import Map, Question, json_text, quoted
 from lexparse.tasks.answers.texts import Reader, check_text, line_readers, raw_readers, word_readers
@@ -41,7 +42,7 @@ def process_question(models: Models, parameters: Mapping[str, str]) -> Question:
         raise OptionError(f"Unknown argument {quoted(name)}. Known are data, model, {', '.join(_SETTINGS)}.")
     text = parameters["data"].removeprefix("\ufeff")
     check_text(text, "data")
-    settings = [parameters.get(name) for name in _SETTINGS]
+    settings = list(map(parameters.get, _SETTINGS))
     is_brief = sum(map(len, filter(None, settings))) < 200  # so that the cache stays small
     task, frames = (_cached_plan if is_brief else _plan)(model, *settings)
     return Question(task, [text], frames)
@@ -66,7 +67,7 @@ class Processing(NamedTuple):
             if self.input_format == RAW_TEXT:
                 stretches = self._with_spaces(texts[index], stretches)
             for fragment in written(stretches, self.output_format, self.output_options):
-                yield index, json_text(fragment)[1:-1].encode()
+                yield index, json_escaped(fragment)
 
     def _readers(self, texts: Sequence[str]) -> Iterator[Reader]:
         if self.input_format != RAW_TEXT:

@@ -18,6 +18,7 @@ OUTPUT_FORMATS = {
     "matxin": (),
 }
 
+_ASCII = bytes(range(0x80))
 _BEGINNING = re.compile(r"^#\s*new(?:doc|par)\b", re.MULTILINE)
 _ESCAPE = re.compile(r"\\(?:[strnp\\]|u(?![dD][89a-fA-F])[0-9a-fA-F]{4})")
 _ESCAPED = {"\\s": " ", "\\t": "\t", "\\r": "\r", "\\n": "\n", "\\p": "|", "\\\\": "\\"}
@@ -33,11 +34,10 @@ class _Sentence(NamedTuple):
     tokens: list[Row]  # as typed: a multiword token in place of its words
 
 
-def written(stretches: Iterable[bytes], output_format: str, options: Collection[str]) -> Iterator[str]:
+def written(stretches: Iterable[bytes], output_format: str, options: Collection[str]) -> Iterator[bytes]:
     """Convert the stretches of one document's CoNLL-U, each of which has whole sentences."""
     if output_format == "conllu":
-        # CoNLL-U must be in NFC. Ranges still count the characters as they were sent.
-        yield from (unicodedata.normalize("NFC", stretch.decode()) for stretch in stretches)
+        yield from map(_composed, stretches)
         return
     number = 0
     for stretch in stretches:
@@ -54,9 +54,18 @@ def written(stretches: Iterable[bytes], output_format: str, options: Collection[
                 parts.append(_normalized_text(sentence.tokens) if options else _original_text(sentence.tokens))
             else:
                 parts += ["<corpus>" * (number == 1), *_matxin(sentence.words, number)]
-        yield "".join(parts)
+        yield "".join(parts).encode()
     if output_format == "matxin" and number:
-        yield "</corpus>\n"
+        yield b"</corpus>\n"
+
+
+def _composed(conllu: bytes) -> bytes:
+    """Return the text in Unicode's NFC, as CoNLL-U requires. Ranges still count the characters that were sent."""
+    # Most of it is ASCII, which composes only with combining marks. Checking the rest alone is much quicker.
+    rest = "" if conllu.isascii() else conllu.translate(None, _ASCII).decode()
+    if unicodedata.is_normalized("NFC", rest) and not any(map(unicodedata.combining, set(rest))):
+        return conllu
+    return unicodedata.normalize("NFC", conllu.decode()).encode()
 
 
 def _read_sentence(block: str) -> _Sentence:
