@@ -25,7 +25,7 @@ cdef struct Entry:
 
 @cython.final
 cdef class Cky:
-    """Scratch memory for one thread."""
+    """The chart parser for one binarized grammar. It holds scratch memory, so each thread needs its own."""
 
     cdef const int32_t[:, ::1] steps  # parent, left, right
     cdef const double[::1] weights
@@ -44,7 +44,7 @@ cdef class Cky:
         self.firsts, self.triggered, self.goal = binarized.firsts, binarized.triggered, binarized.goal
 
     def parse(self, const int32_t[::1] words):
-        """The forest of these symbols, or None if it would exceed MOST_EDGES."""
+        """Return the forest of a sentence, given as its words' symbols, or None if it would exceed MOST_EDGES."""
         cdef int length = words.shape[0], symbols = self.firsts.shape[1] - 1, i, start, end, split, step, root
         self.forest = Forest()
         with nogil:

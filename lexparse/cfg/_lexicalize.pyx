@@ -34,8 +34,9 @@ cdef inline int numbered(unordered_map[uint64_t, int32_t]& numbers, uint64_t hig
 
 
 def lexicalize(Forest plain, const int32_t[::1] head_sides, const int32_t[::1] lemmas, size_t most_edges):
-    """The new forest, or None past `most_edges`, and each head's (position, lemma or -1 for the word itself).
+    """Split a forest's nodes by their head words.
 
+    Returns the new forest, or None past `most_edges`, and each head's (position, lemma or -1 for the word itself).
     `lemmas[step]` is the lemma that a step gives the word that is its head child, or -1.
     """
     cdef Forest forest = Forest()

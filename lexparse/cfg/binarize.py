@@ -20,6 +20,8 @@ _GOAL = ("goal",)
 
 
 class Step(NamedTuple):
+    """A piece of a rule with at most two children, which the chart applies at once."""
+
     parent: Hashable  # a Symbol, or a tuple that stands for a part of a rule
     children: tuple[Hashable, ...]
     head_side: int
@@ -32,6 +34,7 @@ class Step(NamedTuple):
 
 
 def _steps_of(index: int, rule: Rule, is_private: bool) -> list[Step]:
+    """Break a rule into steps. The steps of a private rule are not shared with any other rule."""
     head, parent = rule.head or 0, Symbol(rule.parent)
     if len(rule.children) < 2:
         return [Step(parent, rule.children, LEFT_HEAD, index, True, "", rule.parent, 0, rule.lemma)]
@@ -51,6 +54,7 @@ def _steps_of(index: int, rule: Rule, is_private: bool) -> list[Step]:
 
 
 def _nullable(steps: Sequence[Step]) -> set[Hashable]:
+    """Find the symbols that can cover no words."""
     nullable: set[Hashable] = set()
     while fresh := {
         step.parent for step in steps if step.parent not in nullable and nullable.issuperset(step.children)
@@ -60,7 +64,10 @@ def _nullable(steps: Sequence[Step]) -> set[Hashable]:
 
 
 class Binarized:
-    """The rules numbered in `private` share no step, so their children can be told from other rules'."""
+    """A grammar's steps, numbered and indexed for the chart.
+
+    The rules numbered in `private` share no step, so their children can be told from those of other rules.
+    """
 
     def __init__(self, statements: Sequence[Statement], starts: Sequence[str], private: Collection[int] = ()) -> None:
         distinct: dict[Hashable, Step] = {}
@@ -89,7 +96,7 @@ class Binarized:
         self._index(rows, {ids[symbol] for symbol in nullable}, len(ids))
 
     def _upward_numbers(self, statements: Sequence[Statement], nullable: set[Hashable]) -> dict[Hashable, int]:
-        """Number each symbol after those that can cover the same words below it."""
+        """Number the symbols so that each comes after those below it that can cover the same words."""
         below: dict[Hashable, dict[Hashable, Step]] = defaultdict(dict)
         for step in self.described:
             for place, child in enumerate(step.children):
@@ -107,6 +114,7 @@ class Binarized:
             raise error_at(statement.source, statement.line, cause) from None
 
     def _index(self, rows: list[list[int]], nullable: set[int], symbol_count: int) -> None:
+        """List, for each symbol, the steps to try when the chart finds it."""
         triggers = []  # the kind of run as in _cky.pyx, the symbol, the step, the other child
         for number, ((_, left, right), step) in enumerate(zip(rows, self.described, strict=True)):
             if right >= 0:

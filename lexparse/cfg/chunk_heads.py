@@ -11,7 +11,10 @@ from lexparse.trees.rules import Rule
 
 
 class ChunkHeadFinder:
-    """A chunk is counted at its lowest phrase: a rule such as NP -> NP' PP only makes it longer."""
+    """Finds how likely each word of a sentence is to head a chunk of the named categories.
+
+    A chunk is counted at its lowest phrase: a rule such as NP -> NP' PP only makes it longer.
+    """
 
     def __init__(self, grammar: Grammar, names: str, cutoff: float) -> None:
         check_cutoff(cutoff)
@@ -35,6 +38,7 @@ class ChunkHeadFinder:
 
 
 def _opened_chunk(rule: Rule, categories: ChunkCategories) -> str | None:
+    """Return the kind of chunk that a rule starts, or None if it starts none or only extends one."""
     chunk = categories.chunk_of(rule.parent)
     head = rule.children[rule.head or 0] if rule.children else None
     return None if head and not head.is_word and categories.chunk_of(head.name) == chunk else chunk

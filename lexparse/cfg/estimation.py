@@ -14,6 +14,7 @@ from lexparse.trees.rules import START_CATEGORY, START_LEMMA, Rule, Statement, S
 
 
 def expected_counts(engine: Engine, sentences: Sequence[Sequence[str]], weighting: str) -> Counts:
+    """Count the rules of raw sentences, each tree by its share of its sentence (the E step of inside-outside)."""
     counts, uncovered = Counts(weighting), 0
     for words in sentences:
         parses = Parses(engine, words)
@@ -29,6 +30,7 @@ def expected_counts(engine: Engine, sentences: Sequence[Sequence[str]], weightin
 
 
 def count_trees(statements: Sequence[Statement], paths: Paths, weighting: str) -> Counts:
+    """Count the rules in files of bracketed trees. A rule that the grammar lacks is an error."""
     counts = Counts(weighting)
     rules = {(rule.parent, rule.children): rule for rule, *_ in reversed(statements)}
     for path in files_in(paths, trees=True):

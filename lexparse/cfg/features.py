@@ -17,6 +17,7 @@ MOST_RULES = 500_000
 
 
 def features_of(name: str) -> dict[str, str]:
+    """Return the features in a category's name: `NP[NUM=pl]` gives `{"NUM": "pl"}`."""
     listed = name.removeprefix(plain_category(name))[1:-1]
     return {feature: value for feature, _, value in (part.partition("=") for part in listed.split(",") if part)}
 
@@ -26,6 +27,8 @@ def _categories(statement: Statement) -> list[str]:
 
 
 class Features:
+    """The features that each category of a grammar has, and the values that each feature can take."""
+
     def __init__(self, statements: Sequence[Statement], declared: dict[str, list[str]]) -> None:
         self._names: dict[str, set[str]] = defaultdict(set)
         self._values: dict[str, set[str]] = defaultdict(set, {name: set(values) for name, values in declared.items()})
@@ -54,6 +57,7 @@ class Features:
                     features.discard(name)
 
     def expand(self, statements: Sequence[Statement]) -> list[Statement]:
+        """Replace each rule by a plain rule for each way to fill in its variables and missing features."""
         if not self._names:
             return list(statements)
         expanded: list[Statement] = []

@@ -22,7 +22,7 @@ from lexparse.util.files import FilePath
 
 
 class Grammar:
-    """Made by `lexparse.load_grammar`. Threads may share one."""
+    """A context-free grammar that is ready to parse, made by `lexparse.load_grammar`. Threads may share one."""
 
     def __init__(
         self, notation: Notation, heads: FilePath | None, lexicon: FilePath | None, weights: FilePath | None
@@ -156,6 +156,7 @@ class Grammar:
         return grammar
 
     def _pooling(self, path: FilePath) -> tuple[Relations, Engine]:
+        """Read a table of relations once, and compile the grammar so that the rules it names can be told apart."""
         if path not in self._by_relations:
             symbols = (symbol for rule, *_ in self._statements for symbol in (Symbol(rule.parent), *rule.children))
             table, engine = Relations(path, {symbol.name for symbol in symbols}), self._engine

@@ -17,7 +17,7 @@ _LONGEST_RULE = 1000
 def load_rules(
     notation: Notation, heads: FilePath | None, lexicon: FilePath | None
 ) -> tuple[list[Statement], list[str]]:
-    """The distinct rules, and the start symbols."""
+    """Return a grammar's distinct rules, ready for binarization, and its start symbols."""
     stated, start, values = notation
     entries = read_lexicon(lexicon) if lexicon else []
     start = start or stated[0]._replace(rule=Rule(stated[0].rule.parent, (), 0))
@@ -48,6 +48,7 @@ def load_rules(
 
 
 def _check(stated: Sequence[Statement], entries: Sequence[Statement], start: Statement) -> None:
+    """Refuse a grammar that cannot work, and warn of probable slips such as a word without quotes."""
     totals: dict[str, float] = {}
     for rule, probability, source, line in stated:
         if (probability is None) != (stated[0].probability is None):

@@ -52,7 +52,7 @@ class Engine:
         self.step_weights = np.array([*map(_log, weights), 0])[binarized.completed_rules]
 
     def symbols_of(self, words: Sequence[str]) -> np.ndarray:
-        """-1 for an unknown word. Grammars are read with composed accents."""
+        """Return the grammar's symbol for each word, or -1 for an unknown one. Accents are composed first."""
         return np.array([self.binarized.words.get(unicodedata.normalize("NFC", word), -1) for word in words], np.int32)
 
 
@@ -67,6 +67,8 @@ def _within_limit(forest: Forest | None) -> Forest:
 
 
 class Parses:
+    """All trees of one sentence, packed into a forest. `plain` is that forest before it is split by head words."""
+
     def __init__(self, engine: Engine, words: Sequence[str]) -> None:
         if isinstance(words, str):
             raise LexparseError("a sentence is a list of words, not one string; split it first")
@@ -80,6 +82,7 @@ class Parses:
 
     @cached_property
     def lexicalized(self) -> tuple[Forest, Heads]:
+        """The forest with each node split by its head word, and the position and lemma of each head."""
         binarized, weighting = self._engine.binarized, self._engine.weighting
         if self.plain.root < 0:
             return self.plain, []
@@ -100,11 +103,16 @@ class Parses:
 
     @property
     def weighted(self) -> Forest:
+        """The forest that carries the grammar's full weights: the lexicalized one if they depend on head words."""
         weighting = self._engine.weighting
         return self.lexicalized[0] if weighting and weighting.is_lexicalized else self.plain
 
     def _events(self, forest: Forest, heads: Heads) -> tuple[list[tuple[int, str, Event]], np.ndarray]:
-        """What the edges do, as (completed rule or -1, head lemma, attachment or ()), and which of them each does."""
+        """List the distinct events of a lexicalized forest's edges, and give each edge's index into that list.
+
+        An event is the rule that the edge completes (or -1), its head's lemma, and the attachment that it makes (or
+        ()).
+        """
         binarized, edges = self._engine.binarized, forest.edge_array()
         size = len(heads) + 1
         keys = ((edges["step"] + np.int64(1)) * size + edges["governor"]) * size + edges["dependent"] + 1
@@ -117,6 +125,7 @@ class Parses:
         return events, groups
 
     def add_expected_counts(self, counts: Counts) -> None:
+        """Add to `counts` how often each rule and attachment is expected in this sentence's trees."""
         statements = self._engine.statements
         if counts.weighting == "pcfg":
             steps = self.plain.edge_array()["step"]
@@ -134,6 +143,7 @@ class Parses:
                 counts.heads[event] += flow
 
     def trees(self) -> Iterator[ScoredTree]:
+        """Yield the trees, the best first."""
         forest = self.weighted
         total, edges = forest.log_total(), forest.edge_array()
         for weight, tree in BestTrees(forest):
@@ -141,7 +151,7 @@ class Parses:
             yield ScoredTree(brackets, weight, min(math.exp(weight - total), 1.0))
 
     def _nested(self, steps: list[int]) -> Node:
-        """From steps that have parents first, and children from left to right."""
+        """Build a tree from its steps, which are listed with parents first and children from left to right."""
         done: list[list[Node]] = []
         words = reversed(self.words)
         for number in reversed(steps):
@@ -154,6 +164,7 @@ class Parses:
         return done[0][0]
 
     def governors(self, cutoff: float, relations: Relations | None) -> list[list[Governor]]:
+        """List each word's expected governors, the likeliest first."""
         forest, heads = self.lexicalized
         pooled: list[dict[tuple, float]] = [defaultdict(float) for _ in self.words]
         for dependent, governor, number, value in forest.governors().tolist():

@@ -29,11 +29,13 @@ Event = tuple[str, ...]
 
 @dataclass
 class Counts:
+    """How often rules, and pairs of head words, were seen or expected. A weights file holds these."""
+
     weighting: str
-    rules: dict[Event, float] = field(default_factory=lambda: defaultdict(float))  # head lemma, rule
-    heads: dict[Event, float] = field(
-        default_factory=lambda: defaultdict(float)
-    )  # category, parent's, its lemma, lemma
+    # By the head's lemma and the rule.
+    rules: dict[Event, float] = field(default_factory=lambda: defaultdict(float))
+    # By a child's category, its parent's category, the parent's lemma and the child's lemma.
+    heads: dict[Event, float] = field(default_factory=lambda: defaultdict(float))
 
     def save(self, path: FilePath) -> None:
         content: dict[str, object] = {"format": _FORMAT, "version": _VERSION, "weighting": self.weighting}
@@ -44,6 +46,7 @@ class Counts:
 
 
 def read_counts(path: FilePath, statements: Sequence[Statement]) -> Counts:
+    """Read a weights file, and check that it was made for these rules."""
     text = read_text(path)
     try:
         content = json.loads(text)
@@ -65,7 +68,10 @@ def read_counts(path: FilePath, statements: Sequence[Statement]) -> Counts:
 
 
 class _Level:
-    """Events whose last part is the outcome."""
+    """One level of back-off: the counts of outcomes, given only the first `kept` parts of their context.
+
+    An event is its context followed by its outcome.
+    """
 
     def __init__(self, counts: dict[Event, float], kept: int) -> None:
         self._counts: dict[Event, float] = defaultdict(float)
@@ -79,6 +85,7 @@ class _Level:
             self._unseen[event[:-1]] += _DIVERSITY * min(count, 1)
 
     def probability(self, event: Event, wider: float) -> float:
+        """Return the outcome's relative frequency, interpolated with its probability at the `wider` level."""
         context = event[: self._kept]
         if not self._totals.get(context):
             return wider
@@ -87,11 +94,13 @@ class _Level:
 
 
 def stated_weights(statements: Sequence[Statement]) -> list[float]:
-    """A rule without a probability weighs 1, so that a plain grammar's trees are equally likely."""
+    """Return each rule's probability as written. Without one it weighs 1, so that all trees are equally likely."""
     return [1 if statement.probability is None else statement.probability for statement in statements]
 
 
 class Weighting:
+    """The smoothed probabilities that a grammar's counts give."""
+
     def __init__(self, statements: Sequence[Statement], counts: Counts) -> None:
         self.counts, self.is_lexicalized = counts, counts.weighting == "lexicalized"
         self._rules = [(statement.rule.parent, str(statement.rule)) for statement in statements]
@@ -117,10 +126,12 @@ class Weighting:
         self._lemma_count = len(words | {statement.rule.lemma for statement in statements if statement.rule.lemma})
 
     def rule_probability(self, rule: int, lemma: str) -> float:
+        """Return p(rule | its category, its head's lemma)."""
         parent, text = self._rules[rule]
         return self._by_head.probability((parent, lemma, text), self.probabilities[rule])
 
     def head_probability(self, event: Event) -> float:
+        """Return p(child's lemma | child's category, parent's category, parent's lemma)."""
         probability = 1 / self._lemma_count
         for level in self._head_levels:
             probability = level.probability(event, probability)

@@ -5,7 +5,7 @@ import click
 
 from lexparse.cli import options
 from lexparse.evaluation.breakdowns import BREAKDOWNS, GENRE_PATTERN
-from lexparse.evaluation.evaluate import evaluate, score_table
+from lexparse.evaluation.evaluate import evaluate, score_table, shortfalls
 from lexparse.pipeline.no_effect import warn_of_no_effect
 
 TOO_LOW = 3  # the exit code; 1 and 2 are errors
@@ -39,9 +39,6 @@ def command(gold: str, system_file: str, as_json: bool, least: list[tuple[str, f
     click.echo(json.dumps(scores, indent=2) if as_json else score_table(scores))
     for name in (name for name, _ in least if scores[name] is None):
         warn_of_no_effect("min", f"on {name}, which has no score here")
-    checked = [(name, value) for name, value in least if scores[name] is not None]
-    if missed := [
-        f"{name} is {scores[name]:.2f}, below {value:g}" for name, value in checked if not scores[name] >= value
-    ]:
+    if missed := shortfalls(scores, least):
         click.echo("\n".join(missed), err=True)
         raise SystemExit(TOO_LOW)

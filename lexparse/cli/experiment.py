@@ -6,10 +6,9 @@ import click
 
 from lexparse.cli import options
 from lexparse.search.settings import BEAM
-from lexparse.tasks.experiments.report import TITLES, report_picture, report_text
+from lexparse.tasks.experiments.report import TITLES, report_text, save_report
 from lexparse.tasks.experiments.running import run_experiments
-from lexparse.util.extras import MissingExtra
-from lexparse.util.files import check_writable, replacing
+from lexparse.util.files import check_writable
 
 
 @click.command("experiment")
@@ -40,14 +39,6 @@ def command(train: str, dev: str, output: Path | None, as_json: bool, **choices:
         output.mkdir(parents=True, exist_ok=True)
         check_writable(output / "experiment.json")
     results = run_experiments(train, dev, **choices)
-    texts = {"txt": report_text(results), "json": json.dumps(results, indent=2)}
     if output:
-        contents = {suffix: f"{text}\n".encode() for suffix, text in texts.items()}
-        try:
-            contents["svg"] = report_picture(results)
-        except MissingExtra as error:
-            click.echo(f"Warning: there is no plot, since {error}", err=True)
-        for suffix, content in contents.items():
-            with replacing(output / f"experiment.{suffix}") as stream:
-                stream.write(content)
-    click.echo(texts["json" if as_json else "txt"])
+        save_report(results, output)
+    click.echo(json.dumps(results, indent=2) if as_json else report_text(results))

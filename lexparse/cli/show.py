@@ -8,8 +8,6 @@ from lexparse.cli.no_effect import warn_if_given
 from lexparse.pipeline.engine import load_pipeline
 from lexparse.tasks.showing import PICTURE_FORMATS, given_scenes, parsed_scenes, write_pictures
 
-_SUFFIXES = {"svg": "svg", "html": "html", "htm": "html"}
-
 
 @click.command("show")
 @options.files
@@ -40,5 +38,4 @@ def command(
     else:
         warn_if_given(["tags"], "without a model (-m)")
         scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: load_pipeline(None)))
-    named = _SUFFIXES.get(output.lower().removesuffix(".gz").rpartition(".")[2], "text")
-    write_pictures(islice(scenes, first), output, output_format or named)
+    write_pictures(islice(scenes, first), output, output_format)

@@ -10,6 +10,8 @@ Sentence = TypeVar("Sentence")
 
 
 class Located(Protocol):
+    """A word that knows its line in its file."""
+
     @property
     def line(self) -> int: ...
 
@@ -26,6 +28,7 @@ def _describe(source: str, words: Sequence[Located], place: int) -> str:
 
 
 def difference(sources: Sequence[str], sides: Sequence[Sequence[Located]], place: int) -> LexparseError:
+    """Make the error for two files whose words differ at `place`. It names the line in each."""
     left, right = (_describe(source, side, place) for source, side in zip(sources, sides, strict=True))
     return LexparseError(f"the words differ: {left}, but {right}")
 
@@ -33,6 +36,7 @@ def difference(sources: Sequence[str], sides: Sequence[Sequence[Located]], place
 def aligned(
     streams: Sequence[Iterable[Sentence]], sources: Sequence[str], words_of: Callable[[Sentence], Sequence[Located]]
 ) -> Iterator[tuple[Sentence, ...]]:
+    """Yield the streams' sentences side by side. It is an error if their words differ, or if there are none."""
     is_empty = True
     for sentences in zip_longest(*streams):
         words = [() if sentence is None else words_of(sentence) for sentence in sentences]

@@ -13,17 +13,22 @@ _DELETED_TAGS = frozenset({",", ":", "``", "''", "."})
 
 
 class Word(NamedTuple):
+    """A tagged word of a bracketed tree."""
+
     line: int
     form: str
     tag: str
 
 
 class BracketedSentence(NamedTuple):
+    """A phrase tree as it is scored: its words, and the span of each phrase."""
+
     words: list[Word]
     phrases: list[tuple[str, int, int]]  # category, first word, and the word after the last
 
 
 def bracketed_sentences(chunks: Iterable[Bracketing]) -> Iterator[BracketedSentence]:
+    """Yield each tree without its top bracket and function tags, and with PRT counted as ADVP."""
     for trees in chunks:
         forms, rows = (
             trees.words.decode().split("\n"),
@@ -42,6 +47,7 @@ def bracketed_sentences(chunks: Iterable[Bracketing]) -> Iterator[BracketedSente
 
 
 def _counts(gold: BracketedSentence, system: BracketedSentence) -> dict[str, int]:
+    """Count one sentence's gold, found, matched and crossing brackets, with punctuation left out."""
     # The gold tags say what is punctuation for both, where evalb would drop a sentence on which they differ.
     kept = [word.tag not in _DELETED_TAGS for word in gold.words]
     places = [0, *accumulate(kept)]
@@ -92,6 +98,7 @@ def _scores(totals: Counter[str]) -> dict[str, Any]:
 
 
 def score_brackets(pairs: Iterable[tuple[BracketedSentence, ...]]) -> dict[str, Any]:
+    """Score pairs of gold and found trees: all of them, and those of up to 40 words."""
     everything: Counter[str] = Counter()
     short: Counter[str] = Counter()
     for gold, system in pairs:

@@ -16,7 +16,11 @@ _LENGTHS = ("1-10", "11-20", "21-30", "31-40", "41+")
 
 
 class Breakdown:
-    """`uas` and `las` are over a group's gold words. `precision` is the LAS of the words that the system puts there."""
+    """Adds up attachment scores for each group of words, such as each genre or each label.
+
+    `uas` and `las` are over a group's gold words. `precision` is the LAS of the words that the system puts in the
+    group.
+    """
 
     def __init__(self, name: str, genre_pattern: str = GENRE_PATTERN) -> None:
         check_choice("breakdown", name, BREAKDOWNS)
@@ -28,6 +32,7 @@ class Breakdown:
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
 
     def _of_sentence(self, sentence: Words) -> list[str]:
+        """Name the group of each word of a sentence."""
         if self._name == "label":
             return [word.label for word in sentence]
         if self._name == "crossing":

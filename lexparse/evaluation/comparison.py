@@ -20,7 +20,10 @@ def _is_conjunction(word: Word) -> bool:
 
 
 def _constructions(first: Sequence[Word], second: Sequence[Word]) -> list[str]:
-    """An arc is about coordination if its word takes part in one, or both its heads do, or one is a conjunction."""
+    """Name the construction of each word's arc: coordination, punctuation, or else its label in `first`.
+
+    An arc is about coordination if its word takes part in one, or both its heads do, or one of those is a conjunction.
+    """
     members, conjunctions = set(), set()
     for sentence in (first, second):
         for position, word in enumerate(sentence, 1):
@@ -41,6 +44,7 @@ def _constructions(first: Sequence[Word], second: Sequence[Word]) -> list[str]:
 
 
 def _example(first: Sequence[Word], second: Sequence[Word], index: int) -> dict[str, Any]:
+    """Quote a word whose heads differ, in its context."""
     forms = ["ROOT", *(word.form for word in first)]
     shown = [f"[{form}]" if position == index + 1 else form for position, form in enumerate(forms)]
     return {
@@ -53,7 +57,7 @@ def _example(first: Sequence[Word], second: Sequence[Word], index: int) -> dict[
 def agreement(
     first: Iterable[Batch], second: Iterable[Batch], sources: tuple[str, str], example_count: int
 ) -> dict[str, Any]:
-    """Percentages. Constructions other than coordination and punctuation go by the first's labels."""
+    """Measure how many heads two sets of trees share, in percent: in all, and for each construction."""
     words: Counter[str] = Counter()
     differences: Counter[str] = Counter()
     examples: dict[str, list[dict[str, Any]]] = defaultdict(list)
@@ -87,6 +91,7 @@ def agreement(
 
 
 def comparison_report(result: dict[str, Any]) -> str:
+    """Format the result of `agreement` as a table, with examples of the first few constructions."""
     lines = [
         f"{result['words']} words: {result['agreement']:.2f}% have the same head, "
         f"{result['labelled_agreement']:.2f}% the same head and label.",

@@ -16,7 +16,7 @@ _FUNCTION_LABELS = frozenset({"aux", "cop", "mark", "det", "clf", "case", "cc"})
 
 
 class Agreement(NamedTuple):
-    """In what a gold word agrees with the system's word that it is aligned with."""
+    """For each word score, whether a gold word agrees with the system's word that it is aligned with."""
 
     uas: bool
     las: bool
@@ -33,6 +33,7 @@ def _labels(side: Side) -> list[str]:
 
 
 def _function_words(side: Side, labels: list[str]) -> dict[int, list[int]]:
+    """Map each word to the function words that depend on it."""
     below = defaultdict(list)
     for word, label in enumerate(labels):
         if label in _FUNCTION_LABELS:
@@ -41,7 +42,10 @@ def _function_words(side: Side, labels: list[str]) -> dict[int, list[int]]:
 
 
 class ContentTally:
-    """Each score is an F1. MLAS also asks for a word's morphology and its function words, and BLEX for its lemma."""
+    """Adds up CLAS, MLAS and BLEX, each as an F1 over content words.
+
+    CLAS asks for the right head and label. MLAS also asks for morphology and function words, and BLEX for the lemma.
+    """
 
     def __init__(self) -> None:
         self._right: Counter[str] = Counter()
@@ -62,6 +66,6 @@ class ContentTally:
                     self._right["mlas"] += all(one.las_universal and one.upos and one.feats_universal for one in group)
 
     def scores(self) -> dict[str, float | None]:
-        """None where the gold file has no labels of Universal Dependencies."""
+        """Return the three scores in percent, or None if the gold file has no labels of Universal Dependencies."""
         total = self._gold_words + self._system_words
         return {name: 200 * self._right[name] / total if self._gold_words else None for name in CONTENT_SCORES}

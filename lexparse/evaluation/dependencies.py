@@ -30,6 +30,7 @@ _UNIVERSAL_FEATURES = frozenset(
 
 @lru_cache(maxsize=1 << 16)
 def is_punctuation(form: str) -> bool:
+    """Say whether all characters of a word are punctuation."""
     return all(unicodedata.category(letter).startswith("P") for letter in form)
 
 
@@ -52,7 +53,10 @@ def _agreement(gold: Word, system: Word, attached: bool) -> Agreement:
 
 
 class _Tally:
-    """Scores are F1, which is plain accuracy where both files have the same words."""
+    """Adds up the word and sentence scores, with or without punctuation.
+
+    Scores are F1, which is plain accuracy where both files have the same words.
+    """
 
     def __init__(self, counts_punctuation: bool) -> None:
         self._counts_punctuation = counts_punctuation
@@ -86,6 +90,8 @@ class _Tally:
 
 
 class Scoring:
+    """The scores of one system's dependency trees against gold ones. Making it reads both to their ends."""
+
     def __init__(
         self, gold: Iterable[Batch], system: Iterable[Batch], sources: tuple[str, str], by: Sequence[Breakdown] = ()
     ) -> None:
@@ -110,6 +116,7 @@ class Scoring:
             self._add_sentences(passage, agreements)
 
     def _add_units(self, passage: Passage) -> None:
+        """Count the tokens, words and sentences that both files split alike."""
         gold, system, matches = passage
         pairs = (gold.token_spans, system.token_spans), (gold.sentence_spans, system.sentence_spans)
         tokens, sentences = ((len(one & other), len(one) + len(other)) for one, other in pairs)
@@ -119,6 +126,7 @@ class Scoring:
             sums[1] += total
 
     def _add_sentences(self, passage: Passage, agreements: Mapping[int, Agreement]) -> None:
+        """Keep each gold sentence's counts, for the significance test."""
         start, share = 0, (1 + len(passage.system.words) / len(passage.gold.words)) / 2
         for sentence in passage.gold.sentences:
             own = [agreements[index] for index in range(start, start + len(sentence)) if index in agreements]
@@ -133,11 +141,11 @@ class Scoring:
         return everything | self._content.scores() | units | {"without_punctuation": without_punctuation}
 
     def copied_columns(self) -> list[str]:
-        """Those that the system's file must have from the gold one, as where a parser keeps its input's lemmas."""
+        """List the columns that must have been copied from the gold file, since they alone have no error."""
         scores = self._tallies[0].scores()
         suspects = [name for name in _COPYABLE if self._filled[name] >= _FEWEST_TO_SUSPECT]
         return [name for name in suspects if scores[name] == 100 and scores["las"] < 100]
 
     def by_sentence(self, score: str) -> np.ndarray:
-        """[gold sentence, (right words, all words)] for `uas` or `las`."""
+        """Return the counts behind `uas` or `las`, shaped [gold sentence, (right words, all words)]."""
         return np.array(self._by_sentence)[:, [WORD_SCORES.index(score), 2]]

@@ -26,6 +26,7 @@ _RESTING_ON = {
 
 
 def _leave_out(scores: dict[str, Any], columns: Sequence[str], source: str) -> None:
+    """Blank the scores that rest on columns copied from the gold file, with a warning."""
     names = list(dict.fromkeys(name for column in columns for name in _RESTING_ON[column]))
     for table_of_scores in (scores, scores["without_punctuation"]):
         table_of_scores |= {name: None for name in names if name in table_of_scores}
@@ -34,6 +35,7 @@ def _leave_out(scores: dict[str, Any], columns: Sequence[str], source: str) -> N
 
 
 def _opened(path: FilePath, choice: HeadChoice) -> tuple[str | None, Iterator[Job]]:
+    """Start to read a file. Returns its format, or None if it is empty, and all its chunks."""
     jobs = batch_jobs(path, None, choice)
     first = next(jobs, None)
     return (first.format, chain([first], jobs)) if first else (None, jobs)
@@ -93,7 +95,17 @@ def evaluate(
     return scores
 
 
+def shortfalls(scores: dict[str, Any], floors: Sequence[tuple[str, float]]) -> list[str]:
+    """Describe each named score that is below its floor. A score that is None is not checked."""
+    return [
+        f"{name} is {scores[name]:.2f}, below {floor:g}"
+        for name, floor in floors
+        if scores[name] is not None and not scores[name] >= floor
+    ]
+
+
 def score_table(scores: dict[str, Any]) -> str:
+    """Format the result of `evaluate` as tables of text."""
     subset = next(name for name, value in scores.items() if isinstance(value, dict))
     rows = [
         {"": name, "all": value, subset.replace("_", " "): scores[subset].get(name)}

@@ -12,6 +12,8 @@ ROOT = -1
 
 
 class Span(NamedTuple):
+    """The characters that a word's token covers, counted without white space."""
+
     start: int
     end: int
     is_multiword: bool
@@ -29,7 +31,10 @@ class Side:
         self.size = 0
 
     def add(self, sentence: Words, by_words: bool = False) -> str:
-        """Returns its characters. `by_words` measures in words, for where those are known to agree."""
+        """Append a sentence, and return its characters without white space.
+
+        `by_words` counts each word as one character, for where both files are known to have the same words.
+        """
         start, parts = self.size, []
         self.heads += [len(self.words) + word.head - 1 if word.head else ROOT for word in sentence]
         for token in sentence.tokens():
@@ -46,6 +51,7 @@ class Side:
         return {span[:2] for span in self.spans}
 
     def rest(self, offset: int) -> list[Word]:
+        """Return the words that end after this many characters."""
         return [word for word, span in zip(self.words, self.spans, strict=True) if span.end > offset]
 
 
@@ -62,7 +68,7 @@ def _letters(form: str) -> str:
 
 
 def _common_words(gold: Side, system: Side, first: range, second: range) -> Iterator[tuple[int, int]]:
-    """The longest common subsequence of the lower-cased forms."""
+    """Pair the words of two runs by the longest common subsequence of their lower-cased forms."""
     forms = [[_letters(side.words[i].form).lower() for i in words] for side, words in ((gold, first), (system, second))]
     longest = [[0] * (len(second) + 1) for _ in range(len(first) + 1)]
     for i in reversed(range(len(first))):
@@ -79,7 +85,7 @@ def _common_words(gold: Side, system: Side, first: range, second: range) -> Iter
 
 
 def _around_multiword(gold: list[Span], system: list[Span], i: int, j: int) -> tuple[range, range]:
-    """The words of both sides that a multiword token at i or j overlaps, and so on through further ones."""
+    """Find the words of both sides that a multiword token at i or j overlaps, directly or through further ones."""
     if gold[i].is_multiword:
         end, j = gold[i].end, j + (not system[j].is_multiword and system[j].start < gold[i].start)
     else:
@@ -100,6 +106,7 @@ def _around_multiword(gold: list[Span], system: list[Span], i: int, j: int) -> t
 
 
 def _matches(gold: Side, system: Side) -> dict[int, int]:
+    """Map each gold word to the system's word that covers the same characters, if there is one."""
     matches: dict[int, int] = {}
     i = j = 0
     while i < len(gold.words) and j < len(system.words):
@@ -116,6 +123,7 @@ def _matches(gold: Side, system: Side) -> dict[int, int]:
 
 
 def passages(gold: Iterable[Words], system: Iterable[Words], sources: tuple[str, str]) -> Iterator[Passage]:
+    """Cut two files into passages, and align the words of each. It is an error if their characters differ."""
     streams, is_empty = (iter(gold), iter(system)), True
     while any(firsts := [next(stream, Words()) for stream in streams]):
         is_empty, sides = False, (Side(), Side())

@@ -7,9 +7,9 @@ _CELLS = 1 << 20  # drawn at a time
 
 
 def paired_bootstrap(first: np.ndarray, second: np.ndarray) -> dict[str, float]:
-    """How far the first system leads, in points. Each array is [sentence, (right words, all words)].
+    """Test how far the first system leads, in points. Each array is [sentence, (right words, all words)].
 
-    `low` and `high` bound the middle 95% of the resampled leads, and `p` is two-sided.
+    In the result, `low` and `high` bound the middle 95% of the resampled leads, and `p` is two-sided.
     """
 
     def lead(sums: np.ndarray) -> np.ndarray:

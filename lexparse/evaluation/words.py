@@ -14,6 +14,8 @@ _MULTIWORD = re.compile(rb"^(\d{1,9})-(\d{1,9})\t([^\t]*)", re.MULTILINE)
 
 
 class Word(NamedTuple):
+    """The columns of a word that are scored, and its line in its file."""
+
     line: int
     head: int
     form: str
@@ -25,13 +27,15 @@ class Word(NamedTuple):
 
 
 class Token(NamedTuple):
+    """A token as it was typed: one word, or a multiword token such as Spanish `del`."""
+
     form: str
     words: range  # indices into its sentence
     is_multiword: bool
 
 
 class Words(list[Word]):
-    """One sentence."""
+    """A sentence as a list of words, with its CoNLL text and the name of its file."""
 
     text: bytes
     source: str
@@ -58,6 +62,7 @@ def _composed(batch: Batch, column: Column) -> list[str]:
 
 
 def sentences_of(batches: Iterable[Batch]) -> Iterator[Words]:
+    """Yield the sentences of batches that hold trees, with accents composed so that spellings compare equal."""
     for batch in batches:
         columns = (Column.FORM, Column.LEMMA, Column.UPOS, Column.XPOS, Column.FEATS, Column.DEPREL)
         rows = zip(

@@ -42,12 +42,12 @@ cdef class Linear:
         return self.array - np.asarray(lags) / np.float32(max(self.examples, 1))
 
     cdef void propose(self, uint32_t index, float amount) noexcept nogil:
-        """Add to d."""
+        """Add `amount` to one feature of the pending update, which is d in the formula above."""
         self.pending[index] += amount
         self.touched.push_back(index)
 
     cdef void update(self, float shortfall) noexcept nogil:
-        """End an example, whether or not anything was proposed."""
+        """Apply the pending update, and count the example even if nothing was proposed."""
         cdef vector[float] amounts
         cdef float norm = 0, step
         cdef size_t i
@@ -68,7 +68,7 @@ cdef class Linear:
         return (self.random >> 40) < probability * (1 << 24)
 
     def learn(self, const uint32_t[::1] right, const uint32_t[::1] wrong, float shortfall):
-        """One example, from the indices of both answers' features."""
+        """Learn from one example, given the features' indices of the right answer and of a wrong one."""
         for index in right:
             self.propose(index, 1)
         for index in wrong:

@@ -9,7 +9,7 @@ _MULTIPLIER = np.uint64(0xD6E8FEB86659FD93)
 
 
 def combine(*parts: np.ndarray | int) -> np.ndarray:
-    """One key for each tuple of `parts`, which broadcast. Model files depend on this exact function."""
+    """Hash several arrays, which broadcast, into one 64-bit key each. Model files depend on this exact function."""
     key = np.ones(1, np.uint64)
     for part in parts:
         key = (key ^ np.asarray(part).astype(np.uint64)) * _MULTIPLIER
@@ -18,7 +18,7 @@ def combine(*parts: np.ndarray | int) -> np.ndarray:
 
 
 def majority(groups: np.ndarray, outcomes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct groups in order, and the most frequent outcome of each; ties go to the lowest."""
+    """Return the distinct groups in order, and the most frequent outcome of each. Ties go to the lowest."""
     distinct, group_ids = np.unique(groups, return_inverse=True)
     size = int(outcomes.max(initial=0)) + 1
     pairs, counts = np.unique(group_ids.astype(np.int64) * size + outcomes, return_counts=True)
@@ -28,9 +28,10 @@ def majority(groups: np.ndarray, outcomes: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def estimate_majorities(contexts: np.ndarray, outcomes: np.ndarray, least_count: int = 1) -> Section:
-    """A table for `load_majorities`. A row of `contexts` has one event's keys, most specific first.
+    """Learn a table of the most frequent outcome in each context, for `load_majorities`.
 
-    A context is stored only where it overturns the less specific ones.
+    A row of `contexts` has one event's keys, the most specific first. A context is stored only where it overturns the
+    less specific ones.
     """
     keys, values = [], []
     predicted = np.full(len(outcomes), -1, np.int32)
@@ -46,5 +47,6 @@ def estimate_majorities(contexts: np.ndarray, outcomes: np.ndarray, least_count:
 
 
 def load_majorities(section: Section, outcome_count: int) -> KeyMap:
+    """Check a table that `estimate_majorities` made, and return it as a map from keys to outcomes."""
     keys = section.array("keys", np.uint64, (None,))
     return KeyMap(keys, section.array("outcomes", np.int32, keys.shape, range(outcome_count)))

@@ -21,7 +21,7 @@ _RECORDED = (
 
 
 def describe(name: FilePath | None) -> dict[str, Any]:
-    """Every model gives the same keys. What it does not record is None."""
+    """Collect what a model's file records. Every model gives the same keys, with None for what it does not record."""
     path = model_path(name)
     pipeline = load_pipeline(path)
     system, size, encoder = pipeline.system, None, None
@@ -51,6 +51,7 @@ def describe(name: FilePath | None) -> dict[str, Any]:
 
 
 def description_report(description: dict[str, Any]) -> str:
+    """Format the result of `describe` as lines of text."""
     lines = []
     for key, value in description.items():
         if not value:

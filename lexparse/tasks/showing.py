@@ -7,7 +7,7 @@ from lexparse.io.pictures.page import html_page
 from lexparse.io.pictures.scene import Arcs, Scene, dependency_scenes
 from lexparse.io.pictures.svg import svg_document
 from lexparse.io.pictures.terminal import terminal_picture
-from lexparse.io.streams.paths import Paths
+from lexparse.io.streams.paths import Paths, extension_of
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.governors import LABELS
 from lexparse.pipeline.no_effect import warn_of_no_effect
@@ -20,6 +20,7 @@ from lexparse.trees.governor import CUTOFF
 from lexparse.util.files import FilePath, open_output
 
 PICTURE_FORMATS = ("text", "svg", "html")
+_EXTENSIONS = {"svg": "svg", "html": "html", "htm": "html"}
 
 
 def scenes_with_alternatives(pipeline: Pipeline, parsed: ParsedBatch, tags: str = "predict") -> Iterator[Arcs]:
@@ -43,6 +44,7 @@ def _parsed_scenes(pipeline: Pipeline, batch: Batch, tags: str, phrases: bool) -
 def parsed_scenes(
     pipeline: Pipeline, paths: Paths, input_format: str | None, tags: str, phrases: bool
 ) -> Iterator[Scene]:
+    """Parse files, and yield a scene for each sentence, with its doubts and alternative governors."""
     for job in pipeline.jobs(paths, input_format):
         yield from _parsed_scenes(pipeline, job(), tags, phrases)
 
@@ -54,7 +56,7 @@ def given_scenes(
     phrases: bool | None,
     fallback: Callable[[], Pipeline],
 ) -> Iterator[Scene]:
-    """By default a file's own kind of tree. Words without trees go to the `fallback` pipeline."""
+    """Yield a scene for each tree in files, by default of the file's own kind. `fallback` parses words without trees."""
     phrasing = Phrasing()
     for job in batch_jobs(paths, input_format, head_choice(heads), tokenize=lambda *text: fallback().tokenize(*text)):
         batch = job()
@@ -68,7 +70,9 @@ def given_scenes(
             yield from dependency_scenes(batch)
 
 
-def write_pictures(scenes: Iterable[Scene], output: FilePath, output_format: str) -> None:
+def write_pictures(scenes: Iterable[Scene], output: FilePath, output_format: str | None = None) -> None:
+    """Draw scenes into a file, in one of `PICTURE_FORMATS`: by default that of the file's extension, or else text."""
+    output_format = output_format or _EXTENSIONS.get(extension_of(output), "text")
     with open_output(output) as stream:
         if output_format == "text":
             texts: Iterable[str] = (terminal_picture(scene) + "\n" for scene in scenes)

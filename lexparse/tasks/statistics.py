@@ -1,4 +1,4 @@
-"""What a treebank or a parsed corpus is like."""
+"""Counting the sentences, words, tags and crossing arcs of a treebank or a parsed corpus."""
 
 from collections import Counter
 from typing import Any
@@ -77,6 +77,7 @@ def statistics(
 
 
 def statistics_report(result: dict[str, Any], top: int) -> str:
+    """Format the result of `statistics` as tables, with the `top` most frequent tags and labels, or all for 0."""
     tables = [[{"": name.replace("_", " "), "all": value} for name, value in result.items() if name not in _COUNTED]]
     for name in _COUNTED:
         tables.append([{name: value, "words": count} for value, count in result[name].items()][: top or None])

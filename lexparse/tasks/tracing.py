@@ -1,4 +1,4 @@
-"""Malt's steps on the sentences of files."""
+"""Showing each step that Malt takes on the sentences of files."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -14,7 +14,7 @@ from lexparse.trees.treebank import trees_of
 
 
 def traces(paths: Paths, input_format: str | None, guide: Pipeline | str) -> Iterator[list[str]]:
-    """The lines for each sentence. `guide` is a parser, or the name of an oracle."""
+    """Yield the lines of each sentence's trace. `guide` chooses the steps: a Malt model, or the name of an oracle."""
     if isinstance(guide, Pipeline) and guide.system_name != "malt":
         raise OptionError(f"only malt has transitions to trace, and this model is {guide.system_name}")
     batches = (

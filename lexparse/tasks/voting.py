@@ -24,6 +24,7 @@ _GROUP_SENTENCES = 1000
 
 
 def _elected(ballots: Sequence[Words], weights: Sequence[float], decoder: Decoder) -> tuple[list[int], list[str]]:
+    """Return the heads and labels that win the vote among several parses of one sentence."""
     size = len(ballots[0]) + 1
     if size > MOST_WORDS:
         raise error_at(ballots[0].source, ballots[0][0].line, f"a vote takes sentences of up to {MOST_WORDS} words")
@@ -42,6 +43,7 @@ def _elected(ballots: Sequence[Words], weights: Sequence[float], decoder: Decode
 
 
 def _voted(groups: Iterator[tuple[Words, ...]], weights: Sequence[float], projective: bool) -> Iterator[bytes]:
+    """Vote on each group of parses, and yield the first file's CoNLL-U with the winning heads and labels."""
     decoder = Decoder(projective)
     while group := list(islice(groups, _GROUP_SENTENCES)):
         heads, labels = zip(*(_elected(ballots, weights, decoder) for ballots in group), strict=True)

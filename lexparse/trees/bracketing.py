@@ -9,6 +9,8 @@ from lexparse.trees.phrases import HEAD_MARK, Node
 
 @dataclass(eq=False)
 class Bracketing:
+    """The bracketed trees of one chunk of a file, as a flat array of nodes."""
+
     nodes: np.ndarray  # in preorder, as _brackets.pyx describes
     label_ids: np.ndarray  # [node]
     labels: list[str]  # as they are written
@@ -17,14 +19,16 @@ class Bracketing:
 
     @property
     def tops(self) -> np.ndarray:
+        """The index of each tree's top node."""
         return np.flatnonzero(self.nodes["parent"] < 0)
 
     @property
     def offsets(self) -> np.ndarray:
-        """[tree + 1] -> its first word"""
+        """The index of each tree's first word, and then the number of words."""
         return np.append(0, self.nodes["last_word"][self.tops]).astype(np.int32)
 
     def nested(self, is_head: list[bool]) -> list[Node]:
+        """Build each tree as nested nodes. `is_head` says of each node whether it is its parent's head."""
         words = iter(self.words.decode().split("\n"))
         made: list[Node] = []
         tops: list[Node] = []

@@ -11,7 +11,7 @@ _ANY = "*"
 
 
 class ChunkHead(NamedTuple):
-    """A word heads a chunk of this category in some of the trees."""
+    """A category of chunk that a word may head, with the share of the trees in which it does."""
 
     category: str
     expectation: float
@@ -28,12 +28,13 @@ class ChunkCategories:
             warnings.warn(f"the grammar has no category {name}", stacklevel=1)
 
     def chunk_of(self, category: str) -> str | None:
-        """A name without features pools all categories that have some."""
+        """Return the name under which a category counts as a chunk, or None. `NP` also takes in `NP[NUM=pl]`."""
         if category in self._names or _ANY in self._names:
             return category
         return plain_category(category) if plain_category(category) in self._names else None
 
 
 def likeliest_chunks(expectations: Mapping[str, float], cutoff: float) -> list[ChunkHead]:
+    """List the chunks whose expectation reaches the cutoff, the likeliest first."""
     kept = [ChunkHead(*entry) for entry in expectations.items() if entry[1] >= cutoff - 1e-9]
     return sorted(kept, key=lambda chunk: (-round(chunk.expectation, 9), chunk.category))

@@ -42,7 +42,10 @@ _ADJUNCT_FUNCTIONS = frozenset({"ADV", "VOC", "BNF", "DIR", "EXT", "LOC", "MNR",
 
 
 def _dependency_roles(tree: Tree) -> list[int]:
-    """In Prague trees a preposition, a subordinator or a coordinator stands for the word below it."""
+    """Find each word's role from its dependency label.
+
+    In Prague trees a preposition, a subordinator or a coordinator takes the label of the word below it.
+    """
     labels, children = ["", *tree.labels], children_of(tree.heads)
     carried = labels.copy()
     for word in top_down(children)[:0:-1]:
@@ -63,6 +66,7 @@ def _dependency_roles(tree: Tree) -> list[int]:
 
 
 def _phrase_roles(tree: Tree, phrases: Phrases) -> list[int]:
+    """Find each word's role from the category of its phrase, that of the phrase above, and its function tags."""
     roles, filled = [], set()
     for word, (head, spine, level) in enumerate(zip(*phrases, strict=True), 1):
         parent, category = phrases.spines[head - 1][level - 1] if head else "", spine[-1] if spine else ""
@@ -77,7 +81,7 @@ def _phrase_roles(tree: Tree, phrases: Phrases) -> list[int]:
 
 
 def roles_of(tree: Tree, phrases: Phrases, style: Style) -> list[int]:
-    """Entry i is about word i + 1."""
+    """List each word's role. On one side of a phrase, only the nearest `LARGEST_FRAME` stay complements."""
     roles = _phrase_roles(tree, phrases) if style.has_phrases else _dependency_roles(tree)
     sizes: Counter[tuple[int, int, bool]] = Counter()
     for index in sorted(range(len(roles)), key=lambda index: abs(index + 1 - phrases.heads[index])):

@@ -33,5 +33,6 @@ def check_cutoff(cutoff: float) -> None:
 
 
 def ranked(governors: list[Governor], cutoff: float) -> list[Governor]:
+    """List the governors whose expectation reaches the cutoff, the likeliest first."""
     kept = [governor for governor in governors if governor.expectation >= cutoff - 1e-9]
     return sorted(kept, key=lambda governor: -governor.expectation)

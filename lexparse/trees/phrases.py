@@ -29,7 +29,10 @@ class Place(NamedTuple):
 
 
 class Phrases(NamedTuple):
-    """Entry i of each list is about word i + 1. Levels count from 1; the root's spine is (TOP,)."""
+    """A phrase tree in its flat form: each word's head, spine and level.
+
+    Entry i of each list is about word i + 1. Levels count from 1; the root's spine is (TOP,).
+    """
 
     heads: list[int]
     spines: list[Spine]
@@ -38,7 +41,7 @@ class Phrases(NamedTuple):
 
 @dataclass
 class Node:
-    """A phrase, or with `form` a tagged word."""
+    """A node of a nested phrase tree: a phrase, or a tagged word if it has a `form`."""
 
     label: str
     children: list["Node"] = field(default_factory=list)
@@ -46,7 +49,7 @@ class Node:
     is_head: bool = False  # of its parent
 
     def walk(self) -> list["Node"]:
-        """This node and all below it, parents first and from left to right."""
+        """List this node and all below it, parents first and from left to right."""
         nodes, stack = [], [self]
         while stack:
             nodes.append(stack.pop())
@@ -55,6 +58,7 @@ class Node:
 
 
 def nest(phrases: Phrases, forms: list[str], tags: list[str]) -> Node:
+    """Turn a flat phrase tree into nested nodes."""
     chains = [[Node(TOP), Node(TOP)]]
     for form, tag, spine in zip(forms, tags, phrases.spines, strict=True):
         chains.append([Node(tag, form=form), *map(Node, spine)])

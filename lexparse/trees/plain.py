@@ -52,19 +52,22 @@ def _compatible(found: re.Match[str]) -> str:
 
 
 def visible(text: str) -> str:
-    """Without invisible characters, ligatures and escapes, and with composed accents. It may be empty."""
+    """Spell a text as a reader sees it: no invisible characters, ligatures or escapes, and composed accents.
+
+    The result may be empty.
+    """
     text = _LIGATURE.sub(_compatible, _ENTITY.sub(_unescaped, _INVISIBLE.sub("", text)))
     return unicodedata.normalize("NFC", _IDLE_JOINERS.sub("", _BRACKETS.get(text, text)))
 
 
 def without_look_alikes(text: str) -> str:
-    """With straight quotation marks, and ASCII for other characters that only look different."""
+    """Straighten quotation marks, and put ASCII for other characters that only look different from it."""
     return _LOOK_ALIKE.sub(_compatible, text)
 
 
 @lru_cache(1 << 15)
 def spellings(form: str) -> tuple[str, str]:
-    """A form's visible spelling and its plain one. Neither is empty."""
+    """Return a form's visible spelling and its plain one. Neither is empty."""
     composed = unicodedata.normalize("NFC", form)
     if not _CHANGEABLE.search(composed):
         return composed, composed
@@ -73,5 +76,6 @@ def spellings(form: str) -> tuple[str, str]:
 
 
 def plain(form: str) -> str:
+    """Return a form's plain spelling: the visible one without look-alikes."""
     is_plain = form.isascii() and form.isalnum()
     return form if is_plain else spellings(form)[1]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def children_of(heads: Sequence[int]) -> list[list[int]]:
-    """The dependents of the root and of each word, in order."""
+    """List the dependents of the root and of each word, in order."""
     children: list[list[int]] = [[] for _ in range(len(heads) + 1)]
     for word, head in enumerate(heads, 1):
         children[head].append(word)
@@ -12,7 +12,7 @@ def children_of(heads: Sequence[int]) -> list[list[int]]:
 
 
 def top_down(children: Sequence[Sequence[int]]) -> list[int]:
-    """The root, then every word that it reaches, each after its head."""
+    """List the root and then every word that it reaches, each after its head."""
     order = [0]
     for word in order:
         order.extend(children[word])
@@ -20,6 +20,7 @@ def top_down(children: Sequence[Sequence[int]]) -> list[int]:
 
 
 def word_in_cycle(heads: Sequence[int]) -> int | None:
+    """Return a word that lies on a cycle of heads, or None if the heads form a tree."""
     reached = top_down(children_of(heads))
     if len(reached) > len(heads):
         return None
@@ -30,7 +31,7 @@ def word_in_cycle(heads: Sequence[int]) -> int | None:
 
 
 def projective_order(heads: Sequence[int]) -> list[int]:
-    """The words as an in-order walk meets them: the papers' reordering, which uncrosses all arcs."""
+    """List the words as an in-order walk meets them. In that order no arcs cross (Collins et al. 1998)."""
     children = children_of(heads)
     order, stack = [], children[0][::-1]
     while stack:
@@ -43,7 +44,7 @@ def projective_order(heads: Sequence[int]) -> list[int]:
 
 
 def crossing_words(heads: Sequence[int]) -> list[int]:
-    """The words whose arc passes over a word that their head does not dominate."""
+    """List the words whose arc is non-projective: it passes over a word that their head does not dominate."""
     rank = [0] * (len(heads) + 1)
     for position, word in enumerate(projective_order(heads), 1):
         rank[word] = position

@@ -6,6 +6,8 @@ START_CATEGORY, START_LEMMA = "STARTC", "startw"
 
 
 class Symbol(NamedTuple):
+    """A category or a word on the right side of a rule."""
+
     name: str
     is_word: bool = False
 
@@ -15,6 +17,8 @@ class Symbol(NamedTuple):
 
 
 class Rule(NamedTuple):
+    """A context-free rule, with the place of its head child."""
+
     parent: str
     children: tuple[Symbol, ...]
     head: int | None  # None until a mark or a table has chosen it
@@ -29,7 +33,7 @@ class Rule(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """A rule where a file states it."""
+    """A rule as a file states it: with its probability, if it has one, and its line."""
 
     rule: Rule
     probability: float | None
@@ -38,5 +42,5 @@ class Statement(NamedTuple):
 
 
 def plain_category(name: str) -> str:
-    """Without its features."""
+    """Return the category's name without its features: `NP[NUM=pl]` gives `NP`."""
     return name.partition("[")[0] or name

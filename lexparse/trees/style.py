@@ -20,6 +20,8 @@ _UD_LABELS = frozenset(
 
 
 class Style(NamedTuple):
+    """How a treebank is annotated, as far as training needs to know."""
+
     trees: str  # one of STYLES
     prague_tags: bool  # positional XPOS, which UD treebanks can have too
     single_root: bool
@@ -27,20 +29,21 @@ class Style(NamedTuple):
 
     @property
     def has_phrases(self) -> bool:
-        """The treebank's own, which cannot be made from its dependencies."""
+        """Whether the treebank has phrase trees of its own, which cannot be made from its dependencies."""
         return self.trees == "penn"
 
     def for_dependencies(self) -> "Style":
-        """The style of a parser that learns no phrases."""
+        """Return this style as a parser sees it that learns no phrases."""
         return Style("other", self.prague_tags, self.single_root) if self.has_phrases else self
 
 
 def is_prague_tag(tag: Tag) -> bool:
+    """Say whether the XPOS is a positional tag of the Prague Dependency Treebank."""
     return _PRAGUE_TAG.fullmatch(tag.xpos) is not None
 
 
 def detect_style(trees: Sequence[Tree], named: str | None = None) -> Style:
-    """The style of `trees`; `named` overrules the guess about their shape."""
+    """Guess a treebank's style from its labels and tags. `named` overrules the guess about the trees' shape."""
     sample = trees[:: max(1, len(trees) // 500)]
     labels = [label for tree in sample for label in tree.labels]
     tops = Counter(tree.places[0] and tree.places[0].top for tree in trees)

@@ -25,7 +25,10 @@ def _switch(default: Any, meaning: str, choices: tuple[str, ...] | None = None) 
 
 @dataclass(frozen=True)
 class Switches:
-    """The defaults are the full model. Rules for Prague tags or trees act only on that style."""
+    """The choices that shape the generative grammar. The defaults are the full model.
+
+    A switch for Prague tags or trees acts only on that style.
+    """
 
     tagset: str = _switch("auto", f"The grammar's tags: {', '.join(TAGSETS)}, positions:1,2,5 or a file.")
     punctuation_tags: bool = _switch(True, "Commas, stops, quotes, brackets and dashes get tags of their own.")
@@ -60,13 +63,15 @@ class Switches:
 
     @property
     def factors_modifiers(self) -> bool:
+        """Whether a modifier is generated in several steps, as complements and tag fields need."""
         return self.complements or self.tag_fields
 
     def recorded(self) -> dict[str, Any]:
-        """For a model file. A switch that came after the first release is named only if it is on."""
+        """Return the switches as a model file stores them. Those of `FUTURE_WORK` are named only if they are on."""
         return {name: value for name, value in asdict(self).items() if value or name not in FUTURE_WORK}
 
     def changed(self, changes: Mapping[str, Any]) -> "Switches":
+        """Return a copy with some switches set. An unknown name or value is an error."""
         known = {switch.name: switch for switch in fields(self)}
         for name, value in changes.items():
             if name not in known:
@@ -78,7 +83,7 @@ class Switches:
 
 
 def idle_switches(switches: Switches, style: Style) -> dict[str, str]:
-    """The switches that change nothing for a treebank of this style, each with the reason."""
+    """Name the switches that change nothing for a treebank of this style, each with the reason."""
     if style.has_phrases:
         return dict.fromkeys(TREE_SWITCHES, "on bracketed trees, which keep their own phrases")
     idle = {"base_nps": "on dependency trees: it is for bracketed ones"}

@@ -24,7 +24,7 @@ def is_relative_pronoun(tag: Tag) -> bool:
 
 
 def main_class(tag: Tag, style: Style, switches: Switches) -> str:
-    """The part of speech that a word's phrases are named after."""
+    """Return the part of speech that a word's phrases are named after."""
     if style.prague_tags:
         return "W" if switches.wh_tags and is_relative_pronoun(tag) else tag.xpos[0]
     return tag.xpos if tag.upos == EMPTY else tag.upos
@@ -58,6 +58,7 @@ class _Conversion:
         self.is_leaf = [True] * len(self.tags)
 
     def project(self, head: int, dependents: list[int]) -> list[_Phrase]:
+        """Build the phrases that a word heads, from the lowest up. Its dependents must have theirs already."""
         self.is_leaf[head] = False
         left = [word for word in dependents if word < head]
         phrase = _Phrase("", left, dependents[len(left) :])
@@ -91,6 +92,7 @@ class _Conversion:
         return self.form_classes[word] == form_class and self.is_leaf[word]
 
     def coordinates(self, head: int) -> bool:
+        """Say whether a word heads a coordination, as conjunctions and commas do in Prague trees."""
         if self.form_classes[head] >= FormClass.SYMBOL:
             return self.switches.punctuation_coordination
         if self.style.prague_tags:
@@ -98,6 +100,8 @@ class _Conversion:
         return self.labels[head].startswith(("Coord", "Apos"))
 
     def name_after_conjuncts(self, head: int, phrase: _Phrase) -> None:
+        """Give a coordinator the part of speech of a conjunct, so that two joined nouns make an NP."""
+
         def conjuncts(words: list[int]) -> list[int]:
             return [word for word in words if self.form_classes[word] < FormClass.SYMBOL or not self.is_leaf[word]]
 
@@ -111,6 +115,7 @@ class _Conversion:
             self.classes[head] = first.partition("+")[0] + "+" + last.rpartition("+")[2]
 
     def mark_wh_phrase(self, head: int, phrase: _Phrase) -> None:
+        """Rename a noun or prepositional phrase that holds a relative pronoun to WHNP or WHPP."""
         # A prepositional phrase passes its pronoun on to no noun or preposition above it.
         holds_pronoun = any(self.is_wh[word] and self.classes[word] != "R" for word in phrase.left + phrase.right)
         if phrase.label in _WH_LABELS and holds_pronoun:
@@ -118,6 +123,7 @@ class _Conversion:
             self.is_wh[head] = True
 
     def mark_relative_clause(self, head: int, spine: list[_Phrase]) -> None:
+        """Give the opening of a relative clause a level of its own, and rename the clause."""
         left = spine[-1].left
         opener = next((place for place, word in enumerate(left, 1) if self.is_wh[word]), 0)
         if opener:
@@ -135,6 +141,7 @@ class _Conversion:
             _split(spine, "SB", 2, 0)
 
     def enclose(self, spine: list[_Phrase], opening: FormClass, closing: FormClass, suffix: str) -> None:
+        """Give a pair of brackets or quotes around the head a level of their own."""
         top = spine[-1]
         opens = [place for place, word in enumerate(top.left) if self.is_mark(word, opening)]
         closes = [place for place, word in enumerate(top.right) if self.is_mark(word, closing)]
@@ -142,12 +149,14 @@ class _Conversion:
             _split(spine, top.label + suffix, opens[-1] + 1, len(top.right) - closes[0])
 
     def binarize(self, spine: list[_Phrase]) -> None:
+        """Split a phrase so that each level adds one dependent, as far as the spine has room."""
         while len(spine[-1].left) + len(spine[-1].right) > 1 and len(spine) < MAX_SPINE - _MOST_ADDED_LEVELS:
             top = spine[-1]
             keep_left = bool(top.left) and (self.switches.binary == "left" or not top.right)
             _split(spine, top.label, len(top.left) - keep_left, len(top.right) - (not keep_left))
 
     def chain(self, spine: list[_Phrase]) -> None:
+        """Split a long coordination at its commas, so that each level adds one conjunct."""
         while len(spine) < MAX_SPINE - _MOST_ADDED_LEVELS:
             left = spine[-1].left
             commas = [place for place in range(1, len(left) - 1) if self.is_mark(left[place], FormClass.COMMA)]
@@ -157,7 +166,10 @@ class _Conversion:
 
 
 def _own_phrases(tree: Tree, switches: Switches) -> Phrases:
-    """With base NPs as in Collins (1999): each is under an NP, which is added where no modifier needs one."""
+    """Return the treebank's own phrases of a tree, with base NPs marked as in Collins (1999).
+
+    Each base NP stands under an NP, which is added where no modifier needs one.
+    """
     spines, levels = [place.spine for place in tree.places if place], [place.level for place in tree.places if place]
     for head, dependents in enumerate(children_of(tree.heads)[1:] if switches.base_nps else ()):
         spine = spines[head]
@@ -175,7 +187,7 @@ def _own_phrases(tree: Tree, switches: Switches) -> Phrases:
 
 
 def to_phrases(tree: Tree, style: Style, switches: Switches) -> Phrases:
-    """The phrase tree of a projective dependency tree."""
+    """Convert a projective dependency tree to a flat phrase tree."""
     if style.has_phrases:
         return _own_phrases(tree, switches)
     conversion = _Conversion(tree, style, switches)
@@ -193,6 +205,6 @@ def to_phrases(tree: Tree, style: Style, switches: Switches) -> Phrases:
 
 
 def to_nested(tree: Tree, style: Style, switches: Switches, crossing: str) -> Node:
-    """The phrase tree of any dependency tree, after its arcs are uncrossed by the method `crossing`."""
+    """Convert any dependency tree to nested phrases, after uncrossing its arcs by the method `crossing`."""
     tree = uncrossed(tree, crossing)
     return nest(to_phrases(tree, style, switches), tree.forms, [tag.finest for tag in tree.tags])

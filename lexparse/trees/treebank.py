@@ -13,6 +13,8 @@ from lexparse.trees.projectivity import lifted, projective_order, word_in_cycle
 
 
 class Tag(NamedTuple):
+    """A word's three tag columns."""
+
     upos: str
     xpos: str
     feats: str
@@ -35,13 +37,13 @@ class Tree(NamedTuple):
 
 
 def tags_of(batch: Batch) -> tuple[np.ndarray, list[Tag]]:
-    """An id for each word, and the distinct tags that the ids stand for."""
+    """Number a batch's tags. Returns an id for each word, and the distinct tags that the ids stand for."""
     ids, strings = batch.interned(Column.UPOS, Column.FEATS)
     return ids, [Tag(*string.split("\t")) for string in strings]
 
 
 def heads_of(batch: Batch) -> np.ndarray:
-    """The HEAD column, checked to name words of the same sentence."""
+    """Return the HEAD column as numbers, checked to name words of the same sentence."""
     ids, strings = batch.interned(Column.HEAD)
     numbers = [int(text) if text.isascii() and text.isdigit() and len(text) < 10 else -1 for text in strings]
     heads = np.array(numbers, np.int32)[ids]
@@ -56,7 +58,7 @@ def heads_of(batch: Batch) -> np.ndarray:
 
 
 def checked_heads(batch: Batch) -> np.ndarray:
-    """The HEAD column, checked to make trees, without an object for any word."""
+    """Return the HEAD column as numbers, checked to have no cycle. It makes no Python object for any word."""
     heads = heads_of(batch)
     # Each round doubles how far up a word has climbed. The added last entry, which -1 names, is the root.
     above = np.append(head_indices(heads, batch.offsets), -1)
@@ -68,10 +70,12 @@ def checked_heads(batch: Batch) -> np.ndarray:
 
 
 def lacks_words(batch: Batch) -> bool:
+    """Say whether most word forms are `_`, as in a treebank that is distributed without its text."""
     return 2 * int(batch.is_empty(Column.FORM).sum()) > batch.word_count
 
 
 def trees_of(batch: Batch) -> list[Tree]:
+    """Convert a batch to a `Tree` for each sentence. A missing head or a cycle is an error that names its line."""
     tag_ids, distinct_tags = tags_of(batch)
     columns = Tree(
         batch.column(Column.FORM),
@@ -108,17 +112,17 @@ class Corpus:
 
 
 def head_indices(heads: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Each word's head as an index into the flat arrays, -1 for the root."""
+    """Convert heads from positions in their sentences to indices among all words, with -1 for the root."""
     return np.where(heads > 0, np.repeat(offsets[:-1], np.diff(offsets)) + heads - 1, -1)
 
 
 def main_root(heads: np.ndarray) -> int:
-    """For tools that know only one root: the index of the one with the most dependents, or the first of those."""
+    """Choose one of several roots: the index of that with the most dependents, or the first of those."""
     return int(np.argmax((heads == 0) * (1 + np.bincount(heads, minlength=len(heads) + 1)[1:])))
 
 
 def uncrossed(tree: Tree, method: str) -> Tree:
-    """A projective tree: crossing arcs are lifted, or with the method `reorder` their words are moved."""
+    """Make a tree projective: by lifting its crossing arcs, or with the method `reorder` by moving their words."""
     if method == "lift":
         return tree._replace(heads=lifted(tree.heads))
     order = projective_order(tree.heads)

@@ -22,7 +22,7 @@ def _built_in(name: str) -> HeadRules:
 
 
 def usual_rules(trees: Bracketing) -> HeadRules:
-    """For trees whose user named no method: their own marks, else a table for their language."""
+    """Choose head rules when the user named none: the trees' own head marks, or else a table for their language."""
     marked = np.array([label.endswith(HEAD_MARK) for label in trees.labels], bool)[trees.label_ids]
     # Each phrase has a marked child then, though a top need not.
     if marked.any() and marked.sum() >= np.count_nonzero((trees.nodes["parent"] >= 0) & (trees.nodes["is_word"] == 0)):
@@ -31,7 +31,10 @@ def usual_rules(trees: Bracketing) -> HeadRules:
 
 
 class Dependencies:
-    """Arrays over the words. A head is an index among them, or -1 for the root."""
+    """The dependencies of a chunk of phrase trees, as arrays over all its words.
+
+    `heads` has indices among those words, with -1 for the root, and `labels` has indices into `label_names`.
+    """
 
     def __init__(self, trees: Bracketing, rules: HeadRules | None) -> None:
         self._trees, nodes = trees, trees.nodes
@@ -49,7 +52,7 @@ class Dependencies:
         self.labels = np.where(self.heads >= 0, arc_labels[self._highest], 0).astype(np.int32)
 
     def _analyse(self, rules: HeadRules) -> tuple[np.ndarray, np.ndarray]:
-        """For each node its head child, itself if it has none, and the label of its arc."""
+        """Find each node's head child (itself if it has none), and the label of the arc to each node."""
         trees, nodes = self._trees, self._trees.nodes
         symbols = (2 * trees.label_ids + nodes["is_word"]).astype(np.int32)
         labels = [split_label(text, is_word) for text in trees.labels for is_word in (False, True)]
@@ -80,7 +83,7 @@ class Dependencies:
         return head_children, arc_labels
 
     def make_coordination_transparent(self) -> None:
-        """Each conjunct takes the head and label of its coordination. The conjunction keeps that head too."""
+        """Give each conjunct the head and label of its coordination. The conjunction keeps that head too."""
         conjuncts = np.flatnonzero(self.labels == self.label_names.index(CONJUNCT_LABEL))
         coordinators = self.heads[conjuncts]
         for word in conjuncts[np.argsort(self._highest[conjuncts])].tolist():
@@ -91,16 +94,17 @@ class Dependencies:
         self.labels[coordinators[is_conjunction]] = self.label_names.index(CONJUNCTION_LABEL)
 
     def positions(self) -> np.ndarray:
-        """The heads as CoNLL numbers them."""
+        """Return the heads as CoNLL numbers them: from 1 in each sentence, with 0 for the root."""
         offsets = self._trees.offsets
         return np.where(self.heads >= 0, self.heads + 1 - np.repeat(offsets[:-1], np.diff(offsets)), 0).astype(np.int32)
 
     def nested(self) -> list[Node]:
+        """Build each tree as nested nodes, with the head children marked."""
         parents = self._trees.nodes["parent"]
         return self._trees.nested(((parents >= 0) & (self._head_children[parents] == np.arange(len(parents)))).tolist())
 
     def places(self) -> list[Place]:
-        """A top bracket is left out, or is SPLICED if it has several children."""
+        """Find each word's spine and level. A top bracket is left out, or is SPLICED if it has several children."""
         trees = self._trees
         categories = [split_label(text, False).category for text in trees.labels]
         parents, words = trees.nodes["parent"].tolist(), self._head_words.tolist()

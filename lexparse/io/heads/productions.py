@@ -1,4 +1,7 @@
-"""What one production says about dependencies. A treebank repeats few productions, so each is worked out once."""
+"""Choosing the head child of one phrase, and the labels of its children's arcs.
+
+A treebank repeats few productions (a category with those of its children), so each is worked out once.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -22,6 +25,8 @@ _MODIFIER_LABELS = {
 
 
 class Production(NamedTuple):
+    """The place of a phrase's head child, and a dependency label for each child."""
+
     head: int  # -1 if marks were asked for and there is not exactly one
     labels: list[str]  # of each child's arc
 
@@ -39,7 +44,10 @@ def _arc_label(parent: str, head: Label, child: Label) -> str:
 
 
 class HeadRules:
-    """`method` is `structural`, `marked`, a built-in table's name or a table's file."""
+    """One way to find heads: `structural`, `marked`, a built-in table's name or a table's file.
+
+    Its `analyse` takes a phrase's category and its children's labels, and returns a `Production`.
+    """
 
     def __init__(self, method: FilePath) -> None:
         self._method = method

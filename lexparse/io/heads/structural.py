@@ -40,11 +40,12 @@ _MODIFIERS = ("RB", "RBR", "RBS", "UH", "AD", "DT", "PDT", "CC")
 
 
 def _content(children: Sequence[Label]) -> list[int]:
+    """List the places of the children that are not punctuation."""
     return [place for place, child in enumerate(children) if child.category not in _MARKS]
 
 
 def apposition(parent: str, children: Sequence[Label]) -> list[int]:
-    """The places of a noun and the one that names it again, with a comma or a dash between them; or none.
+    """Find a noun and the one that names it again, with a comma or a dash between them. Returns their places or [].
 
     Three or more are a list. The Chinese Treebank has one tag for all marks, and calls its appositions NP-APP.
     """
@@ -62,7 +63,7 @@ def apposition(parent: str, children: Sequence[Label]) -> list[int]:
 
 
 def conjuncts(parent: str, children: Sequence[Label]) -> list[int]:
-    """The places of the conjuncts; none if this is no coordination."""
+    """List the places of a phrase's conjuncts, or none if it is no coordination."""
     content = _content(children)
     members = [place for place in content if children[place].category not in CONJUNCTIONS]
     if len(members) < 2 or apposition(parent, children):
@@ -86,6 +87,7 @@ def conjuncts(parent: str, children: Sequence[Label]) -> list[int]:
 
 
 def structural_head(parent: str, children: Sequence[Label]) -> int:
+    """Return the place of a phrase's head child."""
     content = _content(children) or list(range(len(children)))
     if parent in COMPOUND_VERBS and (verbs := [place for place in content if children[place].category in _VERBS]):
         return verbs[-1 if parent in _HEAD_FINAL else 0]

@@ -24,6 +24,7 @@ HeadFinder = Callable[[str, Sequence[str]], int]  # from a phrase's label and it
 
 
 def read_head_table(path: FilePath) -> dict[str, list[Search]]:
+    """Read a head table's file into the searches for each category."""
     table: dict[str, list[Search]] = {}
     for number, line in numbered_lines(path):
         category, *rest = line.split(None, 1)
@@ -39,6 +40,7 @@ def read_head_table(path: FilePath) -> dict[str, list[Search]]:
 
 
 def _search(searches: Sequence[Search], labels: Sequence[str]) -> int:
+    """Return the place of the child that the first successful search finds."""
     places = range(len(labels))
     for from_right, wanted in (*searches, (searches[-1][0], frozenset())):
         order = places[::-1] if from_right else places
@@ -51,7 +53,7 @@ def _search(searches: Sequence[Search], labels: Sequence[str]) -> int:
 
 
 def head_finder(table: FilePath) -> HeadFinder:
-    """For a built-in table's name, or a file."""
+    """Make the function that finds a phrase's head child, from a built-in table's name or a table's file."""
     if table not in BUILT_IN and not Path(table).exists():
         raise LexparseError(f"{table}: no such head table; the built-in ones are {', '.join(BUILT_IN)}")
     searches = read_head_table(Path(__file__).with_name(f"{table}.txt") if table in BUILT_IN else table)

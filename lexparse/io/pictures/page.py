@@ -27,6 +27,7 @@ _POINTING = "Point at a word, or tab to it, to see its rival governors."
 
 
 def html_page(scenes: Iterable[Scene]) -> Iterator[str]:
+    """Yield the parts of a page with a numbered figure for each scene."""
     yield _HEAD
     for number, scene in enumerate(scenes, 1):
         if number == 1 and isinstance(scene, Arcs) and scene.probabilities[0] is not None:

@@ -28,7 +28,7 @@ class Arcs(NamedTuple):
     alternatives: Sequence[Sequence[Governor]] = ()
 
     def levels(self) -> list[int]:
-        """Each arc lies above the shorter ones that it overlaps, and the root's above all."""
+        """Give each word's arc a height: above the shorter arcs that it overlaps, and the root's above all."""
         heights, levels = [0] * len(self.heads), [0] * len(self.heads)
         spans = [(min(word, head - 1), max(word, head - 1), word) for word, head in enumerate(self.heads) if head]
         for left, right, word in sorted(spans, key=lambda span: span[1] - span[0]):
@@ -42,10 +42,12 @@ Scene = Arcs | Node
 
 
 def shown(text: str) -> str:
+    """Replace control characters by their escapes, so that a word cannot break the picture or steer a terminal."""
     return _UNSHOWABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def dependency_scenes(batch: Batch) -> list[Arcs]:
+    """Make a scene of each tree in a batch, with the probabilities that its MISC column has."""
     probabilities = [None if math.isnan(value) else value for value in head_probabilities_of(batch).tolist()]
     scenes = []
     for tree, (start, end) in zip(trees_of(batch), pairwise(batch.offsets.tolist()), strict=True):
@@ -55,7 +57,7 @@ def dependency_scenes(batch: Batch) -> list[Arcs]:
 
 
 def children_of(node: Node) -> list[Node]:
-    """A tagged word has its word as a child, which is a node without a label."""
+    """List the nodes drawn below a node. Below a tag is its word, as a node without a label."""
     return [Node("", form=node.form)] if node.label and node.form is not None else node.children
 
 

@@ -24,7 +24,7 @@ class _Drawing(NamedTuple):
 
 
 def _width(text: str, size: int) -> float:
-    """No less than in the usual sans-serif fonts."""
+    """Estimate a text's width in pixels, erring on the wide side for the usual sans-serif fonts."""
     ems = (
         1.05 if letter in "mwMW@%—…" or wcswidth(letter) > 1 else 0.8 if letter.isupper() else 0.63
         for letter in shown(text)
@@ -41,7 +41,7 @@ def _caption(label: str, probability: float | None) -> str:
 
 
 def _centres(arcs: Arcs, captions: Sequence[str]) -> tuple[list[float], list[float]]:
-    """Of the words, and their widths. Neighbours leave room for the caption of an arc that ends between them."""
+    """Place the words. Returns their centres and widths, with room for the captions of the arcs between them."""
     widths = [max(_width(word, _WORD), _width(tag, _SMALL)) for word, tag in zip(arcs.words, arcs.tags, strict=True)]
     gaps = [(left + right) / 2 + 12 for left, right in zip([_MARGIN, *widths], widths, strict=False)]
     for word, (head, caption) in enumerate(zip(arcs.heads, captions, strict=True)):
@@ -51,7 +51,7 @@ def _centres(arcs: Arcs, captions: Sequence[str]) -> tuple[list[float], list[flo
 
 
 def _arc(start: float | None, end: float, top: float, base: float, caption: str, probability: float | None) -> str:
-    """The caption stands at the dependent's end, where it is in view with its word."""
+    """Draw one arc, or with no `start` the root's. Its caption is at the dependent's end, in view with its word."""
     is_sure, is_likely = (probability is None or probability >= least for least in (SURE, LIKELY))
     colour, dashes = (INK, "none") if is_sure else (AMBER, "6 3") if is_likely else (RED, "2 3")
     if start is None:
@@ -74,7 +74,7 @@ def _alternative_line(alternative: Governor, words: Sequence[str]) -> str:
 
 
 def _alternatives(arcs: Arcs, word: int, centres: Sequence[float], base: float) -> tuple[str, float]:
-    """Curves below the words and a list below those; also how far to the right that reaches."""
+    """Draw a word's likely governors as hidden curves and a list. Also returns how far to the right they reach."""
     parts, lines, x = (
         [],
         [_alternative_line(alternative, arcs.words) for alternative in arcs.alternatives[word]],
@@ -95,6 +95,7 @@ def _alternatives(arcs: Arcs, word: int, centres: Sequence[float], base: float) 
 
 
 def _dependencies(arcs: Arcs) -> _Drawing:
+    """Draw a dependency tree, with its arcs above the words."""
     captions, levels = list(map(_caption, arcs.labels, arcs.probabilities)), arcs.levels()
     (centres, widths), base = _centres(arcs, captions), _MARGIN + 12 + max(levels) * _LEVEL
     right, parts = centres[-1] + max(widths[-1], _width(captions[-1], _SMALL)) / 2, []
@@ -113,7 +114,7 @@ def _dependencies(arcs: Arcs) -> _Drawing:
 
 
 def _phrases(top: Node) -> _Drawing:
-    """Each subtree has a strip of its own, and the words share the lowest row."""
+    """Draw a phrase tree. Each subtree has a vertical strip of its own, and the words share the lowest row."""
     nodes, below = [top], []
     for node in nodes:
         children = children_of(node)
@@ -140,7 +141,7 @@ def _phrases(top: Node) -> _Drawing:
 
 
 def svg_document(scenes: Iterable[Scene]) -> str:
-    """One below the other."""
+    """Draw scenes one below the other, as one SVG document."""
     groups, width, height = [], 1.0, 1.0
     for scene in scenes:
         drawing = _dependencies(scene) if isinstance(scene, Arcs) else _phrases(scene)

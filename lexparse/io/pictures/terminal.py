@@ -12,6 +12,7 @@ _BOXES = " ╵╷│╴╯╮┤╶╰╭├─┴┬┼"  # by the sum of their
 
 
 def _arrows(arcs: Arcs) -> list[str]:
+    """Draw the arcs that stand to the left of the words, as a string for each word's line."""
     levels = arcs.levels()
     width = 2 * max(levels)
     grid = [[0] * width for _ in levels]
@@ -65,4 +66,5 @@ def _phrase_lines(top: Node) -> Iterator[str]:
 
 
 def terminal_picture(scene: Scene) -> str:
+    """Draw a scene as lines of text."""
     return "".join(f"{line}\n" for line in (_arc_lines(scene) if isinstance(scene, Arcs) else _phrase_lines(scene)))

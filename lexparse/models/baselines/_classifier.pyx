@@ -42,7 +42,7 @@ cdef class Classifier:
         self.rows.resize(features.most_rows() + 1)
 
     def run(self):
-        """Each word's class, and its lead over the second best."""
+        """Classify all words. Returns each one's class, and its lead over the second best."""
         cdef int sentence
         self.learns = False
         with nogil:

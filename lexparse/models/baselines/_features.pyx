@@ -39,7 +39,7 @@ cdef class Features:
         self.positions.resize(self.places.shape[0])
 
     cdef void load(self, int first, int length, float dropout) noexcept nogil:
-        """Turn to a sentence. In training, each template sits it out with the probability `dropout`."""
+        """Load one sentence's attributes. In training, each template is left out with the probability `dropout`."""
         cdef int word, nowhere = length + 1, verb = nowhere, template
         self.length = length
         self.table.assign((length + 2) * self.width, 0)
@@ -137,7 +137,7 @@ cdef class Features:
         return count
 
     def rows(self, int first, int length, heads, bases):
-        """The rows for a sentence with the arcs `heads` (None for none yet), measured between the first two bases."""
+        """List the features' rows at the positions `bases`, for tests. In `heads`, None is a word not yet attached."""
         cdef vector[Node] nodes = vector[Node](length + 2)
         cdef vector[uint32_t] rows = vector[uint32_t](self.most_rows() + 1)
         self.load(first, length, 0)

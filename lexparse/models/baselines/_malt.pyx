@@ -82,7 +82,7 @@ cdef class TransitionParser:
         return state.top > 1
 
     cdef inline int apply(self, State* state, Node* nodes, int transition) noexcept nogil:
-        """Returns the word that got its head, or 0."""
+        """Apply a transition to a configuration. Returns the word that got its head, or 0."""
         if transition == WAIT:
             return 0
         if transition == SHIFT:
@@ -123,7 +123,7 @@ cdef class TransitionParser:
         memcpy(scores, sums, sizeof(sums))
 
     cdef void offer(self, Move move) noexcept nogil:
-        """Keeps the best moves, best first."""
+        """Add a move to `moves` if it is among the best, which are kept in order."""
         cdef int place = self.moves.size()
         if place < self.width:
             self.moves.push_back(move)
@@ -135,7 +135,7 @@ cdef class TransitionParser:
             self.moves[place] = move
 
     cdef bint advance(self, int right) noexcept nogil:
-        """One step for all of the beam, where the oracle's is `right`. False if all had finished."""
+        """Take the beam one transition on, where the oracle's is `right`. Returns False if all had finished."""
         cdef int size = self.length + 2, source, transition, other
         cdef bint is_busy = False
         cdef float[4] scores
@@ -185,7 +185,10 @@ cdef class TransitionParser:
         transitions.insert(transitions.end(), backwards.rbegin(), backwards.rend())
 
     def run(self):
-        """The heads; [word, 2]: each one's share of the beam, and how clearly its transition won; all transitions."""
+        """Parse all sentences. Returns the heads, their confidences, and the transitions that were taken.
+
+        A word has two confidences: its head's share of the beam, and how clearly its transition won.
+        """
         count = self.offsets[self.offsets.shape[0] - 1]
         result = np.empty(count, np.int32), np.zeros((count, 2), np.float32)
         cdef int32_t[::1] heads = result[0]
@@ -218,7 +221,7 @@ cdef class TransitionParser:
             step = self.steps[step].before
 
     def learn(self, const int32_t[::1] sentences, answers, float dropout):
-        """`answers` has the oracle's transitions for all sentences, and where each sentence's begin."""
+        """Train on some sentences. `answers` has the oracle's transitions for all, and where each sentence's begin."""
         cdef const uint8_t[::1] transitions = answers[0]
         cdef const int32_t[::1] starts = answers[1]
         cdef int i, sentence

@@ -38,7 +38,7 @@ cdef class GraphParser:
         return self.features.extract(self.nodes.data(), self.rows.data())
 
     cdef int score(self, int sentence, float dropout) noexcept nogil:
-        """Fills `scores`, and returns its side."""
+        """Score every arc of a sentence into the square matrix `scores`. Returns its number of rows."""
         cdef int size = self.offsets[sentence + 1] - self.offsets[sentence] + 1, word, head, i
         cdef const float* weights = self.features.model.weights
         cdef float total
@@ -55,7 +55,10 @@ cdef class GraphParser:
         return size
 
     def run(self):
-        """The heads, and [word, 2]: the share of each among its word's arcs, at two temperatures; no transitions."""
+        """Parse all sentences. Returns the heads, their confidences, and empty bytes in place of Malt's transitions.
+
+        A word has two confidences: its head's share among its arcs, at two temperatures.
+        """
         count = self.offsets[self.offsets.shape[0] - 1]
         result = np.empty(count, np.int32), np.empty((count, 2), np.float32)
         cdef int32_t[::1] heads = result[0]

@@ -15,6 +15,8 @@ from lexparse.trees._spelling import FormClass
 
 
 class Words(NamedTuple):
+    """The words of a batch as the baselines see them: their spellings and tags, in flat arrays."""
+
     offsets: np.ndarray
     keys: np.ndarray  # [word, Part]
     form_classes: np.ndarray
@@ -23,21 +25,25 @@ class Words(NamedTuple):
 
     @property
     def sentences(self) -> np.ndarray:
+        """The index of each sentence."""
         return np.arange(len(self.offsets) - 1, dtype=np.int32)
 
 
 def string_values(strings: Sequence[str]) -> np.ndarray:
-    """Never 0, which is the root's value."""
+    """Hash strings to attribute values. None is 0, which is the root's value."""
     return np.array([1 + zlib.crc32(string.encode()) for string in strings], np.uint64)
 
 
 class Attributes:
+    """Looks up the attributes that templates name, such as `suffix3` or `case`, for a model's tags."""
+
     def __init__(self, inventory: Inventory, tagset: Tagset) -> None:
         self.inventory, self._tagset = inventory, tagset
         self._reduced = np.maximum(tagset.table(inventory.tags), 0)
         self._of_tags: dict[str, np.ndarray] = {}
 
     def of_tags(self, name: str, tags: np.ndarray, form_classes: np.ndarray | int = FormClass.LOWER) -> np.ndarray:
+        """Return the value of one attribute for each of these full tags."""
         if name in ("tag", "pos"):
             reduced = self._reduced[tags, form_classes]
             return reduced if name == "tag" else self._tagset.main_classes[reduced]
@@ -46,7 +52,7 @@ class Attributes:
         return self._of_tags[name][tags]
 
     def table(self, words: Words, names: Sequence[str]) -> np.ndarray:
-        """[word, attribute]"""
+        """Return the values of the named attributes for each word, shaped [word, attribute]."""
         table = np.zeros((len(words.form_classes), len(names)), np.uint64)
         for column, name in enumerate(names):
             if name in SPELLING:
@@ -60,7 +66,7 @@ class Attributes:
         return table
 
     def classes(self, words: Words) -> np.ndarray:
-        """Each word's part of speech, the rare ones as one, with IS_VERB and IS_COMMA."""
+        """Return a byte for each word: its part of speech, with rare ones merged, and the bits IS_VERB and IS_COMMA."""
         reduced = self._reduced[words.tags, words.form_classes]
         main = np.minimum(self._tagset.main_classes[reduced], IS_VERB - 2)
         return (

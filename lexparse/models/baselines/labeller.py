@@ -18,6 +18,8 @@ _REATTACHED = "dep"  # claims nothing
 
 
 class Labeller:
+    """Chooses the dependency label of each arc of a tree, from the root down."""
+
     def __init__(self, section: Section, weights: Weights) -> None:
         names = section.strings("labels")
         # The labels of roots, then those of other words.
@@ -30,6 +32,7 @@ class Labeller:
         self._weights = weights
 
     def classifier(self, words: Words, heads: np.ndarray) -> Classifier:
+        """Set up the kernel that labels these words' arcs, or learns from them."""
         spans = np.array([(0, self._split), (self._split, len(self._pool))], np.int32)[np.minimum(heads, 1)]
         features = self._weights.features(words)
         return Classifier(features, words.offsets, self._classes, self._outcomes, self._pool, spans, heads)
@@ -43,6 +46,7 @@ def train_labeller(
     attributes: Attributes,
     schedule: Schedule,
 ) -> Section:
+    """Train a labeller on the gold trees of the `sentences` with those indices."""
     heads, labels = corpus.heads, corpus.words.labels
     # A treebank of one-word sentences says nothing about other arcs.
     ids = {name: index for index, (name, _) in enumerate(Counter([*labels, _REATTACHED]).most_common())}

@@ -26,6 +26,8 @@ _STACKING_FOLDS = 3
 
 
 class Design(NamedTuple):
+    """The options that say which parser is trained. The model file keeps them."""
+
     algorithm: str
     single_root: bool
     projective: bool = False
@@ -41,6 +43,8 @@ class Design(NamedTuple):
 
 
 class Trees(NamedTuple):
+    """What a parser finds for a batch, as arrays over its words."""
+
     heads: np.ndarray
     shares: np.ndarray  # [word, 2]: two estimates of how sure its head is
     labels: np.ndarray
@@ -53,10 +57,13 @@ def _kernel(design: Design, weights: Weights, words: Words) -> GraphParser | Tra
 
 
 def _beside(words: Words, heads: np.ndarray, labels: np.ndarray) -> Words:
+    """Add another parser's heads and labels to the words' attributes, for stacking."""
     return words._replace(more=words.more | {"other_head": heads, "other_label": labels + 1})
 
 
 class LinearParser:
+    """A trained MST or Malt parser with its labeller, and the parser that it is stacked on, if any."""
+
     def __init__(self, section: Section, attributes: Attributes) -> None:
         self.design = Design(**section.values["design"])
         require(self.design.beam in range(1, WIDEST_BEAM + 1) and self.design.algorithm in SCHEDULES, "unknown design")
@@ -74,11 +81,14 @@ class LinearParser:
 
 
 class Trainer(NamedTuple):
+    """Trains MST or Malt parsers on one corpus."""
+
     corpus: Corpus
     templates: Mapping[str, Sequence[str]]
     attributes: Attributes
 
     def train(self, design: Design, words: Words, sentences: np.ndarray, schedule: Schedule) -> Section:
+        """Train a parser and its labeller on the `sentences` with those indices, for `LinearParser` to load."""
         parts, report = {}, schedule.report
         if design.stack:
             other = SCHEDULES[design.stack]._replace(seed=schedule.seed, report=lambda share: report(0.7 * share))
@@ -102,6 +112,7 @@ class Trainer(NamedTuple):
         return Section(arcs.values | {"design": design._asdict()}, arcs.arrays, parts)
 
     def _answers(self, design: Design) -> np.ndarray | tuple[np.ndarray, np.ndarray]:
+        """Return what the kernel learns from: the gold heads for MST, and the oracle's transitions for Malt."""
         trees = [lifted(tree.heads) if design.projective else tree.heads for tree in self.corpus.trees]
         if design.algorithm == "mst":
             return np.concatenate(trees, dtype=np.int32)
@@ -109,7 +120,7 @@ class Trainer(NamedTuple):
         return np.concatenate(sequences).astype(np.uint8), offsets_of([len(sequence) for sequence in sequences])
 
     def _stacked(self, design: Design, words: Words, schedule: Schedule) -> tuple[Section, Words]:
-        """The other parser, and the words with its trees, each from a copy that has not seen the sentence."""
+        """Train the parser to stack on. Also returns the words with its trees, jackknifed as the tags are."""
         step = schedule._replace(report=lambda share: schedule.report(share / (_STACKING_FOLDS + 1)))
         heads, labels = np.zeros((2, len(words.tags)), np.int32)
 

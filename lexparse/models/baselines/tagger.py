@@ -30,7 +30,7 @@ def _parts(tag: Tag) -> list[Hashable]:
 
 
 def _estimate_lexicon(words: Words, chosen: np.ndarray) -> Section:
-    """The tags to choose from, by word or by ending, and a first guess."""
+    """Learn from the `chosen` words which tags each frequent word or ending can have, and its likeliest tag."""
     contexts, tags = spelling_contexts(words.keys, words.form_classes)[chosen], words.tags[chosen]
     _, firsts, types, counts = np.unique(contexts[:, 0], return_index=True, return_inverse=True, return_counts=True)
     is_closed = counts[types] >= _CLOSED_COUNT
@@ -47,6 +47,8 @@ def _estimate_lexicon(words: Words, chosen: np.ndarray) -> Section:
 
 
 class Tagger:
+    """Tags a sentence greedily from left to right, among the tags that its lexicon allows each word."""
+
     def __init__(self, lexicon: Section, weights: Weights, attributes: Attributes) -> None:
         count, keys = len(attributes.inventory), lexicon.array("keys", np.uint64, (None,))
         self._rows, self._guesses = KeyMap(keys), load_majorities(lexicon.parts["guesses"], count)
@@ -63,7 +65,7 @@ class Tagger:
         return cls(section.parts["lexicon"], Weights.load("tagger", section, attributes), attributes)
 
     def classifier(self, words: Words, allowed: Sequence[tuple[np.ndarray, Sequence[int]]] = ()) -> Classifier:
-        """`allowed` pairs the indices of some words with the only tags that they may have."""
+        """Set up the kernel that tags these words. `allowed` pairs some words' indices with their only possible tags."""
         contexts = spelling_contexts(words.keys, words.form_classes)
         rows, guesses = self._rows.find_first(contexts), np.maximum(self._guesses.find_first(contexts), 0)
         spans, end = np.stack([self._starts[rows], self._starts[rows + 1]], axis=1), len(self._pool)
@@ -79,6 +81,7 @@ class Tagger:
 def train_tagger(
     words: Words, sentences: np.ndarray, templates: Sequence[str], attributes: Attributes, schedule: Schedule
 ) -> Section:
+    """Train a tagger on the `sentences` with those indices."""
     lexicon = _estimate_lexicon(words, np.repeat(np.isin(words.sentences, sentences), np.diff(words.offsets)))
     weights = Weights.untrained("tagger", templates, attributes, len(words.tags), schedule)
     section = weights.train(Tagger(lexicon, weights, attributes).classifier(words), sentences, words.tags, schedule)
@@ -86,7 +89,7 @@ def train_tagger(
 
 
 def folds_of(words: Words, count: int) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For each fold: the sentences outside it, and whether each word is in it. Neighbours share their fold."""
+    """Split the sentences into runs. Returns for each the sentences outside it, and a mask of the words in it."""
     folds = words.sentences.astype(np.int64) * count // len(words.sentences)
     outside = [words.sentences[folds != fold] for fold in range(count)]
     of_words = np.repeat(folds, np.diff(words.offsets))
@@ -96,7 +99,10 @@ def folds_of(words: Words, count: int) -> list[tuple[np.ndarray, np.ndarray]]:
 def jackknife(
     words: Words, templates: Sequence[str], attributes: Attributes, schedule: Schedule
 ) -> tuple[Section, np.ndarray]:
-    """A tagger of all sentences, and each word's tag from a tagger that has not seen its sentence."""
+    """Train a tagger on all sentences, and tag each word with another tagger that has not seen its sentence.
+
+    A parser that learns from those tags meets the kind of errors that it will meet in new text.
+    """
     step = schedule._replace(report=lambda share: schedule.report(share / (FOLDS + 1)))
     folds, tags = folds_of(words, FOLDS), words.tags.copy()
 

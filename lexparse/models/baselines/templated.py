@@ -16,10 +16,14 @@ _STEP_SENTENCES = 200  # between two looks at Ctrl-C
 
 
 class Learner(Protocol):
+    """A kernel that updates its weights from the right answers for some sentences."""
+
     def learn(self, sentences: np.ndarray, answers: Any, dropout: float) -> None: ...
 
 
 class Schedule(NamedTuple):
+    """The settings for training one linear model."""
+
     epochs: int
     dropout: float  # of whole templates, so that the rare ones do not learn the training set by heart
     most_bits: int  # of the number of weights
@@ -28,6 +32,8 @@ class Schedule(NamedTuple):
 
 
 class Weights:
+    """A linear model's weights, with the compiled templates that give its features."""
+
     def __init__(self, name: str, templates: Sequence[str], linear: Linear, attributes: Attributes) -> None:
         self.program, self._attributes = compile_templates(name, templates), attributes
         self._templates, self._linear = list(templates), linear
@@ -44,11 +50,12 @@ class Weights:
         return cls(name, section.strings("templates"), loaded_weights(section), attributes)
 
     def features(self, words: Words) -> Features:
+        """Set up the kernel that extracts the features of these words."""
         table = self._attributes.table(words, self.program.attributes)
         return Features(self.program, self._linear, table, self._attributes.classes(words))
 
     def train(self, learner: Learner, sentences: np.ndarray, answers: Any, schedule: Schedule) -> Section:
-        """`learner` works on `features` of these weights."""
+        """Run `learner`, which was made from these weights' `features`, over the sentences. Returns the model to store."""
         random = np.random.default_rng(schedule.seed)
         order = np.concatenate([random.permutation(sentences) for _ in range(schedule.epochs)])
         for start in range(0, len(order), _STEP_SENTENCES):

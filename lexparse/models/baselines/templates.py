@@ -46,6 +46,8 @@ SECTIONS = {
 
 
 class Program(NamedTuple):
+    """One section's templates as the arrays that `_features.pyx` runs. Its header has their layout."""
+
     attributes: list[str]  # the columns of the table of words; those that the section predicts come first
     predicted_count: int
     places: np.ndarray
@@ -55,15 +57,18 @@ class Program(NamedTuple):
 
 
 def is_of_tags(attribute: str) -> bool:
+    """Say whether an attribute is read from a word's tags, and not from its spelling or its tree."""
     return _OF_TAGS.fullmatch(attribute) is not None
 
 
 def needs_other(template: str) -> bool:
-    """Does it look at another parser's tree?"""
+    """Say whether a template looks at the tree of a stacked parser."""
     return any(f".{name}" in template for name in _OF_OTHER)
 
 
 class _Compiler:
+    """Checks one section's templates, and numbers the places and atoms (a template's parts) that they use."""
+
     def __init__(self, name: str) -> None:
         self.name, self.section = name, SECTIONS[name]
         self.places: dict[tuple[int, int], int] = {}
@@ -108,6 +113,7 @@ class _Compiler:
 
 
 def compile_templates(section: str, texts: Sequence[str]) -> Program:
+    """Compile the templates of a section, such as `mst`, for the kernel."""
     if not 0 < len(texts) <= MOST_TEMPLATES:
         raise LexparseError(f"[{section}] needs 1 to {MOST_TEMPLATES} templates, and has {len(texts)}")
     compiler = _Compiler(section)
@@ -127,6 +133,7 @@ def compile_templates(section: str, texts: Sequence[str]) -> Program:
 
 
 def _read(path: FilePath) -> dict[str, list[str]]:
+    """Read and check a file of templates. Returns those of each section."""
     sections: dict[str, list[str]] = {}
     name, source = None, source_name(path)
     starts = {}
@@ -154,5 +161,5 @@ def _read(path: FilePath) -> dict[str, list[str]]:
 
 
 def read_templates(path: FilePath | None) -> dict[str, list[str]]:
-    """Each section that a user's file lacks is the default one."""
+    """Return the templates of each section: from a user's file where it has that section, and else the defaults."""
     return _read(DEFAULT_FILE) | ({} if path is None else _read(path))

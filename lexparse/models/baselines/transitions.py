@@ -11,6 +11,8 @@ SHIFT, LARC, RARC, SWAP = list(Transition)
 
 
 class Configuration:
+    """The state of a transition-based parser: its stack, its buffer and the arcs so far. Word 0 is the root."""
+
     def __init__(self, length: int) -> None:
         self.stack, self.buffer = [0], deque(range(1, length + 1))
         self.children: list[list[int]] = [[] for _ in range(length + 1)]
@@ -30,7 +32,7 @@ class Configuration:
 
 
 def _ranks(children: list[list[int]]) -> list[int]:
-    """Each word's place in an order without crossings, where subtrees go by their first words."""
+    """Give each word its place in an order without crossing arcs, in which subtrees go by their first words."""
     firsts, sizes, ranks = list(range(len(children))), [1] * len(children), [0] * len(children)
     order = top_down(children)
     for head in reversed(order):
@@ -45,7 +47,7 @@ def _ranks(children: list[list[int]]) -> list[int]:
 
 
 def _arc(state: Configuration, heads: Sequence[int], children: list[list[int]]) -> Transition | None:
-    """The arc between the top two words, if the tree has it and its dependent is complete."""
+    """Return the transition that joins the top two words, if the tree has that arc and its dependent is complete."""
     if len(state.stack) > 1:
         second, top = state.stack[-2:]
         for transition, head, word in ((LARC, top, second), (RARC, second, top)):
@@ -55,7 +57,7 @@ def _arc(state: Configuration, heads: Sequence[int], children: list[list[int]]) 
 
 
 def _components(heads: Sequence[int], children: list[list[int]]) -> list[int]:
-    """For each word, the top of the largest subtree around it that needs no swap."""
+    """Find, for each word, the top of the largest subtree around it that can be built without a swap."""
     state, tops = Configuration(len(heads)), [0] * len(children)
     while (arc := _arc(state, heads, children)) or state.buffer:
         state.apply(arc or SHIFT)
@@ -68,10 +70,10 @@ def _components(heads: Sequence[int], children: list[list[int]]) -> list[int]:
 
 
 def oracle(heads: Sequence[int], kind: str = "lazy") -> list[Transition]:
-    """The transitions that build a tree.
+    """List the transitions that build a tree.
 
-    The eager oracle swaps as soon as two words are out of order (Nivre 2009). The lazy one first finishes the
-    subtree at hand, and so swaps less (Nivre, Kuhlmann and Hall 2009).
+    The eager oracle swaps as soon as two words are out of order (Nivre 2009). The lazy one first finishes the subtree
+    at hand, and so swaps less (Nivre, Kuhlmann and Hall 2009).
     """
     children, state, transitions = children_of(heads), Configuration(len(heads)), []
     ranks, components = _ranks(children), _components(heads, children) if kind == "lazy" else range(len(children))
@@ -85,7 +87,7 @@ def oracle(heads: Sequence[int], kind: str = "lazy") -> list[Transition]:
 
 
 def _forest(state: Configuration, names: Sequence[str]) -> str:
-    """The subtrees so far, as `head(dependent,dependent)`."""
+    """Write the subtrees that have been built so far, as `head(dependent,dependent)`."""
     parts = []
     pending: list[int | str] = [word for word in (*state.stack, *state.buffer) if state.children[word]]
     pending = [item for word in sorted(pending, reverse=True) for item in (word, ",")][:-1]
@@ -98,9 +100,9 @@ def _forest(state: Configuration, names: Sequence[str]) -> str:
 
 
 def trace(words: Sequence[str], transitions: Iterable[int]) -> Iterator[str]:
-    """The configuration before and after each transition, in the notation of Zeman (2009).
+    """Yield lines that show the configuration before and after each transition, in the notation of Zeman (2009).
 
-    Takes from `transitions` no more than the sentence needs.
+    It takes no more from `transitions` than the sentence needs.
     """
     state, names, remaining = Configuration(len(words)), ["#", *words], iter(transitions)
     while True:

@@ -18,12 +18,16 @@ STRATEGIES = {
 
 
 class Trial(NamedTuple):
+    """One grammar to train and score. Its strategy is a value of `STRATEGIES`."""
+
     switches: Switches
     strategy: tuple[str, str]
     clustering: tuple[str, int] | None = None  # the method and the size, in place of the switches' tagset
 
 
 class Row(NamedTuple):
+    """A line of a table of results."""
+
     name: str
     trial: Trial
     reference: Trial | None  # what its gain is over
@@ -31,7 +35,7 @@ class Row(NamedTuple):
 
 
 def _changes(style: Style, tagset: str) -> list[tuple[str, dict[str, bool | str], float | None]]:
-    """The rows of the report's Table 3 that apply to this style."""
+    """List the rows of the report's Table 3 that apply to this style: name, switches and reported gain."""
     relative = dict.fromkeys(("wh_tags", "wh_phrases", "relative_vp", "sbar", "wh_adverbs"), True)
     changes: list[tuple[bool, str, dict[str, bool | str], float | None]] = [
         (style.trees == "prague", "coordination", {"coordination": "rightmost", "punctuation_coordination": True}, 2.6),
@@ -46,7 +50,7 @@ def _changes(style: Style, tagset: str) -> list[tuple[str, dict[str, bool | str]
 
 
 def plan(style: Style, tagset: str, strategy: tuple[str, str], size: int) -> dict[str, list[Row]]:
-    """`tagset` is the one that suits the treebank, and `size` that of the clustered ones."""
+    """Lay out the three tables. `tagset` is the one that suits the treebank, and `size` that of the clustered ones."""
     baseline = last = Trial(BASELINE, strategy)
     steps = [Row("baseline", baseline, None)]
     for name, change, reported in _changes(style, tagset):

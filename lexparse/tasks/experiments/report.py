@@ -1,9 +1,13 @@
 """The experiments' results as text and as a picture."""
 
 import io
+import json
+import warnings
+from pathlib import Path
 from typing import Any
 
-from lexparse.util.extras import import_extra
+from lexparse.util.extras import MissingExtra, import_extra
+from lexparse.util.files import replacing
 from lexparse.util.tabulation import table
 
 TITLES = {
@@ -14,7 +18,20 @@ TITLES = {
 _REPORTED = "reported gain: Collins et al. (1998), on the Prague Dependency Treebank, not on this treebank"
 
 
+def save_report(results: dict[str, Any], folder: Path) -> None:
+    """Write the results into a folder as experiment.txt, .json and, if Matplotlib is installed, .svg."""
+    contents = {"txt": f"{report_text(results)}\n".encode(), "json": f"{json.dumps(results, indent=2)}\n".encode()}
+    try:
+        contents["svg"] = report_picture(results)
+    except MissingExtra as error:
+        warnings.warn(f"there is no plot, since {error}", stacklevel=1)
+    for suffix, content in contents.items():
+        with replacing(folder / f"experiment.{suffix}") as stream:
+            stream.write(content)
+
+
 def report_text(results: dict[str, Any]) -> str:
+    """Format the results as tables of text."""
     parts = [
         f"Unlabelled attachment on {results['dev_words']} words, after training on {results['train_words']}. "
         f"The tagger has {results['tagger_accuracy']:.1f}% of the tags right.\n"
@@ -29,7 +46,7 @@ def report_text(results: dict[str, Any]) -> str:
 
 
 def report_picture(results: dict[str, Any]) -> bytes:
-    """SVG: each gain with its interval."""
+    """Plot each gain with its interval, as SVG."""
     matplotlib, figures = import_extra("matplotlib", "plot"), import_extra("matplotlib.figure", "plot")
     heights = [len(rows) + 1.5 for rows in results["tables"].values()]
     figure = figures.Figure(figsize=(9, 0.27 * sum(heights) + 1), layout="constrained")

@@ -1,4 +1,4 @@
-"""All experiments, on all cores."""
+"""Running all the experiments, in a process for each core."""
 
 import multiprocessing
 import signal
@@ -35,6 +35,7 @@ def _retagged(corpus: Corpus, tags: np.ndarray, inventory: Sequence[Tag]) -> lis
 
 
 def _machine_tags(train: Corpus, dev: Corpus, style: Style, switches: Switches) -> tuple[list[Tree], list[Tree]]:
+    """Return both sets of trees with a tagger's tags. Those of the training trees are jackknifed."""
     model, tagging, words = estimate_tagging(train, style, switches, read_templates(None)["tagger"], 0, lambda _: None)
     tagger = Tagger.load(model.parts["tagger"], tagging.attributes)
     dev_tags = tagger.classifier(Words(dev.offsets, dev.keys, dev.form_classes, np.empty(0), {})).run()[0]
@@ -52,6 +53,7 @@ def _work(trial: Trial) -> tuple[Trial, Outcome]:
 
 
 def _figures(row: Row, outcomes: dict[Trial, Outcome]) -> dict[str, Any]:
+    """Work out a row's score, and its gain over the row's reference with a bootstrap interval."""
     counts, tag_count, fallbacks = outcomes[row.trial]
     uas = float(100 * counts[:, 0].sum() / counts[:, 1].sum())
     figures: dict[str, Any] = {"name": row.name, "tags": tag_count, "uas": uas}
@@ -78,6 +80,7 @@ def run_experiments(
     style: str | None = None,
     processes: int | None = None,
 ) -> dict[str, Any]:
+    """Train on `train` and score on `dev` each grammar of the tables named in `parts`. Returns what `--json` prints."""
     entries = read_dictionary(dictionary) if dictionary else {}
     training, testing = (Corpus(without_overlong(read_trees(paths, heads))) for paths in (train, dev))
     detected = detect_style(training.trees, style).for_dependencies()

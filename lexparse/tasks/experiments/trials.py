@@ -17,6 +17,8 @@ from lexparse.trees.treebank import Corpus, Tree
 
 
 class Material(NamedTuple):
+    """The data and settings that all trials share."""
+
     style: Style
     train: Mapping[str, Sequence[Tree]]  # with `gold` and with `machine` tags
     dev: Mapping[str, Sequence[Tree]]
@@ -25,12 +27,15 @@ class Material(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """How one grammar did on the dev trees."""
+
     counts: np.ndarray  # [sentence, (right heads, words)]
     tag_count: int
     fallbacks: int  # sentences that were too long for the beam, or had no tree in it
 
 
 def run_trial(material: Material, trial: Trial) -> Outcome:
+    """Train a trial's grammar, and parse the dev trees with it under the chart's own beam."""
     (training_tags, use), switches = trial.strategy, trial.switches
     corpus = Corpus(material.train[training_tags])
     if trial.clustering:
