@@ -56,7 +56,7 @@ def given_scenes(
     phrases: bool | None,
     fallback: Callable[[], Pipeline],
 ) -> Iterator[Scene]:
-    """Yield a scene for each tree in files, by default of the file's own kind. `fallback` parses words without trees."""
+    """Yield a scene for each tree in files, by default of their own kind. `fallback` parses words without trees."""
     phrasing = Phrasing()
     for job in batch_jobs(paths, input_format, head_choice(heads), tokenize=lambda *text: fallback().tokenize(*text)):
         batch = job()

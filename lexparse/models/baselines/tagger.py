@@ -65,7 +65,7 @@ class Tagger:
         return cls(section.parts["lexicon"], Weights.load("tagger", section, attributes), attributes)
 
     def classifier(self, words: Words, allowed: Sequence[tuple[np.ndarray, Sequence[int]]] = ()) -> Classifier:
-        """Set up the kernel that tags these words. `allowed` pairs some words' indices with their only possible tags."""
+        """Set up the kernel that tags these words. `allowed` pairs some words' indices with their only tags."""
         contexts = spelling_contexts(words.keys, words.form_classes)
         rows, guesses = self._rows.find_first(contexts), np.maximum(self._guesses.find_first(contexts), 0)
         spans, end = np.stack([self._starts[rows], self._starts[rows + 1]], axis=1), len(self._pool)

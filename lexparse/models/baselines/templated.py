@@ -55,7 +55,7 @@ class Weights:
         return Features(self.program, self._linear, table, self._attributes.classes(words))
 
     def train(self, learner: Learner, sentences: np.ndarray, answers: Any, schedule: Schedule) -> Section:
-        """Run `learner`, which was made from these weights' `features`, over the sentences. Returns the model to store."""
+        """Run `learner`, made from these weights' `features`, over the sentences. Returns the model to store."""
         random = np.random.default_rng(schedule.seed)
         order = np.concatenate([random.permutation(sentences) for _ in range(schedule.epochs)])
         for start in range(0, len(order), _STEP_SENTENCES):
