@@ -17,6 +17,7 @@ from lexparse.io.formats.conll import (
 )
 from lexparse.io.formats.sentence_ids import alternative_comments
 from lexparse.pipeline.parsed_batch import ParsedBatch
+from lexparse.pipeline.sentence_text import Line, lines_of, probability_in, text_of
 from lexparse.trees.batch import Column
 from lexparse.trees.phrases import Node
 from lexparse.trees.projectivity import children_of
@@ -24,11 +25,11 @@ from lexparse.trees.treebank import main_root
 
 if TYPE_CHECKING:
     from lexparse.io.pictures.scene import Scene
+    from lexparse.pipeline.matches import Match, Phrase, Triple
 
 _COMMENTS = re.compile(r"(?:#.*\n)*")
 _TEXT = re.compile(r"^# text = (.*)", re.MULTILINE)
 _RANGE = re.compile(r"^(\d+)(?:-(\d+))?\t.*[\t|]TokenRange=(\d+):(\d+)[^\t\n]*$", re.MULTILINE)
-_WORD_OR_RANGE = re.compile(r"^(\d+)(?:-(\d+))?\t([^\t\n]*)\t.*\t([^\t\n]*)$", re.MULTILINE)
 _OLD_RANKS = re.compile(r"^# nbest_.*\n", re.MULTILINE)
 
 
@@ -89,6 +90,16 @@ class Token:
         return None if probabilities is None or math.isnan(probabilities[self.index]) else probabilities[self.index]
 
     @property
+    def label_probability(self) -> float | None:
+        """How likely its label is to be right if its head is; None unless `confidence` gave one."""
+        return probability_in(self.sentence._kept("_misc")[self.index], "LabelProb")
+
+    @property
+    def tag_probability(self) -> float | None:
+        """How likely its UPOS, XPOS and features are all to be right; None unless `confidence` gave one."""
+        return probability_in(self.sentence._kept("_misc")[self.index], "TagProb")
+
+    @property
     def start(self) -> int | None:
         """The offset of its first character in the raw text; None if the sentence came as words.
 
@@ -133,14 +144,7 @@ class Token:
     @property
     def phrase(self) -> str:
         """The text of its subtree, spaced as in the sentence. Multiword tokens that lie within it stay whole."""
-        words = {token.id for token in self.subtree}
-        parts, last_written, is_joined = [], 0, False
-        for first_id, last_id, form, misc in _WORD_OR_RANGE.findall(self.sentence.to_conllu()):
-            first, last = int(first_id), int(last_id or first_id)
-            if first > last_written and all(word in words for word in range(first, last + 1)):
-                parts.append(form if is_joined and first == last_written + 1 else " " + form)
-                last_written, is_joined = last, "SpaceAfter=No" in misc.split("|")
-        return "".join(parts)[1:]
+        return text_of(self.sentence._kept("_lines"), {token.id for token in self.subtree})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Token):
@@ -292,6 +296,14 @@ class Sentence:
         return self._parsed.column(Column.DEPREL)[self._words]
 
     @property
+    def _misc(self) -> list[str]:
+        return self._parsed.column(Column.MISC)[self._words]
+
+    @property
+    def _lines(self) -> list[Line]:
+        return lines_of(self.to_conllu())
+
+    @property
     def text(self) -> str:
         """As its `# text` comment has it, or else its words with spaces between them."""
         found = _TEXT.search(self.to_conllu())
@@ -304,6 +316,35 @@ class Sentence:
         for first, last, start, end in _RANGE.findall(self.to_conllu()):
             spans += [(int(start), int(end))] * (int(last or first) - int(first) + 1)
         return spans if len(spans) == len(self) else None
+
+    def find(self, request: str) -> list["Match[Sentence, Token]"]:
+        """Find the matches of a request in its tree. They have probabilities if it was parsed with `confidence`.
+
+        Args:
+            request: Its text in Grew's language, or the name of one that comes with lexparse.
+
+        Returns:
+            Each `Match`, in the order of its nodes' words.
+        """
+        from lexparse.pipeline.matches import matches_of
+        from lexparse.pipeline.searching import plan_of, search_sentence
+
+        findings = search_sentence(self._parsed, self._index, plan_of(request))
+        return list(matches_of(findings, [self] * findings.found.count))
+
+    @property
+    def noun_phrases(self) -> list["Phrase[Token]"]:
+        """Its base noun phrases, from left to right, as the request `noun-phrases` finds them in UD's trees."""
+        from lexparse.pipeline.searching import noun_phrases_of
+
+        return noun_phrases_of(self)
+
+    @property
+    def triples(self) -> list["Triple[Token]"]:
+        """Who did what to whom, as the request `triples` finds it in UD's trees."""
+        from lexparse.pipeline.searching import triples_of
+
+        return triples_of(self)
 
     def to_conllu(self) -> str:
         """The sentence as CoNLL-U: its comments, a line for each word, and a blank line."""

@@ -1,0 +1,14 @@
+import numpy as np
+
+def decoded(text: bytes, spans: np.ndarray) -> list[str | None]: ...
+def read_heads(text: bytes, cells: np.ndarray, offsets: np.ndarray) -> np.ndarray | None: ...
+def concordance(
+    text: bytes,
+    cells: np.ndarray,
+    offsets: np.ndarray,
+    bounds: np.ndarray,
+    sentences: np.ndarray,
+    positions: np.ndarray,
+    names: list[bytes],
+    context: int,
+) -> tuple[bytes, np.ndarray]: ...
