@@ -10,6 +10,8 @@ from lexparse.tasks.getting import get, listing
 @click.command("get")
 @click.argument("language", required=False)
 @click.option("--again", is_flag=True, help="Train even if a model with these options is kept.")
+@click.option("--raw", metavar="FILE|FOLDER", multiple=True, help="Text to make a student with, as `distill` does.")
+@click.option("--words", type=click.IntRange(min=1), metavar="N", help="The most words of that text to label.")
 @training_options
 def command(language: str | None, again: bool, **choices: Any) -> None:
     """Download a treebank of LANGUAGE, train on it, and keep the model for `-m LANGUAGE`.

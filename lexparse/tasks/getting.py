@@ -3,44 +3,43 @@
 import difflib
 import shlex
 import sys
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
-
-import numpy as np
 
 from lexparse.errors import LexparseError, OptionError
 from lexparse.io.downloading import RELEASE, Treebank, Unavailable
 from lexparse.io.formats.sources import read_annotated
 from lexparse.io.languages import find_language, languages, treebank_code
 from lexparse.io.model_store import choose_for_language, kept_code, kept_codes, kept_path
+from lexparse.io.streams.paths import Paths
 from lexparse.modelfile import read_model, write_model
-from lexparse.models.guide.shapes import GATES, PROJECTIONS, SIZES
 from lexparse.parser import Parser, load, pipeline_of
 from lexparse.pipeline.provenance import option_words, score_line, scores_on
+from lexparse.tasks.distilling import distill, raw_option_words
+from lexparse.tasks.durations import in_words, training_seconds
 from lexparse.training import train
 from lexparse.trees.treebank import lacks_words
 from lexparse.util.files import check_writable
-from lexparse.util.parallel import core_count
 
 Say = Callable[[str], None]
 
 _BYTES_OF_A_WORD = 75  # in CoNLL-U
-_SECONDS_BESIDE_PRODUCTS = 45e-6  # for one word of one epoch
-_OPERATIONS_OF_AN_ENCODER = 90e6  # for one word, at base size
-_SECONDS_TO_COMPILE = 40
-_EPOCHS_OF_OTHER_SYSTEMS = {"collins": 2, "collins-baseline": 2, "mst": 7, "malt": 10}  # of the guide, in time
+_STARTER_IS_BETTER = (
+    "The starter model, which comes with lexparse, parses general English better than a model of one treebank does. "
+    "To use it, name no model."
+)
 
 
-def get(name: str, *, again: bool = False, progress: bool = False, **options: Any) -> Parser:
+def get(name: str, *, raw: Paths | None = None, again: bool = False, progress: bool = False, **options: Any) -> Parser:
     """Download a treebank, train on it, and keep the model for `lexparse.load(name)`, as `lexparse get` does.
 
     Args:
         name: A language's code (`en`) or name (`czech`), or a treebank (`cs_fictree`).
+        raw: Files or folders of the language's text. With them the model is a student, as of `lexparse.distill`.
         again: Train even if a model with these options is kept.
         progress: Say on standard error what is downloaded, how long training takes, and how the model scores.
-        options: Those of `lexparse.train`.
+        options: Those of `lexparse.train`, or with `raw` those of `lexparse.distill`.
 
     Returns:
         The model's parser.
@@ -51,24 +50,32 @@ def get(name: str, *, again: bool = False, progress: bool = False, **options: An
             print(line, file=sys.stderr)
 
     language, code = find_language(name), kept_code(name)
-    if code and not again and _about(code).get("options") == _recorded(options):
+    if "words" in options and not raw:
+        raise OptionError("words is the size of a sample of raw text, and goes only with raw")
+    is_english = (language.code if language else (treebank_code(name) or "").partition("_")[0]) == "en"
+    if is_english and not (raw or {"encoder", "silver"} & options.keys()):
+        say(_STARTER_IS_BETTER)
+    # The raw text may have changed, and `distill` finds by itself what it has done before.
+    if code and not again and not raw and _about(code).get("options") == _recorded(options):
         say(f"{name} is kept already, as {kept_path(code)}; --again trains it anew.")
         return load(kept_path(code))
     codes = language.treebank_codes if language else [_named_treebank(name)]
     for code in codes:
         try:
-            treebank = _usable(code, options, say, progress)
+            treebank = _usable(code, None if raw else options, say, progress)
             break
         except Unavailable as error:
             if code == codes[-1]:
                 raise
             say(f"{error}; trying the next one.")
 
-    pipeline = pipeline_of(train(f"ud:{treebank.name}", progress=progress, **options))
+    source, raw_words = f"ud:{treebank.name}", raw_option_words(raw or ())
+    parser = distill(source, raw, progress=progress, **options) if raw else train(source, progress=progress, **options)
+    pipeline = pipeline_of(parser)
     about = pipeline.model.values["about"]
     about |= {
-        "command": shlex.join(["lexparse", "get", treebank.name, *option_words(options)]),
-        "options": _recorded(options),
+        "command": shlex.join(["lexparse", "get", treebank.name, *raw_words, *option_words(options)]),
+        "options": [*raw_words, *_recorded(options)],
     }
     # First kept and then scored, so that a fault in the dev file costs no training.
     write_model(pipeline.model, kept_path(treebank.name))
@@ -87,6 +94,7 @@ def _recorded(options: dict[str, Any]) -> list[str]:
 
 
 def _about(code: str) -> dict[str, Any]:
+    """Return what a kept model records of its training."""
     with suppress(LexparseError):  # a damaged model is simply made again
         return read_model(kept_path(code), lambda model: dict(model.values.get("about", {})))
     return {}
@@ -100,7 +108,8 @@ def _named_treebank(name: str) -> str:
     raise OptionError(f"unknown language {name!r}; {hint}")
 
 
-def _usable(code: str, options: dict[str, Any], say: Say, progress: bool) -> Treebank:
+def _usable(code: str, options: dict[str, Any] | None, say: Say, progress: bool) -> Treebank:
+    """Download a treebank that has its words. Say what it is, and how long training with any `options` will take."""
     treebank = Treebank(code)
     without_words = Unavailable(
         f"ud:{code}: this treebank comes without its words, so a model of it could parse no text"
@@ -109,39 +118,21 @@ def _usable(code: str, options: dict[str, Any], say: Say, progress: bool) -> Tre
         raise without_words
     kept_path(code).parent.mkdir(parents=True, exist_ok=True)
     check_writable(kept_path(code))
-    minutes = max(1, round(training_seconds(treebank.training_bytes // _BYTES_OF_A_WORD + 1, options) / 60))
     say(f"Treebank: {code} of Universal Dependencies {RELEASE}, {treebank.training_bytes / 1e6:.1f} MB")
     say(f"Licence: {treebank.licence}")
-    say(
-        f"Training takes about {minutes} min on this machine"
-        + ", and more for the silver trees" * ("silver" in options)
-    )
+    if options is not None:
+        duration = in_words(training_seconds(treebank.training_bytes // _BYTES_OF_A_WORD + 1, options))
+        say(
+            f"Training takes about {duration} on this machine"
+            + ", and more for the silver trees" * ("silver" in options)
+        )
     if any(lacks_words(next(read_annotated(path))) for path in treebank.training_files(progress)):
         raise without_words
     return treebank
 
 
-def training_seconds(words: int, options: dict[str, Any]) -> float:
-    """A rough guess, from the time that this machine takes for a matrix product."""
-    left, right, times = np.ones((250, 128), np.float32), np.ones((128, 384), np.float32), []
-    for _ in range(20):
-        start = time.perf_counter()
-        left @ right
-        times.append(time.perf_counter() - start)
-    operation = min(times) / (2 * left.size * right.shape[1])
-
-    size, system = SIZES[options.get("size", "default")], options.get("system", "guided")
-    usual = (
-        size.suited_to(words, "encoder" in options).epochs if system == "guided" else _EPOCHS_OF_OTHER_SYSTEMS[system]
-    )
-    weights = size.units * (sum(map(len, size.layers)) * GATES * 3 * size.units + 2 * PROJECTIONS)
-    # Two operations for a weight, once forward and twice backward.
-    learning = words * options.get("epochs", usual) * (6 * weights * operation + _SECONDS_BESIDE_PRODUCTS)
-    encoding = words * _OPERATIONS_OF_AN_ENCODER * operation * ("encoder" in options)
-    return learning / min(core_count(), 2) + encoding / core_count() + _SECONDS_TO_COMPILE * (system == "guided")
-
-
 def listing() -> str:
+    """Return a table of the kept models, and one of the languages that can be had."""
     lines = ["Kept:"]
     for code in kept_codes():
         about = _about(code)

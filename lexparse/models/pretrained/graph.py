@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,18 @@ _RUNTIME_DOMAIN = "com.microsoft"
 _RUNTIME_OPERATORS = {"FastGelu", "FusedMatMul", "Gelu", "MatMulIntegerToFloat"}
 
 
+def import_runtime() -> ModuleType:
+    """Import ONNX Runtime, or raise an error that says how to install it."""
+    # Unless told before its first import, it reports its use to Microsoft over the network.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+    return import_extra("onnxruntime", "encoder")
+
+
 class Program:
     """A finished graph. A run computes on its caller's thread alone, without the GIL."""
 
     def __init__(self, model: bytes, borrowed: Mapping[str, np.ndarray]) -> None:
-        # Unless told before its first import, ONNX Runtime reports its use to Microsoft over the network.
-        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-        runtime = import_extra("onnxruntime", "encoder")
+        runtime = import_runtime()
         options = runtime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.enable_mem_pattern = False  # it would keep a plan for every shape of batch
