@@ -1,5 +1,6 @@
 """How sure a label or a tag is: the temperatures of their scores, fitted on held-out trees, and their probabilities."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ import numpy as np
 from lexparse.modelfile import Section
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.systems.base import ChartSystem
+from lexparse.search._choices import ChoiceSearch
+from lexparse.search._marginals import MarginalSearch
 from lexparse.trees.batch import TAG_COLUMNS, Analysis, Batch, Column
 from lexparse.trees.treebank import heads_of, tags_of
 
@@ -30,6 +33,13 @@ class Temperatures(NamedTuple):
         return cls(*(calibration.number(name, 0.1, 100) for name in cls._fields))
 
 
+def confident_search(calibration: Section, is_raw: bool) -> Callable[..., MarginalSearch]:
+    """The search for `confidence`. It weighs labels and tags too, if the model has temperatures for them."""
+    if not (temperatures := Temperatures.fitted_in(calibration)):
+        return MarginalSearch
+    return partial(ChoiceSearch, **(Temperatures(1, 1) if is_raw else temperatures)._asdict())
+
+
 def _probabilities(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The probability of each word's value, from a ChoiceSearch's rows; NaN where the value is negative."""
     is_own = rows["value"] == values[rows["word"]]
@@ -43,10 +53,12 @@ def chosen_tags(analysis: Analysis) -> np.ndarray | None:
 
 
 def choice_probabilities(analysis: Analysis) -> dict[str, np.ndarray]:
-    """After a ChoiceSearch: each label's probability given its head, and each full tag's, by their names in MISC.
+    """Each label's probability given its head, and each full tag's, by their names in MISC.
 
-    They are NaN for what the input gave.
+    They are NaN for what the input gave. After another search there are none.
     """
+    if not isinstance(analysis.search, ChoiceSearch):
+        return {}
     found = {"LabelProb": _probabilities(analysis.search.labels(), analysis.columns[Column.DEPREL].ids)}
     if (tags := chosen_tags(analysis)) is not None:
         found["TagProb"] = _probabilities(analysis.search.tags(), tags)
@@ -59,8 +71,6 @@ def fit_temperatures(system: ChartSystem, held_out: Batch) -> dict[str, float]:
     Returns values for the model's calibration. Each makes the probabilities of the chosen labels or tags predict best
     whether those are right. Labels count only where the head is right.
     """
-    from lexparse.search._choices import ChoiceSearch
-
     label_ids, labels = held_out.interned(Column.DEPREL)
     numbers = {label: number for number, label in enumerate(system.labels)}
     gold_labels = np.array([numbers.get(label, -1) for label in labels])[label_ids]

@@ -73,6 +73,18 @@ class Match(Generic[S, T]):
         return f"<{' '.join(['Match', *parts])}>"
 
 
+@dataclass
+class MatchStream(Iterator[Match[S, T]]):
+    """An iterator over matches that knows their nodes' names, so that even a table of none has its columns."""
+
+    matches: Iterator[Match[S, T]]
+    names: Sequence[str]
+    has_probabilities: bool
+
+    def __next__(self) -> Match[S, T]:
+        return next(self.matches)
+
+
 def matches_of(findings: Findings, sentences: Sequence[Any]) -> Iterator[Match[Any, Any]]:
     """`sentences` has the `Sentence` of each match."""
     found = findings.found

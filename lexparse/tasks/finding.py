@@ -26,7 +26,7 @@ from lexparse.patterns.records import Records
 from lexparse.patterns.trees import Trees
 from lexparse.patterns.vocabulary import Vocabulary
 from lexparse.pipeline.engine import Pipeline
-from lexparse.pipeline.matches import Findings, Match, matches_of
+from lexparse.pipeline.matches import Findings, Match, MatchStream, matches_of
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.results import Sentence, Token
@@ -260,6 +260,7 @@ def find(
     if (source is None) == (text is None):
         raise OptionError("find takes either a source or text")
     search = Search(load_request(request), model, Wanted(confidence, min_probability, reparse))
+    stream = partial(MatchStream, names=search.plan.names, has_probabilities=search.wanted.has_probabilities)
     if text is not None:
         jobs: Iterable[Job] = search.text_jobs(text)
     else:
@@ -268,9 +269,9 @@ def find(
         if not (first and isinstance(first[0], str | os.PathLike)):
             if reparse or model is not None:
                 warnings.warn("sentences are searched as they are, so model and reparse have no effect", stacklevel=2)
-            return _sentence_matches(search.plan, chain(first, given), search.wanted)
+            return stream(_sentence_matches(search.plan, chain(first, given), search.wanted))
         if isinstance(first[0], str) and " " in first[0] and not os.path.exists(first[0]):
             raise LexparseError(f"there is no file {first[0][:60]!r}; to search a string, pass it as text=")
         sources = with_reading(sources_of([*first, *given], encoding), text_field=text_field, id_field=id_field)
         jobs = search.file_jobs(sources, input_format)
-    return chain.from_iterable(search.run(jobs, partial(_matches, search), threads))
+    return stream(chain.from_iterable(search.run(jobs, partial(_matches, search), threads)))
