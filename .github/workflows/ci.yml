@@ -61,7 +61,7 @@ jobs:
         with:
           persist-credentials: false
       - uses: pypa/cibuildwheel@v3.4.1
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: wheels-${{ matrix.os }}
           path: wheelhouse/*.whl

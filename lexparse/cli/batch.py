@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from lexparse.cli import options
-from lexparse.integrations.dask.batch import parse_in_shards
+from lexparse.integrations.dask.batch import conflict_of, parse_in_shards
 
 
 @click.command("batch")
@@ -30,6 +30,8 @@ from lexparse.integrations.dask.batch import parse_in_shards
 @options.encoding
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
     """Parse large INPUT files, folders or URLs on a Dask cluster, into shards. A rerun does only what is missing."""
+    if conflict := conflict_of(*(choices[name] for name in ("scheduler", "workers", "output_format", "compressed"))):
+        raise click.UsageError(conflict)
     outcome = parse_in_shards(files, output, **choices)
     summary = f"Shards written: {outcome.written}, already there: {outcome.kept}, outdated: {outcome.outdated}"
     click.echo(summary + f"\nBad sentences skipped: {outcome.skipped}" * bool(outcome.skipped), err=True)

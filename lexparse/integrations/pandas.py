@@ -16,6 +16,10 @@ from lexparse.util.extras import import_extra
 _GROUP_SENTENCES = 10_000
 
 
+def _table(sentences: list[Sentence], first_sentence: int) -> Any:
+    return word_table(batch_of_conll("".join(map(Sentence.to_conllu, sentences)).encode(), ""), first_sentence)
+
+
 def data_frame(sentences: Iterable[Sentence] | Iterable[Iterable[Sentence]]) -> Any:
     """Make a table of parsed sentences.
 
@@ -23,16 +27,17 @@ def data_frame(sentences: Iterable[Sentence] | Iterable[Iterable[Sentence]]) -> 
         sentences: Sentences, or the documents of `Parser.documents`.
 
     Returns:
-        A pandas DataFrame with a row for each word. Sentences of documents add `doc_id`, and a column for each field.
+        A pandas DataFrame with a row for each word, and the columns of CSV output. Sentences of documents add `doc_id`,
+        and a column for each field.
     """
     pandas = import_extra("pandas", "tables")
     given: Any = [sentences] if isinstance(sentences, Sentence) else sentences
     remaining = chain.from_iterable([one] if isinstance(one, Sentence) else one for one in given)
-    tables, probabilities = [word_table(batch_of_conll(b"", ""))], list[float]()
+    tables, probabilities = [_table([], 1)], list[float]()
     ids: list[Any] = []
     fields: list[dict[str, Any]] = []
     while group := list(islice(remaining, _GROUP_SENTENCES)):
-        tables.append(word_table(batch_of_conll("".join(map(Sentence.to_conllu, group)).encode(), ""), len(ids) + 1))
+        tables.append(_table(group, len(ids) + 1))
         for sentence in group:
             probabilities += sentence.head_probabilities or [np.nan] * len(sentence)
             ids.append(sentence.doc_id)

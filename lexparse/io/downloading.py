@@ -5,6 +5,7 @@ import http.client
 import json
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,9 @@ _NAME = re.compile(r"(?:(?P<code>[a-z]{2,3})_(?P<treebank>[a-z0-9]+)|(?:UD_)?(?P
 # A large training set is split, as in cs_pdt-ud-train-ca.conllu and de_hdt-ud-train-a-1.conllu.
 _WANTED = re.compile(r"\w+-ud-(?:train|dev)[\w-]*\.conllu|README\.(?:md|txt)|LICENSE\.txt", re.ASCII)
 _LISTING = "files.json"
+_FEWEST_SENTENCES = 200  # below this, a treebank's training file is only a sample of its annotation
+_CREATIVE_COMMONS = re.compile(r"creativecommons\.org/licenses/(by[a-z-]*)/(\d\.\d)|\bCC[ -](BY[A-Z-]*)[ -](\d\.\d)")
+_TERMS = re.compile(r"(Attribution(?:[ -]?(?:Non-?Commercial|Share ?Alike|NoDeriv\w+))*)[ -](\d\.\d)", re.IGNORECASE)
 
 
 class Unavailable(LexparseError):
@@ -40,7 +44,7 @@ def _contents(repository: str, path: str, accept: str) -> bytes:
 
 
 def _repository(name: re.Match[str]) -> str:
-    """UD_Language-Treebank. The host ignores the case of the second part, and redirects from a former name."""
+    """Find the repository, UD_Language-Treebank. The host ignores the treebank's case, and redirects former names."""
     if name["repository"]:
         return f"UD_{name['repository']}"
     if language := find_language(name["code"]):
@@ -90,6 +94,16 @@ def _download(entry: dict[str, Any], path: Path, progress: bool) -> None:
     fetch(entry["url"], save)
 
 
+def _named_licence(text: str) -> str | None:
+    """Find the licence of Creative Commons that a text names, and return its short name, such as `CC BY-SA 4.0`."""
+    if found := _CREATIVE_COMMONS.search(text):
+        return f"CC {(found[1] or found[3]).upper()} {found[2] or found[4]}"
+    if found := _TERMS.search(" ".join(text.split())):
+        terms = {"NC": "commercial", "SA": "alike", "ND": "deriv"}
+        return f"CC BY{''.join(f'-{short}' for short, word in terms.items() if word in found[1].lower())} {found[2]}"
+    return None
+
+
 class Treebank:
     """A treebank of the release. Making one fetches its list of files and its notes, but not yet its trees."""
 
@@ -127,16 +141,27 @@ class Treebank:
 
     @property
     def licence(self) -> str:
-        summary = self._stated("License") or self._notes.get("LICENSE", "").strip().partition("\n")[0] or "not stated"
+        """What the README and LICENSE.txt say. Where they disagree, both are given."""
+        stated, text = self._stated("License"), self._notes.get("LICENSE", "").strip()
+        summary, own = stated or text.partition("\n")[0] or "not stated", _named_licence(text)
+        if own and own != _named_licence(stated):
+            summary = f"{own} by its LICENSE.txt, but {stated} by its README" if stated else own
         return "".join(filter(str.isprintable, summary[:200]))
 
     @property
     def includes_text(self) -> bool:
-        """By its own account. For reasons of copyright, some have `_` in place of every word."""
+        """Whether its README says that it has words. For reasons of copyright, some have `_` in place of each."""
         return self._stated("Includes text") != "no"
 
     def training_files(self, progress: bool = False) -> list[Path]:
-        return self._files("-ud-train", progress)
+        """Download the training files, with a warning if they are too small to make a useful model."""
+        paths = self._files("-ud-train", progress)
+        if self.training_bytes < 1 << 20:
+            count = sum(len(re.findall(rb"(?m)^1\t", path.read_bytes())) for path in paths)
+            if count < _FEWEST_SENTENCES:
+                cause = f"this treebank has only {count} training sentences, so its model will get most trees wrong"
+                warnings.warn(f"ud:{self.name}: {cause}", stacklevel=1)
+        return paths
 
     def dev_files(self, progress: bool = False) -> list[Path]:
         return self._files("-ud-dev", progress)

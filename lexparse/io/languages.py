@@ -25,13 +25,13 @@ def languages() -> list[Language]:
 
 
 def find_language(name: str) -> Language | None:
-    """By its code or its English name, in any case."""
+    """Find a language by its code or its English name, in any case."""
     wanted = re.sub(r"[ -]", "_", name.lower())
     return next((language for language in languages() if wanted in (language.code, language.name.lower())), None)
 
 
 def treebank_code(name: str) -> str | None:
-    """`cs_fictree` for that, for `Czech-FicTree` and for `UD_Czech-FicTree`; None if it names no treebank."""
+    """Turn a treebank's name into its code: `Czech-FicTree` and `UD_Czech-FicTree` give `cs_fictree`. Else None."""
     before, _, treebank = name.lower().removeprefix("ud_").rpartition("-")
     language = find_language(before)
     code = f"{language.code}_{treebank}" if language else name.lower()

@@ -53,7 +53,7 @@ def fetch(
     token: str | None = None,
     token_variable: str | None = None,
 ) -> Result:
-    """What `read` makes of the answer. It may be called again for a new answer, if the first one is cut off.
+    """Request `url`, and return what `read` makes of the answer. If that is cut off, `read` is called on a new one.
 
     `token_variable` is the one that users set to give a `token`, for the messages.
     """
@@ -93,6 +93,8 @@ def _refusal(message: str, status: int, headers: Message, token_variable: str | 
         return Transient(message) if status >= 500 else LexparseError(message)
     after, reset = (headers.get(name, "") for name in ("Retry-After", "X-RateLimit-Reset"))
     is_used_up = headers.get("X-RateLimit-Remaining") == "0" and reset.isdecimal()
+    if status == 403 and not (after or headers.get("X-RateLimit-Remaining") == "0" or "rate limit" in message.lower()):
+        return LexparseError(f"{message}; the host or a proxy refuses this request")
     wait = float(after) if after.isdecimal() else max(float(reset) - time.time(), 0) if is_used_up else None
     message += "; the host allows only so many requests an hour"
     if wait is not None:

@@ -189,6 +189,11 @@ def test_a_pdf_keeps_its_lines_and_loses_its_running_heads(blocks):
     assert blocks("a.pdf", pdf([first, page(2, "no sound.")])) == expected
 
 
+def test_a_raised_number_in_a_pdf_is_a_superscript(blocks):
+    lines = [(72, 700, 10, "Owls hunt at night."), (154, 704, 6, "12"), (165, 700, 10, "They use mp3 files.")]
+    assert blocks("a.pdf", pdf([lines])) == ["Owls hunt at night.¹² They use mp3 files."]
+
+
 def test_a_line_that_each_page_has_stays_if_it_is_all_or_a_sentence(blocks):
     pages = [[(72, 760, 10, f"This is page {number}."), (72, 600, 10, "Owls hunt.")] for number in (1, 2)]
     assert "".join(blocks("a.pdf", pdf(pages))).count("This is page") == 2

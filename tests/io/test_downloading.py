@@ -37,6 +37,8 @@ TREEBANKS = {
     "UD_Czech-FicTree": files(CZECH),
     "UD_Arabic-NYUAD": files(WORDLESS, readme=b"Includes text: no\n"),
     "UD_Kurmanji-MG": files(CZECH),
+    "UD_Albanian-STAF": files(ENGLISH * 20, readme=b"License: PD\n")
+    | {"LICENSE.txt": b"This is under the Creative Commons License\nAttribution-ShareAlike 4.0 International."},
     "UD_Toy_Speech-One": files(CZECH),
 }
 
@@ -115,6 +117,23 @@ def test_a_used_up_rate_limit_says_when_to_come_back_and_how_to_raise_it(host):
     with pytest.raises(lexparse.LexparseError, match="try again in 21 min; a GitHub token in LEXPARSE_UD_TOKEN"):
         Treebank("en_ewt")
     assert len(host.requests) == 1
+
+
+def test_a_refusal_with_requests_left_advises_no_token(host):
+    host.interfere = lambda path: (403, {"X-RateLimit-Remaining": 41, "X-RateLimit-Reset": int(time.time()) + 1230})
+    with pytest.raises(lexparse.LexparseError, match="403 Forbidden; the host or a proxy refuses this request$"):
+        Treebank("en_ewt")
+
+
+def test_licences_that_disagree_are_both_shown(host):
+    assert Treebank("Albanian-STAF").licence == "CC BY-SA 4.0 by its LICENSE.txt, but PD by its README"
+
+
+def test_a_treebank_that_is_only_a_sample_gets_a_warning(host, recwarn):
+    contents("sq_staf")
+    assert not recwarn
+    with pytest.warns(UserWarning, match=r"ud:kmr_mg: this treebank has only \d+ training sentences"):
+        contents("kmr_mg")
 
 
 def test_a_token_follows_a_redirect_only_within_its_host(host, monkeypatch):

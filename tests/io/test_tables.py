@@ -189,3 +189,16 @@ def test_a_parquet_data_set_keeps_its_partitions(records, tmp_path):
         (tmp_path / "set" / name).write_bytes(content)
     found = records("set")
     assert column(found) == TEXTS and column(found, "city") == ["New York", "Oslo", "Oslo"]
+
+
+def test_a_data_frame_has_the_columns_of_csv(mst, write, tmp_path):
+    mst.parse_files(write("a", text := "I didn't go. The bus was late."), tmp_path / "out.csv")
+    frame, written = lexparse.data_frame(mst(text)), pd.read_csv(tmp_path / "out.csv")
+    assert list(frame) == list(written) and frame[["start", "end"]].equals(written[["start", "end"]])
+
+
+@pytest.mark.parametrize(("name", "nearest"), [("out.tsv", "tsv"), ("out.json", "jsonl"), ("out.xlsx", "csv")])
+def test_an_output_named_as_another_format_gets_a_warning(mst, write, tmp_path, name, nearest):
+    with pytest.warns(UserWarning, match=f"{name} is written as CoNLL-U.* --to {nearest}"):
+        mst.parse_files(write("a", "Hi."), tmp_path / name)
+    assert "# text = Hi.\n" in (tmp_path / name).read_text()

@@ -15,6 +15,13 @@ from lexparse.util.extras import import_extra
 from lexparse.util.files import FilePath
 
 
+def conflict_of(scheduler: str | None, workers: int | None, output_format: str | None, compressed: bool) -> str | None:
+    """Say why these options do not go together, if they do not."""
+    if scheduler and workers:
+        return "--workers is for the local cluster, not for --scheduler"
+    return "Parquet is compressed already; leave out --gzip" if output_format == "parquet" and compressed else None
+
+
 def parse_in_shards(
     paths: Paths,
     output: FilePath,
@@ -46,12 +53,10 @@ def parse_in_shards(
         An object with the numbers of shards `written`, `kept` and `outdated`, that of the sentences and records
         `skipped`, and the list of `failures`. The folder is complete only if that list is empty.
     """
-    if scheduler and workers:
-        raise OptionError("--workers is for the local cluster, not for --scheduler")
+    if conflict := conflict_of(scheduler, workers, options.get("output_format"), compressed):
+        raise OptionError(conflict)
     if options.get("output_format") == "parquet":
         import_extra("pyarrow", "tables")
-        if compressed:
-            raise OptionError("Parquet is compressed already; leave out --gzip")
     for module in ("distributed", "fsspec"):
         import_extra(module, "dask")
     from lexparse.integrations.dask.access import Access

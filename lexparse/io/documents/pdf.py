@@ -25,6 +25,8 @@ _HYPHENS = "\x02\ufffe"  # what PDFium puts for a hyphen and the line break afte
 _LINE = re.compile(rf"[^\s{_HYPHENS}][^\r\n{_HYPHENS}]*[{_HYPHENS}]?")
 _NOT_TEXT = re.compile("[\0-\x1f\ud800-\udfff\uffff]")
 _LIGATURES = str.maketrans(dict(zip("ﬀﬁﬂﬃﬄﬅﬆ", ("ff", "fi", "fl", "ffi", "ffl", "st", "st"), strict=True)))
+_MAY_BE_RAISED = re.compile(r"(?<=[^\W\d]{2}[a-z.,;:!?”)])[0-9]{1,3}(?!\w)")  # a footnote's mark
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PAGE_NUMBER = re.compile(r"\W*(?:page )?(?:\d{1,4}|[ivx]{1,6})(?: ?(?:of|/) ?\d{1,4})?[^\w.]*", re.IGNORECASE)
 _MARGIN = 0.12  # the share of a page's height, at its top and at its foot, where a running head may stand
 _NEIGHBOURS = 2  # the pages on either side that may repeat a running head; books have one for odd and one for even
@@ -88,27 +90,37 @@ def _read_page(raw: Any, page: Any, number: int) -> _Page:
             # PDFium counts in units of UTF-16.
             first = found.start() if text.isascii() else len(text[: found.start()].encode("utf-16-le")) // 2
             length = len(typed.encode("utf-16-le")) // 2
-            typed = typed[:-1] + "-" if typed[-1] in _HYPHENS else typed
-            lines.append(_Line(_NOT_TEXT.sub(" ", typed).translate(_LIGATURES), *_geometry(raw, layer, first, length)))
+            measures = [_measure(raw, layer, place) for place in (first, first + length // 2, first + length - 1)]
+            # Medians, since one character may be raised or a drop capital.
+            lefts, baselines, sizes = zip(*measures, strict=True)
+            line = _Line(typed, lefts[0], lefts[-1], sorted(baselines)[1], sorted(sizes)[1])
+            for mark in _MAY_BE_RAISED.finditer(typed):
+                if _measure(raw, layer, first + mark.start())[1] > line.baseline + 0.2 * line.size:
+                    typed = typed[: mark.start()] + mark[0].translate(_SUPERSCRIPTS) + typed[mark.end() :]
+            typed = _NOT_TEXT.sub(" ", typed[:-1] + "-" if typed[-1] in _HYPHENS else typed).translate(_LIGATURES)
+            if (
+                lines
+                and abs(lines[-1].baseline - line.baseline) < 1
+                and 0 < line.left - lines[-1].right < 3 * line.size
+            ):
+                lines[-1] = lines[-1]._replace(
+                    text=f"{lines[-1].text} {typed}", right=line.right
+                )  # after a raised mark
+            else:
+                lines.append(line._replace(text=typed))
     _, foot, _, top = page.get_bbox()
     is_scanned = not lines and any(True for _ in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
     return _Page(number, lines, _marginal(lines, foot, top), is_scanned)
 
 
-def _geometry(raw: Any, layer: Any, first: int, length: int) -> tuple[float, float, float, float]:
-    """Measure a line: its left and right ends, its baseline and its size of type.
-
-    The last two are the medians of three characters, since one may be raised or a drop capital.
-    """
-    x, y, box, measures = ctypes.c_double(), ctypes.c_double(), raw.FS_RECTF(), []
-    for place in (first, first + length // 2, first + length - 1):
-        index = raw.FPDFText_GetCharIndexFromTextIndex(layer, place)
-        index -= raw.FPDFText_GetUnicode(layer, index) == ord(" ")
-        raw.FPDFText_GetCharOrigin(layer, index, x, y)
-        raw.FPDFText_GetLooseCharBox(layer, index, box)
-        measures.append((x.value, y.value, abs(box.top - box.bottom)))
-    lefts, baselines, sizes = zip(*measures, strict=True)
-    return lefts[0], lefts[-1], sorted(baselines)[1], sorted(sizes)[1]
+def _measure(raw: Any, layer: Any, place: int) -> tuple[float, float, float]:
+    """Return the left edge, the baseline and the size of type of the character at `place` in a page's text."""
+    x, y, box = ctypes.c_double(), ctypes.c_double(), raw.FS_RECTF()
+    index = raw.FPDFText_GetCharIndexFromTextIndex(layer, place)
+    index -= raw.FPDFText_GetUnicode(layer, index) == ord(" ")
+    raw.FPDFText_GetCharOrigin(layer, index, x, y)
+    raw.FPDFText_GetLooseCharBox(layer, index, box)
+    return x.value, y.value, abs(box.top - box.bottom)
 
 
 def _marginal(lines: list[_Line], foot: float, top: float) -> dict[int, str]:

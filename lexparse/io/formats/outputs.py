@@ -1,6 +1,7 @@
 """The formats that sentences are written in."""
 
 import importlib
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -20,6 +21,12 @@ _WRITERS = {
 }
 OUTPUT_FORMATS = ("conllu", "conllx", "brackets", *_WRITERS)
 _EXTENSIONS = {"ndjson": "jsonl", "vert": "vertical", "vrt": "vertical"}
+# Extensions that get CoNLL-U, as they always have, though they suggest something else; each with the nearest format.
+_MISLEADING = {
+    **{"tsv": "tsv", "json": "jsonl", "conllx": "conllx", "xml": "vertical"},
+    **dict.fromkeys(("xlsx", "xls", "ods"), "csv"),
+    **dict.fromkeys(("ptb", "mrg", "brackets"), "brackets"),
+}
 
 
 class _Unnamed(str):
@@ -29,17 +36,24 @@ class _Unnamed(str):
 UNNAMED: str = _Unnamed("conllu")
 
 
-def format_by_name(output: FilePath, choices: tuple[str, ...] = tuple(_WRITERS)) -> str | None:
+def format_by_name(output: FilePath, choices: tuple[str, ...] = ("parquet", "jsonl", "csv", "vertical")) -> str | None:
+    """Find the format among `choices` that the output's extension names."""
     extension = extension_of(output)
     return name if (name := _EXTENSIONS.get(extension, extension)) in choices else None
 
 
 def chosen_format(output_format: str, output: FilePath) -> str:
-    return (format_by_name(output) or "conllu") if output_format is UNNAMED else output_format
+    """Return the format that was named, or else that of the output's extension, or else CoNLL-U."""
+    if output_format is not UNNAMED:
+        return output_format
+    if nearest := _MISLEADING.get(extension_of(output)):
+        advice = f"name the format with --to, such as --to {nearest}"
+        warnings.warn(f"{os.fspath(output)} is written as CoNLL-U, whatever its name suggests; {advice}", stacklevel=1)
+    return format_by_name(output) or "conllu"
 
 
 class _TextWriter:
-    """For what is in its format already, but for the columns of CoNLL-U Plus, which the first sentences decide."""
+    """Writes text that is in its format already. Only CoNLL-U Plus is changed, to the columns of its first file."""
 
     def __init__(self, stream: IO[bytes], output_format: str) -> None:
         self._stream, self._format = stream, output_format
@@ -75,7 +89,7 @@ class _TextWriter:
 def sentence_writer(
     stream: IO[bytes], output_format: str, first_sentence: int = 1
 ) -> Iterator[Callable[[bytes, Frame], None]]:
-    """It takes whole sentences with their frame: as CoNLL-X or brackets for those formats, and else as CoNLL-U."""
+    """Give a function that writes sentences with their frame. It takes CoNLL-U, but for CoNLL-X and brackets."""
     if output_format in _WRITERS:
         module, name = _WRITERS[output_format]
         writer = getattr(importlib.import_module(f"lexparse.io.formats.{module}"), name)(stream, first_sentence)

@@ -11,11 +11,13 @@ from lexparse.io.formats.conll import batch_of_conll, head_probabilities_of
 from lexparse.io.formats.corpora.fields import encoded, plain_text
 from lexparse.io.formats.frames import Documents, Frame
 from lexparse.io.formats.writers.base import BatchWriter, owners_of_words
-from lexparse.io.formats.writers.cells import WORD_COLUMNS, DocumentColumns
+from lexparse.io.formats.writers.cells import TOKEN_COLUMNS, WORD_COLUMNS, DocumentColumns
+from lexparse.io.formats.writers.words import Words
 from lexparse.trees.batch import Batch, Column
 from lexparse.util.extras import import_extra
 
 _SENTENCE_ID = re.compile(rb"^#[ \t]*sent_id[ \t]*=[ \t]*(.*\S)", re.MULTILINE)
+_MOST_DIGITS = 18
 _GROUP_BYTES = 1 << 24  # in memory, for one row group
 
 
@@ -42,15 +44,38 @@ def word_table(batch: Batch, first_sentence: int = 1) -> Any:
             "label": strings(Column.DEPREL),
             "head_probability": arrow.array(head_probabilities_of(batch), from_pandas=True),
             "misc": strings(Column.MISC),
+            **_token_columns(arrow, batch),
         }
     )
+
+
+def _token_columns(arrow: Any, batch: Batch) -> dict[str, Any]:
+    """Make the columns `start` and `end`, the offsets of each word's token, and `token`, a multiword token's form."""
+    words, text = Words(batch), np.frombuffer(batch.text, np.uint8)
+
+    def numbers(spans: np.ndarray) -> Any:
+        sizes, values = spans[:, 1] - spans[:, 0], np.zeros(len(spans), np.int64)
+        is_number = (sizes > 0) & (sizes <= _MOST_DIGITS)
+        for place in range(sizes[is_number].max(initial=0)):
+            digits, has_digit = text.take(spans[:, 0] + place, mode="clip") - np.uint8(ord("0")), place < sizes
+            is_number &= ~has_digit | (digits < 10)
+            values = np.where(has_digit, 10 * values + digits, values)
+        return arrow.array(values, mask=~is_number)
+
+    forms = np.full(batch.word_count, None, object)
+    for word in np.flatnonzero(words.tokens[:, 0] >= 0).tolist():
+        forms[word] = batch.text[slice(*words.tokens[word])].decode()
+    return dict(zip(TOKEN_COLUMNS, (*map(numbers, words.offsets()), arrow.array(forms, arrow.string())), strict=True))
 
 
 class WordTables:
     """Makes tables that have the same columns, with those of the first one's documents."""
 
     def __init__(self, first: Documents | None) -> None:
-        self._arrow, self._columns = import_extra("pyarrow", "tables"), DocumentColumns(first, WORD_COLUMNS)
+        self._arrow, self._columns = (
+            import_extra("pyarrow", "tables"),
+            DocumentColumns(first, (*WORD_COLUMNS, *TOKEN_COLUMNS)),
+        )
         known = [first.types.get(name) for name in self._columns.fields] if first else []
         self._types = [None, *known, None]
 
@@ -63,7 +88,7 @@ class WordTables:
         return table
 
     def _array(self, name: str, values: list[Any], kind: Any) -> Any:
-        """Only Parquet gives a field a type that holds for all its records. Others are strings, as they were typed."""
+        """Make a field's column. It is of strings, unless it came from Parquet with a type that holds for all."""
         arrow = self._arrow
         if kind is None:
             return arrow.array([None if one is None else encoded(plain_text(one)) for one in values], arrow.string())

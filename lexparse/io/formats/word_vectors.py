@@ -1,13 +1,20 @@
-"""The text files of word2vec, GloVe and fastText: a word and its numbers on each line, perhaps after a header."""
+"""Files of word vectors: the text of word2vec, GloVe and fastText, with a word a line, and word2vec's binary form."""
 
+import re
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from lexparse.errors import LexparseError, error_at
-from lexparse.io.streams.chunks import after_last_line, read_chunks
+from lexparse.io.streams.chunks import CHUNK_BYTES, after_last_line, chunks_of
+from lexparse.io.streams.opening import Blocks, Unreadable, unreadable_at
 from lexparse.io.streams.paths import source_name
 from lexparse.util.files import FilePath
+
+_FASTTEXT = (793712314).to_bytes(4, "little")
+_HEADER = re.compile(rb"([1-9][0-9]{,9}) ([1-9][0-9]{,4}) ?\n[^ \n]* ")
+_LONGEST_WORD = 1000
 
 
 def _is_number(field: bytes) -> bool:
@@ -18,18 +25,58 @@ def _is_number(field: bytes) -> bool:
     return True
 
 
-def _rows(path: FilePath) -> Iterator[tuple[int, list[bytes]]]:
+def _rows(blocks: Blocks) -> Iterator[tuple[int, list[bytes]]]:
     # As bytes, since text would also be split at the other scripts' spaces, which words may hold.
-    for chunk in read_chunks(path, after_last_line):
+    for chunk in chunks_of(blocks, after_last_line):
         for number, line in enumerate(chunk.text.split(b"\n"), chunk.first_line):
             if fields := line.split():
                 yield number, fields
 
 
 def read_word_vectors(path: FilePath, wanted: Callable[[str], bool]) -> Iterator[tuple[str, np.ndarray]]:
-    """The `wanted` words with their vectors, in the file's order. The width of every line is checked."""
-    source, width, announced, count = source_name(path), 0, None, 0
-    for line, fields in _rows(path):
+    """Yield the first word and the `wanted` ones with their vectors, in the file's order."""
+    with Blocks(path, CHUNK_BYTES) as blocks:
+        try:
+            stream: Any = blocks.unpacked
+            start = stream.peek(4096)[:4096] if hasattr(stream, "peek") else b""
+            if start.startswith(_FASTTEXT):
+                raise LexparseError(
+                    f"{source_name(path)}: this is a model of fastText; give the .vec file that it writes"
+                )
+            header = _HEADER.match(start)
+            # In text, numbers follow the first word, and floats would hardly be printable bytes alone.
+            if header and re.search(rb"[^ -~\r\n\t]", start[header.end() :][: min(2 * int(header[2]) - 1, 64)]):
+                yield from _binary_vectors(stream, source_name(path), wanted)
+                return
+        except (*blocks.faults, Unreadable) as error:
+            raise unreadable_at(source_name(path), 1, error) from None
+        yield from _text_vectors(blocks, source_name(path), wanted)
+
+
+def _binary_vectors(stream: Any, source: str, wanted: Callable[[str], bool]) -> Iterator[tuple[str, np.ndarray]]:
+    """Read word2vec's binary form: after the header, each word with a space, its floats, and perhaps a line break."""
+    count, width = map(int, stream.readline().split())
+    data, position = b"", 0
+    for number in range(1, count + 1):
+        if len(data) - position < _LONGEST_WORD + 4 * width:
+            data, position = data[position:] + stream.read(CHUNK_BYTES), 0
+        start = data.find(b" ", position, position + _LONGEST_WORD) + 1
+        if not start or start + 4 * width > len(data):
+            raise LexparseError(
+                f"{source}: the header announces {count} words, but word {number} is cut off or damaged"
+            )
+        word, position = data[position : start - 1].lstrip(b"\n").decode(errors="replace"), start + 4 * width
+        if wanted(word) or number == 1:
+            vector = np.frombuffer(data, "<f4", width, start).astype(np.float32)
+            if not np.isfinite(vector).all():
+                raise LexparseError(f"{source}: a number in the vector of word {number} is not finite")
+            yield word, vector
+
+
+def _text_vectors(blocks: Blocks, source: str, wanted: Callable[[str], bool]) -> Iterator[tuple[str, np.ndarray]]:
+    """Read a word and its numbers a line, perhaps after a header. The width of every line is checked."""
+    width, announced, count = 0, None, 0
+    for line, fields in _rows(blocks):
         if not width and len(fields) == 2 and all(field.isdigit() and int(field) for field in fields):
             announced, width = map(int, fields)
             continue

@@ -8,6 +8,7 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import cached_property
 from itertools import chain
 from typing import IO, Any
 
@@ -83,14 +84,14 @@ class Blocks:
     def __init__(self, path: FilePath, size: int) -> None:
         self.path, self._size = beside(path, path), size
         self.is_utf8 = self._is_copied = False
-        self._faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
+        self.faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
         self._stack, self._ahead, self._told = ExitStack(), b"", 0
         self._file = sys.stdin.buffer if path == STANDARD_STREAM else self._stack.enter_context(open_source(path))
         self._rest = self._lines()
         if self.path.archive:
             from lexparse.io.streams.archives import FAULTS
 
-            self._faults += FAULTS
+            self.faults += FAULTS
 
     def __enter__(self) -> "Blocks":
         return self
@@ -106,7 +107,7 @@ class Blocks:
         """The kind of a file that is read from its end: `parquet`, `pdf`, `zip` or Microsoft's `ole`; else None."""
         try:
             start = _start_of(self._file)
-        except self._faults as error:
+        except self.faults as error:
             raise unreadable_at(source_name(self.path), 1, error) from None
         kinds = {"parquet": _PARQUET, "pdf": _PDF, "zip": _ZIP, "ole": _OLE}
         return next((kind for kind, magic in kinds.items() if re.match(magic, start)), None)
@@ -120,7 +121,7 @@ class Blocks:
             copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             try:
                 shutil.copyfileobj(self._file, copy)
-            except self._faults as error:
+            except self.faults as error:
                 cause = f"cannot copy this to a temporary file: {error}"
                 raise LexparseError(f"{source_name(self.path)}: {cause}") from error
             self._file, self._is_copied = copy, True
@@ -152,18 +153,20 @@ class Blocks:
     def _lines(self) -> Iterator[bytes]:
         held = b""
         try:
-            for text in self._decoded(self._unpacked()):
+            for text in self._decoded(self.unpacked):
                 if held or b"\r" in text:
                     # Whether a last CR stands alone, only the next block tells.
                     text, held = (held + text).removesuffix(b"\r"), b"\r" * (held + text).endswith(b"\r")
                     text = _LONE_RETURN.sub(b"\n", text) if text.count(b"\r") > text.count(b"\r\n") else text
                 yield text
-        except self._faults as error:
+        except self.faults as error:
             raise Unreadable(str(error)) from error
         if held:
             yield b"\n"
 
-    def _unpacked(self) -> IO[bytes]:
+    @cached_property
+    def unpacked(self) -> IO[bytes]:
+        """The file's bytes without their compression, for a format that is not text. Reading may raise `faults`."""
         stream = self._file
         if re.match(_ZIP, _start_of(stream)):
             stream = self._only_member()
@@ -172,14 +175,14 @@ class Blocks:
                 module = importlib.import_module(name)
                 # Dumps of web sites are often packed with a longer window than zstd opens by default.
                 long: Any = {"options": {module.DecompressionParameter.window_log_max: 31}} if name == ZSTD else {}
-                self._faults += tuple(getattr(module, fault, OSError) for fault in ("LZMAError", "ZstdError"))
+                self.faults += tuple(getattr(module, fault, OSError) for fault in ("LZMAError", "ZstdError"))
                 return self._stack.enter_context(module.open(stream, **long))
         return stream
 
     def _only_member(self) -> IO[bytes]:
         from lexparse.io.streams.archives import FAULTS, Archive
 
-        self._faults += FAULTS
+        self.faults += FAULTS
         file = self.seekable()
         archive = Archive(source_name(self.path), lambda: file)
         archive.check_is_plain()

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from json.encoder import encode_basestring
 from typing import Any
 
-from lexparse.errors import error_at
+from lexparse.errors import LexparseError, error_at
 
 # Names are compared in lower case, without anything but letters and digits.
 _TEXT_NAMES = {
@@ -65,6 +65,17 @@ def choose_fields(
             raise error_at(*place, f"cannot tell which field is the text; name one of {listed} with --text-field")
         text = usual[0]
     return text, identifier or usual_id_field(names, text)
+
+
+def columns_of_frame(frame: Any) -> tuple[Any, Any]:
+    """Find a data frame's column of texts by its name, as in a CSV file, and that of its ids or else None."""
+    names = [name for name in frame.columns if isinstance(name, str)]
+    try:
+        text, identifier = choose_fields(names, names, (None, None), ("", 0))
+    except LexparseError:
+        cause = f"cannot tell which column of this table is the text, of {', '.join(map(repr, names[:40]))}"
+        raise LexparseError(f"{cause}; pass that column alone") from None
+    return frame[text], frame[identifier] if identifier else None
 
 
 def is_missing(value: Any) -> bool:
