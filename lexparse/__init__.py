@@ -18,11 +18,14 @@ if TYPE_CHECKING:
     from lexparse.integrations.pandas import data_frame
     from lexparse.parser import Parser, load
     from lexparse.pipeline.documents import Document, read
+    from lexparse.pipeline.matches import Match, Phrase, Triple
     from lexparse.pipeline.results import Sentence, Token
     from lexparse.server.starting import asgi_app
     from lexparse.tasks.checking import check
     from lexparse.tasks.comparing import compare
     from lexparse.tasks.conversion import convert
+    from lexparse.tasks.distilling import distill
+    from lexparse.tasks.finding import find
     from lexparse.tasks.getting import get
     from lexparse.tasks.markup import sum_governors
     from lexparse.tasks.selecting import select
@@ -36,16 +39,21 @@ __all__ = [
     "Governor",
     "Grammar",
     "LexparseError",
+    "Match",
     "Parser",
+    "Phrase",
     "ScoredTree",
     "Sentence",
     "Token",
+    "Triple",
     "asgi_app",
     "check",
     "compare",
     "convert",
     "data_frame",
+    "distill",
     "evaluate",
+    "find",
     "get",
     "load",
     "load_grammar",
@@ -69,16 +77,21 @@ _MODULES = {
     "Governor": "trees.governor",
     "Grammar": "cfg.grammar",
     "LexparseError": "errors",
+    "Match": "pipeline.matches",
     "Parser": "parser",
+    "Phrase": "pipeline.matches",
     "ScoredTree": "cfg.parses",
     "Sentence": "pipeline.results",
     "Token": "pipeline.results",
+    "Triple": "pipeline.matches",
     "check": "tasks.checking",
     "asgi_app": "server.starting",
     "compare": "tasks.comparing",
     "convert": "tasks.conversion",
     "data_frame": "integrations.pandas",
+    "distill": "tasks.distilling",
     "evaluate": "evaluation.evaluate",
+    "find": "tasks.finding",
     "get": "tasks.getting",
     "load": "parser",
     "load_grammar": "cfg.grammar",

@@ -235,7 +235,7 @@ class Parser:
             For each word, its governors, the likeliest first.
         """
         find = self._pipeline.governor_finder(cutoff, relations)
-        return find(self._batch_of(words, tags), self._parse_options(tags, search, probabilities))
+        return list(find(self._batch_of(words, tags), self._parse_options(tags, search, probabilities)))
 
     def parse_files(
         self,

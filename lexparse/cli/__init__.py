@@ -18,10 +18,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 _GROUPS = {
     "Everyday": {
         "parse": "Tag and parse text.",
+        "find": "Search text or trees for a pattern.",
         "show": "Draw trees.",
         "serve": "Answer over HTTP, as UDPipe does, with a page to try it on.",
         "get": "Make a model for a language, by its name.",
         "train": "Train a model on a treebank.",
+        "distill": "Make a better model with raw text too.",
         "evaluate": "Score parses against gold trees.",
         "info": "Describe a model.",
     },

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from lexparse.pipeline.single import SingleSentences
     from lexparse.trees.chunks import ChunkHead
 
-GovernorFinder = Callable[[Batch, ParseOptions], list[list[Governor]]]
+GovernorFinder = Callable[[Batch, ParseOptions], Sequence[list[Governor]]]
 ChunkHeadFinder = Callable[[Batch, ParseOptions], list[list["ChunkHead"]]]
 
 
