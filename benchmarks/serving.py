@@ -17,12 +17,13 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, islice
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
 
+import httpx
 import psutil
 import uvloop
 
@@ -134,6 +135,21 @@ async def short_speed(server: Server, sentences: list[str], count: int, connecti
         for _ in range(3)
     ]
     return compared(f"one-sentence requests on {connections} connections, against /health", count, rounds)
+
+
+def ordinary_speed(server: Server, sentences: list[str], count: int) -> dict[str, object]:
+    """Time a loop as a user's script has it, with one connection of `httpx`."""
+
+    def timed_loop(send: Callable[[str], httpx.Response]) -> tuple[float, float]:
+        start, used = time.perf_counter(), server.seconds()
+        for sentence in islice(cycle(sentences), count):
+            send(sentence).raise_for_status().json()
+        return time.perf_counter() - start, server.seconds() - used
+
+    with httpx.Client(base_url=f"http://127.0.0.1:{server.port}", trust_env=False) as client:
+        sends = lambda text: client.post("/process", data=STAGES | {"data": text}), lambda _: client.get("/health")
+        rounds = [(timed_loop(sends[0]), timed_loop(sends[1])) for _ in range(3)]
+    return compared("one-sentence requests in a loop of httpx, against /health", count, rounds)
 
 
 def command_times(options: argparse.Namespace, text: str) -> tuple[float, float]:
@@ -302,10 +318,11 @@ async def measure(server: Server, options: argparse.Namespace) -> None:
     if "speed" in options.parts:
         words = sum(len(sentence) for one in texts for sentence in parser(one, only="tokens"))
         rows = [
-            await short_speed(server, sentences, scale * count, connections)
-            for count, connections in [(4000, 64), (400, 1)]
+            await short_speed(server, sentences, scale * 4000, 64),
+            ordinary_speed(server, sentences, scale * 300),
+            await long_speed(server, options, texts, words),
         ]
-        print_table("Speed", [*rows, await long_speed(server, options, texts, words)])
+        print_table("Speed", rows)
     if "latency" in options.parts:
         print_table("One sentence, beside a request of 4 MiB", [await latency(server, sentences, text, scale)])
     if "endurance" in options.parts:

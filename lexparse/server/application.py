@@ -19,7 +19,7 @@ from lexparse.server.openapi import description
 from lexparse.server.workers import Workers
 from lexparse.tasks.answers.models import Models
 from lexparse.tasks.answers.questions import Question, json_text
-from lexparse.tasks.answers.sentences import parse_question
+from lexparse.tasks.answers.sentences import find_question, parse_question
 from lexparse.tasks.answers.udpipe import model_list, process_question
 
 _JSON = "application/json"
@@ -45,6 +45,7 @@ def application(
     routes = [
         Route("/process", asking(lambda sent: process_question(models, parameters(sent))), methods=["GET", "POST"]),
         Route("/parse", asking(lambda sent: parse_question(models, json_fields(sent))), methods=["POST"]),
+        Route("/find", asking(lambda sent: find_question(models, json_fields(sent))), methods=["POST"]),
         Route("/health", _json({"status": "ok"}), methods=["GET"]),
         Route("/models", _json(model_list(models), secret), methods=["GET", "POST"]),
         Route("/openapi.json", _json(description(limits, token is not None)), methods=["GET"]),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lexparse.server.limits import Limits
-from lexparse.tasks.answers.sentences import NBEST_COST, PARSE_FIELDS, SVG_COST
+from lexparse.tasks.answers.sentences import FIND_COST, FIND_FIELDS, NBEST_COST, PARSE_FIELDS, SVG_COST
 from lexparse.tasks.answers.udpipe import INPUT_FORMATS, OUTPUT_FORMATS, TOKENIZER_OPTIONS
 from lexparse.util.version import VERSION
 
@@ -65,9 +65,16 @@ _SCHEMAS = {
             "upos": _list(_STRING),
         }
     ),
+    "Match": _object(
+        {
+            "nodes": _of("object", "The position of each node's word; null for the anchor or an unmatched option.")
+            | {"additionalProperties": _of(["integer", "null"])}
+        },
+        {"probability": _of("number", "With `confidence`: how likely the whole match is to be right.")},
+    ),
     "Sentence": _object(
         {"sent_id": _STRING, "text": _STRING, "words": _list(_named("Word"))},
-        {"nbest": _list(_named("Tree"), "The best first."), "svg": _STRING},
+        {"nbest": _list(_named("Tree"), "The best first."), "matches": _list(_named("Match")), "svg": _STRING},
     ),
     "Sentences": _object(
         {"model": _STRING},
@@ -133,7 +140,7 @@ def description(limits: Limits, needs_token: bool) -> Schema:
     """Return the OpenAPI 3.1 document of a server."""
     about = (
         f"A request may have {limits.max_bytes:,} bytes. Toward that limit its text counts {NBEST_COST} times for "
-        f"each tree of `nbest`, and {SVG_COST} times for `svg`."
+        f"each tree of `nbest`, {FIND_COST} times in `/find`, and {SVG_COST} times for `svg`."
     )
     health = _operation("health", "Answer if the server is up.", _object({"status": _STRING}), security=[])
     return {
@@ -143,6 +150,11 @@ def description(limits: Limits, needs_token: bool) -> Schema:
         "security": [{"token": []}] if needs_token else [],
         "paths": {
             "/parse": _json_route("parse", "Parse one raw text or many.", _object({}, PARSE_FIELDS)),
+            "/find": _json_route(
+                "find",
+                "Parse, and give the sentences that match a pattern.",
+                _object({"request": FIND_FIELDS["request"]}, FIND_FIELDS),
+            ),
             **_udpipe_routes(),
             "/health": {"get": health},
         },

@@ -36,18 +36,19 @@ async function loadChoices(signal) {
   const names = Object.keys((await call("models", signal)).models);
   model.replaceChildren(...names.map((name) => new Option(name, name)));
   model.parentElement.hidden = names.length < 2;
-  const fields = (await call("openapi.json", signal)).paths["/find"]?.post.requestBody.content["application/json"];
-  named.replaceChildren(...(fields?.schema.properties.request.examples ?? []).map((name) => new Option(name)));
+  const fields = (await call("openapi.json", signal)).paths["/find"].post.requestBody.content["application/json"];
+  named.replaceChildren(...fields.schema.properties.request.examples.map((name) => new Option(name)));
 }
 
 function describeWord(word, words) {
   const head = word.head ? `${word.label} of “${words[word.head - 1].word}”` : "the root";
   const facts = [word.lemma && `lemma ${word.lemma}`, word.upos, word.xpos, word.feats?.replaceAll("|", ", ")];
-  return `“${word.word}” is ${head}, with probability ${word.head_probability.toFixed(2)} · ${facts.filter(Boolean).join(" · ")}`;
+  const arc = `“${word.word}” is ${head}, with probability ${word.head_probability.toFixed(2)}`;
+  return [arc, ...facts].filter(Boolean).join(" · ");
 }
 
 function describeMatch(match, words) {
-  const nodes = Object.entries(match.nodes).map(([name, at]) => `${name} = ${at ? words[at - 1].word : "(anchor)"}`);
+  const nodes = Object.entries(match.nodes).flatMap(([name, at]) => (at ? `${name} = ${words[at - 1].word}` : []));
   return nodes.join(", ") + (match.probability == null ? "" : ` (${match.probability.toFixed(2)})`);
 }
 
@@ -62,6 +63,7 @@ function wireWords(shapes, words, details) {
     shape.addEventListener("pointerenter", () => (details.textContent = description));
     shape.addEventListener("focus", () => {
       details.textContent = description;
+      shape.querySelector("rect").scrollIntoView({ block: "nearest", inline: "center" });
       for (const other of shapes) other.setAttribute("tabindex", other === shape ? 0 : -1);
     });
     shape.addEventListener("keydown", (event) => {
@@ -99,12 +101,13 @@ async function parse() {
   try {
     if (!model.length) await loadChoices(signal);
     const fields = { text: text.value, model: model.value, confidence: true, svg: true };
-    const isSearch = request.value.trim() !== "";
-    const answer = await call(isSearch ? "find" : "parse", signal, isSearch ? { ...fields, request: request.value } : fields);
-    const matches = answer.sentences.flatMap((sentence) => sentence.matches ?? []).length;
+    if (request.value.trim()) fields.request = request.value.trim();
+    const answer = await call(fields.request ? "find" : "parse", signal, fields);
+    const matches = answer.sentences.flatMap((sentence) => sentence.matches ?? []);
+    const found = fields.request ? `${counted(matches.length, "match", "matches")} in ` : "";
     sentences.replaceChildren(...answer.sentences.map(figureOf));
     error.textContent = "";
-    status.textContent = `${isSearch ? `${counted(matches, "match", "matches")} in ` : ""}${counted(answer.sentences.length, "sentence")}.`;
+    status.textContent = `${found}${counted(answer.sentences.length, "sentence")}.`;
   } catch (failure) {
     if (signal.aborted) return;
     sentences.replaceChildren();

@@ -5,7 +5,9 @@ import json
 import jsonschema
 import pytest
 from openapi_spec_validator import validate
-from servers import ALL_STAGES, ODD_TEXT, TEXT
+from servers import ALL_STAGES, ODD_TEXT, TEXT, call
+
+import lexparse
 
 
 def answer_of(server, route, **fields):
@@ -58,6 +60,49 @@ def test_the_best_few_trees(server, starter):
             (tree.heads, tree.labels, pytest.approx(tree.log_probability)) for tree in trees
         ]
     assert max(len(sentence["nbest"]) for sentence in sentences) > 1
+
+
+@pytest.mark.parametrize("confidence", [False, True])
+@pytest.mark.parametrize("pattern", ["pattern { V -[obj]-> O }", "triples", "pattern { X -[root]-> Y }"])
+def test_matches_are_those_of_the_library(server, starter, pattern, confidence):
+    texts = [TEXT, "Go!", "She reads a letter. It rains. " * 3]
+    documents = answer_of(server, "/find", texts=texts, request=pattern, confidence=confidence)["documents"]
+    for document, text in zip(documents, texts, strict=True):
+        expected = [sentence for sentence in starter(text, confidence=confidence) if sentence.find(pattern)]
+        found = [sentence.pop("matches") for sentence in document["sentences"]]
+        assert document["sentences"] == dicts(expected) and (expected or text == "Go!")
+        assert [[(match["nodes"], match.get("probability")) for match in matches] for matches in found] == [
+            [
+                ({name: token and token.id for name, token in match.tokens.items()}, match.probability)
+                for match in sentence.find(pattern)
+            ]
+            for sentence in expected
+        ]
+
+
+@pytest.mark.parametrize(
+    ("text", "pattern", "message"),
+    [
+        ("a", None, "give a request"),
+        ("a", "pattern {", "request:1"),
+        ("a", __file__, "request:1"),
+        ("a", " " * 4001, "4,000 characters"),
+        ("and " * 60, "pattern { A []; B []; C [] }", "10,000 matches"),
+        ("She reads a letter to him. " * 400, "pattern { A []; B [] }", "10,000 matches"),
+        ("and " * 60, "pattern { A []; B []; C []; D []; E []; F []; A << F; F << A }", "steps"),
+        ("a" * 60 + "b", "pattern { X [form=/(a|aa)+/] }", "too slow"),
+        ("a " * 70_000, "triples", "the limit is 131,072 bytes"),
+    ],
+    ids=range(9),
+)
+def test_a_bad_or_costly_search_is_refused(server, text, pattern, message):
+    assert message in answer_of(server, "/find", text=text, request=pattern)["error"]
+
+
+def test_a_search_has_a_deadline(starter, monkeypatch):
+    monkeypatch.setattr("lexparse.tasks.answers.matches.MOST_SECONDS", 1e-7)
+    answer = call(lexparse.asgi_app(starter), "POST", "/find", json={"text": TEXT * 100, "request": "triples"})
+    assert answer.status_code == 400 and "seconds" in answer.json()["error"]
 
 
 @pytest.mark.parametrize(

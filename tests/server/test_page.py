@@ -53,9 +53,19 @@ def test_trees_doubt_and_other_heads_by_keyboard(page, starter):
         expect(page.locator(".details")).to_contain_text(f"“{token.text}” is {token.label if token.head else 'the'}")
         shown = page.locator(".lexparse-word > g text:visible").all_text_contents()
         assert [line.split()[:2] for line in shown] == [[f"{one.expectation:.2f}", one.relation] for one in governors]
+        expect(page.locator(".lexparse-word:focus > rect")).to_be_in_viewport(ratio=0.9)
         page.keyboard.press("ArrowRight")
-    expect(page.locator(".lexparse-word:focus")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_request_marks_its_matches(page):
+    submit(page, "She reads a letter. The dog sleeps.", "pattern { V -[obj]-> O }")
+    expect(page.get_by_role("status")).to_have_text("1 match in 1 sentence.")
+    expect(page.get_by_role("listitem")).to_contain_text("V = reads, O = letter")
+    assert page.locator(".found > text:nth-of-type(1)").all_text_contents() == ["reads", "letter"]
+    assert page.locator("datalist option", has_text="triples").count() == 1
+    submit(page, "She reads.", "pattern { <img src=x>")
+    expect(page.get_by_role("alert")).to_contain_text("pattern { <img src=x>")
 
 
 def test_odd_text_stays_text(page, starter):

@@ -7,18 +7,20 @@ from typing import Any, NamedTuple
 from lexparse.errors import OptionError
 from lexparse.io.formats.writers.json_lines import _sentence_objects
 from lexparse.io.pictures.svg import svg_document
+from lexparse.patterns.named import named_requests
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.results import Sentence
-from lexparse.tasks.answers.models import Model, Models
+from lexparse.tasks.answers.matches import Search
+from lexparse.tasks.answers.models import Models
 from lexparse.tasks.answers.questions import Map, Question, json_text, quoted
 from lexparse.tasks.answers.texts import Reader, check_text, raw_readers
 from lexparse.tasks.showing import scenes_with_alternatives
 
 MOST_TEXTS, MOST_TREES = 10_000, 100
-# How many times a text's size counts as work: for each tree of an n-best list, and for pictures.
-NBEST_COST, SVG_COST = 8, 64
+# How many times a text's size counts as work: for each tree of an n-best list, for a search, and for pictures.
+NBEST_COST, FIND_COST, SVG_COST = 8, 32, 64
 
 _SEPARATOR = b", "
 
@@ -38,15 +40,29 @@ _TEXT_FIELDS: dict[str, dict[str, Any]] = {
 PARSE_FIELDS = _TEXT_FIELDS | {
     "nbest": {"type": "integer", "minimum": 1, "maximum": MOST_TREES, "description": "List this many best trees."}
 }
-_TYPES = {"string": (str,), "array": (list,), "boolean": (bool,), "integer": (int,), "number": (int, float)}
+FIND_FIELDS = _TEXT_FIELDS | {
+    "request": {
+        "type": "string",
+        "maxLength": 4000,
+        "description": "A pattern in Grew's language, or the name of a request that comes with lexparse.",
+        "examples": ["pattern { V -[nsubj]-> S }", *named_requests()],
+    }
+}
+_TYPES = {"string": str, "array": list, "boolean": bool, "integer": int}
 
 
 def parse_question(models: Models, fields: object) -> Question:
     """Check the fields of `/parse`, and return the work that they ask for."""
-    given = _checked(fields, PARSE_FIELDS)
-    model = models.find(given.get("model", ""))
-    task = Parsing(model.pipeline, given.get("confidence", False), given.get("nbest", 0), given.get("svg", False))
-    return _question(model, task, given)
+    return _question(models, _checked(fields, PARSE_FIELDS))
+
+
+def find_question(models: Models, fields: object) -> Question:
+    """Check the fields of `/find`, and return the work that they ask for."""
+    given = _checked(fields, FIND_FIELDS)
+    if "request" not in given:
+        raise OptionError("give a request, such as pattern { V -[nsubj]-> S }")
+    check_text(given["request"], "request")
+    return _question(models, given, Search(given["request"]))
 
 
 class Parsing(NamedTuple):
@@ -56,16 +72,18 @@ class Parsing(NamedTuple):
     confidence: bool
     nbest: int  # 0 for no list
     svg: bool
+    search: Search | None  # with one, only the sentences that have a match are written
 
     @property
     def cost(self) -> int:
-        return max(1, NBEST_COST * self.nbest + SVG_COST * self.svg)
+        return max(1, NBEST_COST * self.nbest + FIND_COST * bool(self.search) + SVG_COST * self.svg)
 
     def results(self, texts: Sequence[str], run: Map) -> Iterator[tuple[int, bytes]]:
         previous = None
         for index, listed in chain.from_iterable(run(self._parse, raw_readers(texts, self.pipeline.tokenize))):
-            yield index, _SEPARATOR + listed if index == previous else listed
-            previous = index
+            if listed:
+                yield index, _SEPARATOR + listed if index == previous else listed
+                previous = index
 
     def _parse(self, read: Reader) -> list[tuple[int, bytes]]:
         """Parse one batch. Returns the sentences' objects of each text in it, with the text's index."""
@@ -83,6 +101,7 @@ class Parsing(NamedTuple):
                 listed = _SEPARATOR.join(
                     _extended(text[bounds[one] : bounds[one + 1] - len(_SEPARATOR)], additions[one])
                     for one in range(first, end)
+                    if additions[one].get("matches") != []
                 )
             # An id must not tell which other texts shared the batch.
             results.append((index, listed.replace(b'{"sent_id": "1-%d-' % (index + 1), b'{"sent_id": "1-')))
@@ -91,13 +110,17 @@ class Parsing(NamedTuple):
     def _additions(self, parsed: ParsedBatch) -> list[dict[str, Any]]:
         """Work out the further members of each sentence's object."""
         additions: list[dict[str, Any]] = [{} for _ in range(parsed.batch.sentence_count)]
+        if self.search:
+            for index, added in enumerate(additions):
+                added["matches"] = self.search.matches(parsed, index)
         if self.nbest:
             rankings = self.pipeline.nbest(parsed.batch, ParseOptions(), self.nbest)
             for added, trees in zip(additions, rankings, strict=True):
                 added["nbest"] = list(map(_tree, trees))
         if self.svg:
             for added, scene in zip(additions, scenes_with_alternatives(self.pipeline, parsed), strict=True):
-                added["svg"] = svg_document([scene])
+                if added.get("matches") != []:
+                    added["svg"] = svg_document([scene])
         return additions
 
 
@@ -109,7 +132,11 @@ def _extended(json_object: bytes, members: Mapping[str, Any]) -> bytes:
     return json_object[:-1] + _SEPARATOR + json_text(members)[1:].encode()
 
 
-def _question(model: Model, task: Parsing, given: Mapping[str, Any]) -> Question:
+def _question(models: Models, given: Mapping[str, Any], search: Search | None = None) -> Question:
+    model = models.find(given.get("model", ""))
+    task = Parsing(
+        model.pipeline, given.get("confidence", False), given.get("nbest", 0), given.get("svg", False), search
+    )
     if ("text" in given) == ("texts" in given):
         raise OptionError("give either text or texts")
     start = b'{"model": %b, ' % json_text(model.name).encode()
@@ -137,7 +164,7 @@ def _checked(fields: object, schemas: Mapping[str, Mapping[str, Any]]) -> dict[s
         schema = schemas[name]
         if value is None:
             continue
-        if type(value) not in _TYPES[schema["type"]]:
+        if type(value) is not _TYPES[schema["type"]]:
             raise OptionError(f"{name} must be of the type {schema['type']}")
         if "minimum" in schema and not schema["minimum"] <= value <= schema["maximum"]:
             raise OptionError(f"{name} must be from {schema['minimum']} to {schema['maximum']}")
