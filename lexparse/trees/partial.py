@@ -53,3 +53,22 @@ def heads_to_keep(batch: Batch, style: Style) -> np.ndarray:
             first = roots[place] - batch.offsets[sentences[place]] + 1
             raise batch.error(roots[place + 1], f"a second root, after word {first}; this model's trees have one")
     return heads
+
+
+def merged_heads(given: list[int], found: list[int], single_root: bool) -> list[int]:
+    """Make a tree of all given arcs, and the found ones that close no cycle. Other words hang on the root's word."""
+    heads, tops = [UNKNOWN] * len(given), list(range(len(given) + 1))
+
+    def top(word: int) -> int:
+        while tops[word] != word:
+            tops[word] = word = tops[tops[word]]
+        return word
+
+    for arcs in (given, found):
+        for word, head in enumerate(arcs, 1):
+            if heads[word - 1] == UNKNOWN != head and top(head) != word and (head or not single_root or 0 not in heads):
+                heads[word - 1] = tops[word] = head
+    if 0 not in heads:
+        heads[heads.index(UNKNOWN)] = 0
+    root = heads.index(0) + 1
+    return [root if head == UNKNOWN else head for head in heads]

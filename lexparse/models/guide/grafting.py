@@ -19,7 +19,7 @@ _LABEL, _TAG, _FULL_TAG = range(3)  # among a word's rows
 
 
 class Sentences(NamedTuple):
-    """Made of the examples' words."""
+    """Sentences that are made of the examples' words."""
 
     words: np.ndarray  # [word] -> its index in the examples
     heads: np.ndarray
@@ -39,7 +39,7 @@ class Sentences(NamedTuple):
 
 
 def _extents(above: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The first and last word of each word's subtree, and its size."""
+    """Return the first and last word of each word's subtree, and its size."""
     words = np.arange(len(above))
     first, last, sizes, ancestors = words.copy(), words.copy(), np.ones_like(words), above
     while (has_more := ancestors >= 0).any():
@@ -52,12 +52,15 @@ def _extents(above: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 class Grafter:
+    """Swaps subtrees between the gold sentences. The others pass through unchanged."""
+
     def __init__(self, examples: Examples) -> None:
         rows, offsets = examples.rows, examples.offsets[: examples.sentence_count + 1]
         self._above = above = head_indices(examples.heads[: examples.word_count], offsets)
         self._first, last, self._sizes = _extents(above)
         is_unbroken = last - self._first + 1 == self._sizes
         roots = np.flatnonzero((above >= 0) & is_unbroken & (self._sizes > 1))
+        roots = roots[(roots < examples.gold_words) & (rows[roots, _LABEL] >= 0)]
         traits = (
             *(rows[roots, _LABEL], rows[roots, _FULL_TAG], rows[above[roots], _TAG], above[roots] < roots),
             *(np.isin(self._first[roots], offsets), np.isin(last[roots] + 1, offsets)),
@@ -68,7 +71,7 @@ class Grafter:
         self._donors, self._kind_offsets = roots[np.argsort(kinds, kind="stable")], offsets_of(np.bincount(kinds))
 
     def grafted(self, sentences: Sentences, random: np.random.Generator) -> Sentences:
-        """Each old word becomes a run of new ones: itself, a whole new subtree, or none."""
+        """Replace some subtrees. Each old word becomes a run of new ones: itself, a whole new subtree, or none."""
         words, count = sentences.words, len(sentences.words)
         places, donors = self._choose(words, random)
         # Of subtrees within each other, the outermost is replaced.
@@ -91,7 +94,7 @@ class Grafter:
         return Sentences(new_words, heads.astype(np.int32), offsets)
 
     def _choose(self, words: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """The places of some subtrees' roots among `words`, and for each the root of another of its kind."""
+        """Draw the places of some subtrees' roots among `words`, and for each the root of another of its kind."""
         places = np.flatnonzero((self._kinds[words] >= 0) & (random.random(len(words)) < _REPLACED))
         kinds = self._kinds[words[places]]
         donors = self._donors[random.integers(self._kind_offsets[kinds], self._kind_offsets[kinds + 1])]

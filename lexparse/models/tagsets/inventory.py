@@ -19,9 +19,9 @@ def _agreement(given: Tag, tag: Tag) -> tuple[bool, bool, float]:
     return EMPTY != given.xpos == tag.xpos, EMPTY != given.upos == tag.upos, len(wanted & own) / len(wanted | own)
 
 
-def estimate_inventory(tags: Sequence[Tag]) -> Section:
-    """List the distinct tags, the most frequent first."""
-    ranked = [tag for tag, _ in Counter(tags).most_common()]
+def estimate_inventory(tags: Sequence[Tag], base: Sequence[Tag] = ()) -> Section:
+    """List the distinct tags, the most frequent first. Those of `base` keep their numbers, and the others follow."""
+    ranked = dict.fromkeys([*base, *(tag for tag, _ in Counter(tags).most_common())])
     return Section({name: [tag[place] for tag in ranked] for place, name in enumerate(Tag._fields)})
 
 
@@ -57,7 +57,7 @@ class Inventory:
         return by_upos | {tag.xpos: index for index, tag in rarest_first if tag.xpos != EMPTY}
 
     def ids(self, tags: Sequence[Tag]) -> np.ndarray:
-        """Each tag's number; else that of the most frequent tag with its XPOS or UPOS; else -1."""
+        """Return each tag's number; else that of the most frequent tag with its XPOS or UPOS; else -1."""
         exact, likeliest = self._ids, self._likeliest
         found = [exact[tag] if tag in exact else likeliest.get(tag.xpos, likeliest.get(tag.upos, -1)) for tag in tags]
         return np.array(found, np.int32)

@@ -1,6 +1,6 @@
 """The heads and labels that `--keep` holds the search to. `constraints.py` does the same for tags."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from lexparse.arcs._keeping import BELOW_A_WORD, FREE, KeepingScorer
 from lexparse.arcs._scorer import Scorer
 from lexparse.errors import LexparseError
 from lexparse.io.formats.conll import filling_of, refilled
-from lexparse.trees.batch import EMPTY, Analysis, Batch, Column, Filling
-from lexparse.trees.partial import UNKNOWN, heads_to_keep
+from lexparse.trees.batch import EMPTY, Analysis, Batch, Column
+from lexparse.trees.partial import UNKNOWN, heads_to_keep, merged_heads
 from lexparse.trees.style import Style
 
 
@@ -27,14 +27,6 @@ def with_arcs(batch: Batch, heads: Sequence[int | None] | None, labels: Sequence
                 raise LexparseError(f"{text!r} is not a {name}; write None for none")
         fillings[column] = filling_of(texts)
     return refilled(batch, fillings)
-
-
-def into_blanks(batch: Batch, columns: Mapping[Column, Filling]) -> dict[Column, Filling]:
-    """Restrict predicted columns to the cells in which the batch has `_`."""
-    return {
-        column: Filling(strings, np.where(batch.is_empty(column), ids, np.int32(-1)))
-        for column, (strings, ids) in columns.items()
-    }
 
 
 def nearest_labels(batch: Batch, labels: Sequence[str]) -> np.ndarray:
@@ -71,24 +63,5 @@ class GivenArcs:
         for sentence in np.unique(np.searchsorted(offsets, np.setdiff1d(self._parts, offsets)) - 1):
             words = slice(*offsets[sentence : sentence + 2])
             given, found = self._heads[words].tolist(), analysis.heads[words].tolist()
-            analysis.heads[words] = _merged(given, found, self._style.single_root)
+            analysis.heads[words] = merged_heads(given, found, self._style.single_root)
         analysis.reattached_roots = [word for word in analysis.reattached_roots if analysis.heads[word]]
-
-
-def _merged(given: list[int], found: list[int], single_root: bool) -> list[int]:
-    """A tree with all given arcs, and those found ones that close no cycle. Words left over hang on the root's word."""
-    heads, tops = [UNKNOWN] * len(given), list(range(len(given) + 1))
-
-    def top(word: int) -> int:
-        while tops[word] != word:
-            tops[word] = word = tops[tops[word]]
-        return word
-
-    for arcs in (given, found):
-        for word, head in enumerate(arcs, 1):
-            if heads[word - 1] == UNKNOWN != head and top(head) != word and (head or not single_root or 0 not in heads):
-                heads[word - 1] = tops[word] = head
-    if 0 not in heads:
-        heads[heads.index(UNKNOWN)] = 0
-    root = heads.index(0) + 1
-    return [root if head == UNKNOWN else head for head in heads]
