@@ -4,8 +4,8 @@ from functools import partial
 import click
 
 from lexparse.cli import options
-from lexparse.tasks.timing import measure, slowdown
-from lexparse.tasks.turns import lasting_slowdown, slowdown_in_turns
+from lexparse.tasks.timing import confirmed_slowdown, measure
+from lexparse.tasks.turns import slowdown_against
 
 SLOWER = 3  # the exit code; 1 and 2 are errors
 
@@ -59,17 +59,13 @@ def command(
 
     limit, factors = 1 + tolerance, {}
     if compare:
-        factor, is_timed = slowdown(result, compare)
+        factors[f"in {compare}"], is_timed = confirmed_slowdown(result, compare, measured, limit)
         if not is_timed:
             click.echo(f"{compare} is from another processor, so only counts of work are compared.", err=True)
-        elif factor > limit:
-            factor = min(factor, lasting_slowdown(lambda: slowdown(measured(), compare).factor, limit))
-        factors[f"in {compare}"] = factor
     if others := " and ".join(filter(None, (against_python, against_model))):
-        choices = {"input_format": input_format, "tags": tags, "threads": threads}
-        choices["encoding"] = getattr(file, "encoding", None)
-        attempt = partial(slowdown_in_turns, model, file, choices, against_python, against_model)
-        factors[f"with {others}"] = lasting_slowdown(attempt, limit)
+        factors[f"with {others}"] = slowdown_against(
+            model, file, against_python, against_model, limit, input_format=input_format, tags=tags, threads=threads
+        )
     for other, factor in factors.items():
         click.echo(f"A word takes {factor:.2f} times as long as {other}; the limit is {limit:.2f}.", err=True)
     if any(factor > limit for factor in factors.values()):

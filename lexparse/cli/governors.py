@@ -4,15 +4,10 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.no_effect import warn_if_given
-from lexparse.io.formats.corpora.fields import encoded
 from lexparse.io.formats.governors import GOVERNOR_FORMATS
-from lexparse.io.formats.markup import markup_texts
-from lexparse.io.formats.skipping import Rejects
 from lexparse.pipeline.engine import load_pipeline
-from lexparse.pipeline.files import is_immediate
-from lexparse.tasks.markup import grammar_markup, model_markup
+from lexparse.tasks.governor_files import GovernorJob
 from lexparse.trees.governor import CUTOFF
-from lexparse.util.files import open_output
 
 
 @click.command("governors")
@@ -66,28 +61,18 @@ def command(
     if chunks is not None and relations is not None:
         raise click.UsageError("--relations pools governors, and --chunks shows none")
     output_format = options.output_format_of(output_format, output, GOVERNOR_FORMATS)
-    answers_at_once, skipped = is_immediate(files), Rejects()
-    question = files, input_format, cutoff, relations, chunks, 1 if answers_at_once else threads
+    job = GovernorJob(files, input_format, cutoff, relations, chunks, threads, output, output_format, is_summed)
     if grammar_files["grammar"] is None:
         if options.given(grammar_files):
             raise click.UsageError("--heads, --lexicon and --weights belong to --grammar")
         pipeline = load_pipeline(model)
         parse_options = pipeline.parse_options(tags, search, probabilities, uses_probabilities=True)
-        # Programs that read the table or the TSV of a CoNLL-U file expect no more columns than those always had.
-        reads_comments = output_format in ("csv", "jsonl")
-        kept = skipped if on_error == "skip" else None
-        sentences = model_markup(pipeline, *question, parse_options, kept, reads_comments)
-    elif model is not None:
+        if skipped := job.run_model(pipeline, parse_options, on_error, rejects):
+            click.echo(f"Bad sentences skipped: {skipped}", err=True)
+        return
+    if model is not None:
         raise click.UsageError("give a model or a grammar, not both")
-    else:
-        if relations == "labels":
-            raise click.UsageError("only a model has labels; for a grammar, --relations takes a table")
-        warn_if_given(("tags", "search", "probabilities", "on_error", "rejects"), "with --grammar: it is for a model")
-        sentences = grammar_markup(options.grammar_of(**grammar_files), *question)
-    with open_output(output) as stream, skipped.kept_in(rejects):
-        for text in markup_texts(sentences, output_format, chunks is not None, is_summed):
-            stream.write(encoded(text))
-            if answers_at_once:
-                stream.flush()
-    if skipped.count:
-        click.echo(f"Bad sentences skipped: {skipped.count}", err=True)
+    if relations == "labels":
+        raise click.UsageError("only a model has labels; for a grammar, --relations takes a table")
+    warn_if_given(("tags", "search", "probabilities", "on_error", "rejects"), "with --grammar: it is for a model")
+    job.run_grammar(options.grammar_of(**grammar_files), rejects)

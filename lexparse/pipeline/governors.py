@@ -1,19 +1,19 @@
 """Expected governors of a batch under a trained model."""
 
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from lexparse.errors import LexparseError
+from lexparse.io.formats.governors import GovernorLists, GovernorRows, GovernorTable, Label
+from lexparse.io.formats.writers.words import spans_of
 from lexparse.models.collins.model import CollinsModel
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.systems.base import ChartSystem
-from lexparse.search._marginals import MarginalSearch
+from lexparse.search._marginals import MarginalSearch, pooled_rows
 from lexparse.search.relations import Relations
 from lexparse.trees.batch import Analysis, Batch, Column, Filling
-from lexparse.trees.governor import Governor
 from lexparse.trees.rules import START_CATEGORY, START_LEMMA
 from lexparse.trees.treebank import head_indices
 
@@ -28,6 +28,7 @@ class Expectations(NamedTuple):
 def expectations(
     system: ChartSystem, batch: Batch, options: ParseOptions, temperature: float, with_labels: bool = False
 ) -> Expectations:
+    """Parse a batch, and find the expectation of each arc in its sentences' forests."""
     search = partial(MarginalSearch, temperature=temperature, wants_rows=True, wants_labels=with_labels)
     analysis = system.analyse(batch, options._replace(search=search))
     rows = cast(MarginalSearch, analysis.search).rows()
@@ -44,31 +45,49 @@ def expectations(
 
 
 def _categories(grammar: CollinsModel, analysis: Analysis, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's two symbols. An arc from outside the forest takes the likeliest categories of its two words."""
-    supertags, steps = grammar.supertags, rows["step"]
-    child, parent = supertags.symbols[np.maximum(steps, 0) >> 16], supertags.symbols[np.maximum(steps, 0) & 0xFFFF]
-    if (outside := steps < 0).any():
-        likeliest = supertags.symbols[analysis.tags]
-        inside = np.flatnonzero(~outside)
+    """Return each row's symbol and its parent's. An arc from outside the forest takes its two words' likeliest."""
+    symbols, steps = grammar.supertags.symbols, np.maximum(rows["step"], 0)
+    child, parent = symbols[steps >> 16], symbols[steps & 0xFFFF]
+    if len(outside := np.flatnonzero(rows["step"] < 0)):
+        ends, likeliest = (rows["word"][outside], rows["governor"][outside]), symbols[analysis.tags]
+        is_end = np.zeros(len(likeliest), bool)
+        is_end[np.concatenate(ends)] = True
+        inside = np.flatnonzero(is_end[rows["word"]] & (rows["step"] >= 0))
         inside = inside[np.lexsort((-rows["value"][inside], rows["word"][inside]))]
         words, firsts = np.unique(rows["word"][inside], return_index=True)
         likeliest[words] = child[inside[firsts]]
-        child[outside], parent[outside] = (likeliest[rows["word"][outside]], likeliest[rows["governor"][outside]])
+        child[outside], parent[outside] = likeliest[ends[0]], likeliest[ends[1]]
     return child, np.where(rows["governor"] < 0, 0, parent)
 
 
-def _lemmas(batch: Batch, filling: Filling | None) -> list[str]:
-    """The system's lemmas, else the input's, else the word forms."""
-    lemmas = batch.column(Column.FORM)
+def _category_labels(
+    grammar: CollinsModel, analysis: Analysis, rows: np.ndarray, relations: Relations | None
+) -> tuple[list[Label], np.ndarray]:
+    """Label each row with its two categories, or the relation that those are pooled into. Returns labels and ids."""
+    names = [START_CATEGORY, *grammar.symbol_names]
+    child, parent = _categories(grammar, analysis, rows)
+    pairs, numbers = child * len(names) + parent, dict[Label, int]()
+    ids = np.bincount(pairs)
+    for pair in np.flatnonzero(ids).tolist():
+        category, above = names[pair // len(names)], names[pair % len(names)]
+        relation = relations.of(category, above) if relations else None
+        ids[pair] = numbers.setdefault((None, None, relation) if relation else (category, above, None), len(numbers))
+    return list(numbers), ids[pairs]
+
+
+def _lemmas(batch: Batch, filling: Filling | None) -> tuple[bytes, np.ndarray]:
+    """Return a text with a span for each word: the system's lemma, else the input's, else the form.
+
+    One more span, the last, is the root's.
+    """
+    text, spans = batch.text, batch.spans(Column.LEMMA)
     if filling is None or filling.ids.min() < 0:
-        given = zip(batch.column(Column.LEMMA), batch.is_empty(Column.LEMMA).tolist(), lemmas, strict=True)
-        lemmas = [form if is_empty else lemma for lemma, is_empty, form in given]
-    if filling is None:
-        return lemmas
-    predicted = filling.strings.unpack()
-    return [
-        predicted[index] if index >= 0 else lemma for index, lemma in zip(filling.ids.tolist(), lemmas, strict=True)
-    ]
+        spans = np.where(batch.is_empty(Column.LEMMA)[:, None], batch.spans(Column.FORM), spans)
+    if filling is not None and len(filling.strings.bounds) > 1:
+        predicted = spans_of(filling.strings.bounds + np.int32(len(text))).take(np.maximum(filling.ids, 0), axis=0)
+        text, spans = text + filling.strings.text, np.where(filling.ids[:, None] >= 0, predicted, spans)
+    root = np.array([[len(text), len(text) + len(START_LEMMA)]], np.int32)
+    return text + START_LEMMA.encode(), np.concatenate([spans, root])
 
 
 def batch_governors(
@@ -78,44 +97,20 @@ def batch_governors(
     temperature: float,
     cutoff: float,
     relations: Relations | str | None,
-) -> list[list[Governor]]:
-    """For each word of the batch, the likeliest first."""
+) -> GovernorLists:
+    """Find the governors of each word of the batch, the likeliest first."""
     if isinstance(relations, Relations) and relations.has_rules:
         raise LexparseError("a trained model has no whole rules to pool by; use category pairs, or its labels")
     analysis, rows = expectations(system, batch, options, temperature, relations == LABELS)
-    labels: list[tuple[str | None, str | None, str | None]]
-    if relations == LABELS:
+    labels: list[Label]
+    if isinstance(relations, str):
         ids = system.alternative_labels(batch, analysis, rows)
         labels = [(None, None, name) for name in analysis.columns[Column.DEPREL].strings.unpack()]
     else:
-        names = [START_CATEGORY, *system.grammar.symbol_names]
-        child, parent = _categories(system.grammar, analysis, rows)
-        pairs, ids = np.unique(child * len(names) + parent, return_inverse=True)
-        numbers: dict[tuple[str | None, str | None, str | None], int] = {}
-        renumbered = []
-        for pair in pairs.tolist():
-            category, above = names[pair // len(names)], names[pair % len(names)]
-            relation = relations.of(category, above) if isinstance(relations, Relations) else None
-            renumbered.append(
-                numbers.setdefault((None, None, relation) if relation else (category, above, None), len(numbers))
-            )
-        labels, ids = list(numbers), np.array(renumbered)[ids]
-
-    keys = (rows["word"] * np.int64(batch.word_count + 1) + rows["governor"] + 1) * len(labels) + ids
-    _, examples, groups = np.unique(keys, return_index=True, return_inverse=True)
-    values = np.minimum(np.bincount(groups, rows["value"]), 1)
-    kept = np.flatnonzero(values >= cutoff - 1e-9)
-    kept = kept[np.lexsort((-values[kept], rows["word"][examples[kept]]))]
-    words, governors = rows["word"][examples[kept]], rows["governor"][examples[kept]]
+        labels, ids = _category_labels(system.grammar, analysis, rows, relations)
+    rows = pooled_rows(rows, np.ascontiguousarray(ids, np.int32), cutoff, batch.word_count)
+    words, governors = rows["word"], rows["governor"]
     positions = np.where(governors < 0, 0, governors + 1 - np.repeat(batch.offsets[:-1], np.diff(batch.offsets))[words])
-
-    lemmas = [*_lemmas(batch, analysis.columns.get(Column.LEMMA)), START_LEMMA]
-    columns = (ids[examples[kept]], governors, positions, values[kept])
-    new = tuple.__new__  # several times as fast as the constructor
-    found = [
-        new(Governor, (*labels[label], lemmas[governor], position, value))
-        for label, governor, position, value in zip(*(column.tolist() for column in columns), strict=True)
-    ]
-    return [
-        found[start:end] for start, end in pairwise(np.searchsorted(words, np.arange(batch.word_count + 1)).tolist())
-    ]
+    lemmas, lemma_spans = _lemmas(batch, analysis.columns.get(Column.LEMMA))
+    found = GovernorRows(words, labels, rows["label"], lemmas, lemma_spans.take(governors, 0), positions, rows["value"])
+    return GovernorLists(GovernorTable(batch.text, batch.spans(Column.FORM), batch.offsets, found))

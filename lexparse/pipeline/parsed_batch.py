@@ -10,10 +10,10 @@ from lexparse.io.formats.conll import (
     head_probabilities_of,
     refilled,
     to_conllx,
+    with_head_probabilities,
     write_conllu,
 )
 from lexparse.models.collins.model import CollinsModel
-from lexparse.search.confidence import with_head_probabilities
 from lexparse.trees.batch import Analysis, Batch, Column, Filling
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches

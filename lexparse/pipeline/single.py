@@ -47,15 +47,6 @@ class ParsedWords(ParsedBatch):
         strings = lemmas.unpack()
         return [strings[lemma] for lemma in ids.tolist()]
 
-    def conllu(self, sentence: int) -> str:
-        tags, labels = self._system.inventory.tags, self._system.labels
-        rows = zip(self._words, self._lemmas(), self._rows.T.tolist(), strict=True)
-        lines = [
-            "\t".join((str(number), word, lemma, *tags[own[_FULL_TAGS]], str(own[_HEADS]), labels[own[_LABELS]]))
-            for number, (word, lemma, own) in enumerate(rows, 1)
-        ]
-        return "\t_\t_\n".join([*lines, "\n"])
-
     def _batch_and_analysis(self) -> tuple[Batch, Analysis]:
         if self._made is None:
             batch = batch_of_words([self._words], SOURCE, [1])

@@ -6,6 +6,7 @@ arc scores alone give it, and the word's other governors share the rest.
 
 from libc.math cimport INFINITY, expf
 from libc.stdint cimport INT32_MAX, int32_t
+from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from lexparse.arcs._repair cimport can_cross
@@ -132,3 +133,47 @@ cdef class MarginalSearch(ForestSearch):
             else:
                 row.label = self.scorer.label(word, head)
         self.found.push_back(row)
+
+
+cdef bint by_governor(const Row& one, const Row& other) noexcept nogil:
+    return one.governor < other.governor if one.governor != other.governor else one.label < other.label
+
+
+cdef bint likelier(const Row& one, const Row& other) noexcept nogil:
+    return one.value > other.value if one.value != other.value else by_governor(one, other)
+
+
+def pooled_rows(rows, const int32_t[::1] labels, double cutoff, int word_count):
+    """Add up the rows that agree in word, governor and label, and drop the sums under `cutoff`.
+
+    A word's rows must lie together, as a MarginalSearch leaves them. The result is in the order of the words, and
+    within a word the likeliest comes first.
+    """
+    cdef const Row[::1] source = rows
+    if labels.shape[0] != source.shape[0] or not 0 <= rows["word"].min(initial=0) <= rows["word"].max(initial=0) < word_count:
+        raise ValueError("the rows, labels and words do not fit together")
+    cdef vector[Row] sums, kept
+    cdef vector[Py_ssize_t] firsts = vector[Py_ssize_t](word_count, source.shape[0])
+    cdef Py_ssize_t i
+    cdef size_t j
+    cdef int word
+    with nogil:
+        for i in reversed(range(source.shape[0])):
+            firsts[source[i].word] = i
+        for word in range(word_count):
+            sums.clear()
+            i = firsts[word]
+            while i < source.shape[0] and source[i].word == word:
+                j = 0
+                while j < sums.size() and (sums[j].governor != source[i].governor or sums[j].label != labels[i]):
+                    j += 1
+                if j == sums.size():
+                    sums.push_back(Row(word, source[i].governor, -1, labels[i], 0))
+                sums[j].value = min(sums[j].value + source[i].value, 1.0)
+                i += 1
+            i = kept.size()
+            for j in range(sums.size()):
+                if sums[j].value >= cutoff - 1e-9:
+                    kept.push_back(sums[j])
+            sort(kept.begin() + i, kept.end(), likelier)
+    return copied(kept.data(), kept.size(), ROW)

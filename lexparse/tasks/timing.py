@@ -23,6 +23,7 @@ from lexparse.pipeline.engine import Pipeline, load_pipeline
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.systems.collins import CollinsSystem
 from lexparse.pipeline.systems.guided import GuidedSystem
+from lexparse.tasks.turns import lasting_slowdown
 from lexparse.trees.batch import Analysis, Batch
 from lexparse.util.files import FilePath
 
@@ -36,7 +37,7 @@ def seconds(function: Callable[[], object], clock: Callable[[], float] = time.pe
 
 
 def least_seconds(*functions: Callable[[], object] | None, rounds: int = 5) -> list[float]:
-    """Each one's fastest run, or 0 for None. They take turns, so that a slow spell cannot hit one alone."""
+    """Return each function's fastest time, or 0 for None. They take turns, so that a slow spell hits all alike."""
     times = [[seconds(function) if function else 0.0 for function in functions] for _ in range(rounds)]
     return [min(runs) for runs in zip(*times, strict=True)]
 
@@ -47,12 +48,12 @@ def _reference_text() -> bytes:
 
 
 def reference_load() -> None:
-    """Fixed work, whose time says how fast the machine is at the moment."""
+    """Do some fixed work, whose time says how fast the machine is at the moment."""
     zlib.compress(_reference_text(), 4)
 
 
 def processor() -> str:
-    """With its family and model, since a virtual machine gives many generations one name."""
+    """Name the processor, with its family and model, since a virtual machine gives many generations one name."""
     details = Path("/proc/cpuinfo")
     pattern = r"cpu family\s*: (.*)\nmodel\s*: (.*)\nmodel name\s*: (.*)"
     found = re.search(pattern, details.read_text()) if details.exists() else None
@@ -60,6 +61,10 @@ def processor() -> str:
 
 
 def _peak_megabytes() -> float | None:
+    """Return this program's peak memory. On Linux `ru_maxrss` would start at that of the process that started it."""
+    status = Path("/proc/self/status")
+    if status.exists() and (peak := re.search(r"VmHWM:\s*(\d+)", status.read_text(errors="replace"))):
+        return int(peak[1]) / 1024
     if sys.platform == "win32":
         return None
     import resource
@@ -70,7 +75,7 @@ def _peak_megabytes() -> float | None:
 def stage_microseconds(
     pipeline: Pipeline, path: FilePath, input_format: str | None, options: ParseOptions
 ) -> dict[str, float]:
-    """A word's share of each stage, over the start of a file. Fused stages are told apart by leaving one out."""
+    """Time each stage for a word, over the start of a file. Fused stages are told apart by leaving one out."""
     system, without_chart = pipeline.system, copy(pipeline.system)
     if isinstance(without_chart, GuidedSystem | CollinsSystem):
         without_chart.settings = without_chart.settings._replace(grammar_weight=0)
@@ -120,7 +125,7 @@ def _counts_of_work(
 def measure(
     model: FilePath, path: FilePath, input_format: str | None, tags: str, threads: int, rounds: int
 ) -> dict[str, Any]:
-    """The fastest of `rounds` runs from the file to nowhere, each between runs of the reference load."""
+    """Time a model on a file. The fastest of `rounds` runs counts, each between runs of the reference load."""
     start = time.perf_counter()
     pipeline = load_pipeline(model)
     loading, options = time.perf_counter() - start, ParseOptions(tags)
@@ -161,7 +166,7 @@ class Slowdown(NamedTuple):
 
 
 def slowdown(result: dict[str, Any], saved_path: FilePath) -> Slowdown:
-    """Against a saved result. Times from another processor say nothing, so then the counts of work decide."""
+    """Compare with a saved result. Times from another processor say nothing, so then the counts of work decide."""
     text = read_text(saved_path)
     try:
         saved = json.loads(text)
@@ -178,8 +183,18 @@ def slowdown(result: dict[str, Any], saved_path: FilePath) -> Slowdown:
     return Slowdown(factor, is_timed)
 
 
+def confirmed_slowdown(
+    result: dict[str, Any], saved_path: FilePath, measure_again: Callable[[], dict[str, Any]], limit: float
+) -> Slowdown:
+    """Compare with a saved result, and if the time is over the limit, measure again to rule out noise."""
+    factor, is_timed = slowdown(result, saved_path)
+    if is_timed and factor > limit:
+        factor = min(factor, lasting_slowdown(lambda: slowdown(measure_again(), saved_path).factor, limit))
+    return Slowdown(factor, is_timed)
+
+
 def _growth_of_work(result: dict[str, Any], saved: dict[str, Any]) -> float:
-    """Each stage that has a count grows with it, and weighs as much as it took in the saved run."""
+    """Estimate a slowdown from counts: a stage grows with its count, and weighs what it took in the saved run."""
     stages = saved["microseconds_per_word"]
     added = sum(
         stages[stage] * (result[count] / saved[count] - 1)

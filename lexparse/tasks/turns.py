@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -70,13 +71,13 @@ class Worker:
 
 
 def median_ratio(own_seconds: Sequence[float], other_seconds: Sequence[float]) -> float:
-    """Of runs that followed each other, since a slow spell mostly lasts for both."""
+    """Return the median ratio of pairs of runs that followed each other, since a slow spell mostly lasts for both."""
     tick = time.get_clock_info("process_time").resolution
     return median((own + tick) / (other + tick) for own, other in zip(own_seconds, other_seconds, strict=True))
 
 
 def lasting_slowdown(attempt: Callable[[], float], limit: float) -> float:
-    """The first factor within the limit, or else the least of all attempts."""
+    """Repeat an attempt until its factor is within the limit, or else return the least of all attempts."""
     factors = [attempt()]
     while factors[-1] > limit and len(factors) < ATTEMPTS:
         factors.append(attempt())
@@ -86,7 +87,7 @@ def lasting_slowdown(attempt: Callable[[], float], limit: float) -> float:
 def slowdown_in_turns(
     model: str, path: str, options: Mapping[str, Any], other_python: str | None, other_model: str | None
 ) -> float:
-    """How many times as long this lexparse and model take for the file as the others. None means the same."""
+    """Measure how many times as long this lexparse and model take as the others. None stands for the same one."""
 
     def worker(python: str | None, model: str) -> Worker:
         root = "" if python else str(Path(lexparse.__file__).parents[1])
@@ -101,3 +102,14 @@ def slowdown_in_turns(
             own_seconds.append(own.run()["seconds"])
             other_seconds.append(other.run()["seconds"])
     return median_ratio(own_seconds, other_seconds)
+
+
+def slowdown_against(
+    model: str, path: str, other_python: str | None, other_model: str | None, limit: float, **options: Any
+) -> float:
+    """Time a file in turns with another lexparse or model, again if that is over the limit.
+
+    `options` are those of `Parser.parse_files`.
+    """
+    options["encoding"] = getattr(path, "encoding", None)
+    return lasting_slowdown(partial(slowdown_in_turns, model, path, options, other_python, other_model), limit)

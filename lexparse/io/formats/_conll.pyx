@@ -5,13 +5,16 @@ Comments, multiword tokens and empty nodes get no row: they are bytes between wo
 """
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport int32_t, uint8_t
-from libc.string cimport memchr, memcpy
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy
+
+from lexparse.util._bytes cimport append, lowest_bit, places_of
 
 import numpy as np
 
 cdef enum:
     COLUMNS = 10
+    MISC = 9
 
 
 cpdef enum Fault:
@@ -31,7 +34,7 @@ cdef inline bint is_blank(const uint8_t* line, int size) noexcept nogil:
 
 
 cdef inline int read_id(const uint8_t* line) noexcept nogil:
-    """A word's number; 0 for a multiword token or an empty node; -1 for anything else."""
+    """Read a line's ID: a word's number; 0 for a multiword token or an empty node; -1 for anything else."""
     cdef int number = 0, at = 0
     while is_digit(line[at]) and at < 9:
         number = number * 10 + line[at] - c'0'
@@ -46,11 +49,19 @@ cdef inline int read_id(const uint8_t* line) noexcept nogil:
     return 0 if line[at] == c'\t' else -1
 
 
-cdef inline Fault split_columns(const uint8_t* line, int size, int base, int32_t* cells) noexcept nogil:
-    cdef int column = 1, at
+cdef inline Fault split_columns(const uint8_t* line, int size, int readable, int base, int32_t* cells) noexcept nogil:
+    """Fill a row of `cells` for a line that will lie at `base`. So many bytes from the line's start on are `readable`."""
+    cdef int column = 1, at = 0
+    cdef uint64_t tabs
     cells[0] = base
-    for at in range(size):
-        # Without a branch: tabs fall at random, and mispredictions would dominate.
+    while at < size and at + 64 <= readable:
+        tabs = places_of(line + at, c'\t') & ~0ULL >> max(at + 64 - size, 0)
+        while tabs:
+            cells[min(column, <int>COLUMNS)] = base + at + lowest_bit(tabs) + 1
+            column += 1
+            tabs &= tabs - 1
+        at += 64
+    for at in range(at, size):
         cells[min(column, <int>COLUMNS)] = base + at + 1
         column += line[at] == c'\t'
     if column != COLUMNS:
@@ -63,8 +74,15 @@ cdef inline Fault split_columns(const uint8_t* line, int size, int base, int32_t
 
 
 cdef int count_lines(const uint8_t* text, int size) noexcept nogil:
-    cdef int at, count = 0
-    for at in range(size):
+    cdef Py_ssize_t block, at
+    cdef int count = 0
+    cdef uint8_t in_block  # narrow, so that a vector counts 16 bytes at once
+    for block in range(size // 128):
+        in_block = 0
+        for at in range(128):
+            in_block += text[128 * block + at] == c'\n'
+        count += in_block
+    for at in range(size // 128 * 128, size):
         count += text[at] == c'\n'
     return count
 
@@ -88,14 +106,18 @@ def scan(bytes source, int first_line):
     cdef int32_t[:, ::1] cells = arrays[1]
     cdef int32_t[::1] offsets = arrays[2], bounds = arrays[3], lines = arrays[4]
     cdef int read = 0, written = 0, words = 0, sentences = 0, line = first_line, length, number
-    cdef bint has_tokens = False
+    cdef bint has_tokens = False, is_copy = False  # well-formed text stays where it is
     cdef Fault fault = NONE
     with nogil:
         while read <= size:
             length = <const uint8_t*>memchr(raw + read, c'\n', size - read) - raw - read if read < size else 0
             if is_blank(raw + read, length):
+                if not is_copy and (length or (words > offsets[sentences]) != (read < size)):
+                    is_copy = True
+                    memcpy(&text[0], raw, written)
                 if words > offsets[sentences]:
-                    text[written] = c'\n'
+                    if is_copy:
+                        text[written] = c'\n'
                     written += 1
                     sentences += 1
                     offsets[sentences], bounds[sentences] = words, written
@@ -106,7 +128,7 @@ def scan(bytes source, int first_line):
                 has_tokens = False
             else:
                 if raw[read] != c'#':
-                    fault = split_columns(raw + read, length, written, &cells[words, 0])
+                    fault = split_columns(raw + read, length, size - read, written, &cells[words, 0])
                     number = read_id(raw + read)
                     if fault == NONE and number < 0:
                         fault = BAD_ID
@@ -117,65 +139,106 @@ def scan(bytes source, int first_line):
                     lines[words] = line
                     words += number > 0
                     has_tokens = True
-                memcpy(&text[written], raw + read, length + 1)
+                if is_copy:
+                    memcpy(&text[written], raw + read, length + 1)
                 written += length + 1
             read += length + 1
             line += 1
     return (fault, line, words - offsets[sentences] + 1), (
-        arrays[0][:written].tobytes(), arrays[1][:words], arrays[2][:sentences + 1],
+        arrays[0][:written].tobytes() if is_copy else source[:written], arrays[1][:words], arrays[2][:sentences + 1],
         arrays[3][:sentences + 1], arrays[4][:words],
     )
 
 
 cdef struct Source:
     const char* text
+    const char* end
     const int32_t* bounds
-    const int32_t* ids  # NULL for a column that stays
+    const int32_t* ids
+    int column
 
 
 def rewrite(bytes original, const int32_t[:, ::1] cells, dict fillings):
-    """`original` with the columns in `fillings` replaced."""
+    """Return `original` with the columns in `fillings` replaced."""
     cdef Source[COLUMNS] sources
     cdef const int32_t[::1] bounds, ids
-    cdef int column, word, string, copied = 0
-    for column in range(COLUMNS):
-        sources[column].ids = NULL
+    cdef const char* text
+    cdef int count = 0, column, string
     if cells.shape[0] == 0:
         return original
-    for column, ((strings, bounds), ids) in fillings.items():
-        if ids.shape[0] != cells.shape[0] or np.asarray(ids).max() >= bounds.shape[0] - 1:
+    for column in sorted(fillings):
+        (strings, bounds), ids = fillings[column]
+        if not 0 <= column < COLUMNS or ids.shape[0] != cells.shape[0] or np.asarray(ids).max() >= bounds.shape[0] - 1:
             raise ValueError(f"the filling of column {column} does not fit the batch")
-        sources[column] = Source(PyBytes_AS_STRING(strings), &bounds[0], &ids[0])
+        text = PyBytes_AS_STRING(strings)
+        sources[count] = Source(text, text + <Py_ssize_t>len(strings), &bounds[0], &ids[0], column)
+        count += 1
 
-    cdef const char* text = original
-    cdef Py_ssize_t length, end = len(original), size = end
+    cdef const Source* source
+    cdef const int32_t* cell
+    cdef Py_ssize_t word, i, copied = 0, end = len(original), size = end
     with nogil:
         for word in range(cells.shape[0]):
-            for column in range(COLUMNS):
-                string = sources[column].ids[word] if sources[column].ids != NULL else -1
+            for i in range(count):
+                source, string, cell = &sources[i], sources[i].ids[word], &cells[word, sources[i].column]
                 if string >= 0:
-                    size += sources[column].bounds[string + 1] - sources[column].bounds[string]
-                    size -= cells[word, column + 1] - 1 - cells[word, column]
-    result = PyBytes_FromStringAndSize(NULL, size)
+                    size += source.bounds[string + 1] - source.bounds[string] - (cell[1] - 1 - cell[0])
+    result, text = PyBytes_FromStringAndSize(NULL, size), original
     cdef char* out = PyBytes_AS_STRING(result)
+    cdef const char* limit = out + size
     with nogil:
         for word in range(cells.shape[0]):
-            for column in range(COLUMNS):
-                string = sources[column].ids[word] if sources[column].ids != NULL else -1
+            for i in range(count):
+                source, string, cell = &sources[i], sources[i].ids[word], &cells[word, sources[i].column]
                 if string >= 0:
-                    length = cells[word, column] - copied
-                    memcpy(out, text + copied, length)
-                    out += length
-                    length = sources[column].bounds[string + 1] - sources[column].bounds[string]
-                    memcpy(out, sources[column].text + sources[column].bounds[string], length)
-                    out += length
-                    copied = cells[word, column + 1] - 1
+                    out = append(out, limit, text + copied, text + end, cell[0] - copied)
+                    out = append(
+                        out, limit, source.text + source.bounds[string], source.end,
+                        source.bounds[string + 1] - source.bounds[string],
+                    )
+                    copied = cell[1] - 1
         memcpy(out, text + copied, end - copied)
     return result
 
 
+cdef inline char* add_other_items(char* out, const char* misc, const char* end) noexcept nogil:
+    """Copy the items of a MISC value but for any HeadProb, each followed by a bar."""
+    cdef const char* bar
+    cdef char* start = out
+    while misc < end:
+        bar = <const char*>memchr(misc, c'|', end - misc)
+        bar = bar if bar else end
+        if bar > misc and not (bar - misc >= 9 and memcmp(misc, b"HeadProb=", 9) == 0):
+            memcpy(out, misc, bar - misc)
+            out[bar - misc] = c'|'
+            out += bar - misc + 1
+        misc = bar + 1
+    return start if out - start == 2 and start[0] == c'_' else out
+
+
+def misc_with_percents(bytes original, const int32_t[:, ::1] cells, const uint8_t[::1] percents):
+    """Make each word's MISC with `HeadProb=0.97` at its end, in place of any that it had. Returns text and bounds."""
+    if percents.shape[0] != cells.shape[0]:
+        raise ValueError("each word needs a probability")
+    bound_array = np.zeros(cells.shape[0] + 1, np.int32)
+    cdef int32_t[::1] bounds = bound_array
+    cdef uint8_t[::1] buffer = np.empty(len(original) + 1, np.uint8)  # a line has more bytes than HeadProb besides MISC
+    cdef const char* text = original
+    cdef char* start = <char*>&buffer[0]
+    cdef char* out = start
+    cdef Py_ssize_t word
+    with nogil:
+        for word in range(cells.shape[0]):
+            out = add_other_items(out, text + cells[word, <int>MISC], text + cells[word, <int>COLUMNS] - 1)
+            memcpy(out, b"HeadProb=0.", 11)
+            out[9], out[11], out[12] = c'0' + percents[word] // 100, c'0' + percents[word] // 10 % 10, c'0' + percents[word] % 10
+            out += 13
+            bounds[word + 1] = out - start
+    return start[: out - start], bound_array
+
+
 def render_words(bytes forms, const int32_t[::1] offsets):
-    """CoNLL-U for bare words. `forms` has one a line, and `offsets` each sentence's first."""
+    """Write CoNLL-U for bare words. `forms` has one a line, and `offsets` each sentence's first."""
     cdef const char* form = forms
     cdef const char* end = form + len(forms)
     cdef const char* rest = b"\t_\t_\t_\t_\t_\t_\t_\t_\n"

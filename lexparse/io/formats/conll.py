@@ -10,7 +10,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from lexparse.errors import error_at
-from lexparse.io.formats._conll import Fault, render_words, rewrite, scan
+from lexparse.io.formats._conll import Fault, misc_with_percents, render_words, rewrite, scan
 from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.batch import TAG_COLUMNS, Analysis, Batch, Column, Filling, Strings, offsets_of
 from lexparse.trees.treebank import Corpus, Tree
@@ -44,12 +44,12 @@ def _describe(fault: Fault, columns: list[str], expected_id: int) -> str:
 
 
 def batch_of_conll(text: bytes, source: str) -> Batch:
-    """Of text that lexparse wrote itself."""
+    """Index CoNLL text that lexparse wrote itself, and that therefore needs no check."""
     return Batch(*scan(text, 1)[1], source)
 
 
 def batch_of_words(sentences: Sequence[Sequence[str]], source: str, lines: Sequence[int]) -> Batch:
-    """A batch of bare words. No sentence is empty; errors name a sentence by its entry in `lines`."""
+    """Make a batch of bare words. No sentence is empty; errors name a sentence by its entry in `lines`."""
     lengths = [len(words) for words in sentences]
     offsets = offsets_of(lengths)
     try:
@@ -76,19 +76,19 @@ def batch_of_trees(trees: Sequence[Tree], source: str) -> Batch:
 
 
 def refilled(batch: Batch, fillings: dict[Column, Filling]) -> Batch:
-    """The same sentences with some columns replaced."""
+    """Return the same sentences with some columns replaced."""
     text, cells, offsets, bounds, _ = scan(rewrite(batch.text, batch.cells, fillings), 1)[1]
     return Batch(text, cells, offsets, bounds, batch.lines, batch.source)
 
 
 def with_comments(batch: Batch, comments: Sequence[bytes]) -> Batch:
-    """The same sentences, each after its entry of `comments`."""
+    """Return the same sentences, each after its entry of `comments`."""
     spans = zip(comments, pairwise(batch.bounds.tolist()), strict=True)
     return _with_text(batch, b"".join([lines + batch.text[start:end] for lines, (start, end) in spans]))
 
 
 def normalized(batch: Batch) -> Batch:
-    """In NFC, as CoNLL-U asks. Offsets still point into the text as it was."""
+    """Return the batch in Unicode's NFC, as CoNLL-U asks. Offsets still point into the text as it was."""
     if batch.text.isascii():
         return batch
     return _with_text(batch, unicodedata.normalize("NFC", batch.text.decode()).encode())
@@ -105,9 +105,16 @@ def selected(batch: Batch, sentences: Sequence[int]) -> Batch:
 
 
 def head_probabilities_of(batch: Batch) -> np.ndarray:
-    """As MISC has them; NaN for none."""
+    """Read each word's HeadProb from MISC; NaN where it has none."""
     ids, strings = batch.interned(Column.MISC)
     return np.array([float(found[1]) if found else np.nan for found in map(_HEAD_PROBABILITY.search, strings)])[ids]
+
+
+def with_head_probabilities(batch: Batch, probabilities: np.ndarray) -> Filling:
+    """Make the MISC column with each word's HeadProb, in place of any that it had."""
+    percents = np.rint(100 * probabilities).astype(np.uint8)
+    strings = Strings(*misc_with_percents(batch.text, batch.cells, percents))
+    return Filling(strings, np.arange(batch.word_count, dtype=np.int32))
 
 
 def filling_of(strings: Sequence[str]) -> Filling:

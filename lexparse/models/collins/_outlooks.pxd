@@ -15,18 +15,7 @@ from libc.stdint cimport uint64_t
 from lexparse.models.collins._backoff cimport log_probability, narrowest
 from lexparse.models.collins._memo cimport Memo, cached_head_score
 from lexparse.models.collins._rules cimport Model
-
-
-cdef extern from *:
-    """
-    #ifdef _MSC_VER
-    #include <intrin.h>
-    static inline int lowest_bit(uint64_t bits) { unsigned long place; _BitScanForward64(&place, bits); return place; }
-    #else
-    #define lowest_bit __builtin_ctzll
-    #endif
-    """
-    int lowest_bit(uint64_t bits) noexcept nogil
+from lexparse.util._bytes cimport lowest_bit
 
 
 cdef inline float best_outlook(const float* by_rank, uint64_t supertags) noexcept nogil:
