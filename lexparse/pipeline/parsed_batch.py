@@ -1,5 +1,6 @@
 """A batch with its analysis. It stays arrays until a caller asks for words, labels or brackets."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +11,6 @@ from lexparse.io.formats.conll import (
     head_probabilities_of,
     refilled,
     to_conllx,
-    with_head_probabilities,
     write_conllu,
 )
 from lexparse.models.collins.model import CollinsModel
@@ -20,11 +20,15 @@ from lexparse.trees.switches import Switches
 from lexparse.trees.treebank import checked_heads
 
 if TYPE_CHECKING:
+    from lexparse.patterns.trees import Trees
     from lexparse.pipeline.brackets import Brackets
 
 
 class ParsedBatch:
     """A batch of sentences with the trees and tags that were found for it."""
+
+    # If it was parsed with confidence: draws samples of its forests, which give matches their probabilities.
+    sample: "Callable[[ParsedBatch], Trees] | None" = None
 
     def __init__(
         self,
@@ -32,10 +36,14 @@ class ParsedBatch:
         analysis: Analysis,
         phrasing: CollinsModel | Style | None,
         head_probabilities: np.ndarray | None = None,
+        other_probabilities: dict[str, np.ndarray] | None = None,
     ) -> None:
+        """`other_probabilities` are those of labels and tags, by their names in MISC."""
         self.head_probabilities = head_probabilities
         if head_probabilities is not None:
-            analysis.columns[Column.MISC] = with_head_probabilities(batch, head_probabilities)
+            from lexparse.io.formats.probabilities import with_probabilities
+
+            analysis.columns[Column.MISC] = with_probabilities(batch, head_probabilities, other_probabilities or {})
         self.batch, self.analysis, self._phrasing = batch, analysis, phrasing
         self._filled: Batch | None = None
         self._columns: dict[Column, list[str]] = {}

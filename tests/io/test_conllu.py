@@ -3,12 +3,10 @@
 import json
 import re
 
-import numpy as np
 import pytest
 from udtools import Validator
 
 import lexparse
-from lexparse.io.formats.conll import batch_of_conll, with_head_probabilities
 from lexparse.tasks.conversion import convert
 
 TEXT = "She reads a letter. The dog can't sleep.\n\nWe met (twice) at 5."
@@ -114,13 +112,3 @@ def test_plus_gains_the_columns_of_a_tree(guided, write, tmp_path):
 def test_faults_of_plus(write, old, new, message):
     with pytest.raises(lexparse.LexparseError, match=f"in:{message}"):
         list(lexparse.read(write("in", PLUS.replace(old, new))))
-
-
-@pytest.mark.parametrize(
-    ("misc", "kept"),
-    [("_", ""), ("A=b", "A=b|"), ("HeadProb=0.5", ""), ("A|HeadProb=0.5|OldHeadProb=1", "A|OldHeadProb=1|")],
-)
-def test_a_head_probability_replaces_any_earlier_one(misc, kept):
-    batch = batch_of_conll(f"1\ta\t_\t_\t_\t_\t_\t_\t_\t{misc}\n\n".encode() * 3, "")
-    strings = with_head_probabilities(batch, np.array([0, 0.074, 0.999])).strings
-    assert strings.unpack() == [f"{kept}HeadProb={value}" for value in ("0.00", "0.07", "1.00")]

@@ -140,3 +140,18 @@ def test_the_governors_other_outputs_and_rejects(records, tmp_path):
     assert [(line["id"], line["label"], line["sentence"]) for line in lines][1:] == [("007", "=cmd", 2), ("b", "-1", 3)]
     assert (tmp_path / "bad").read_text() == "{oops\n" and result.stderr.endswith("skipped: 1\n")
     assert re.findall("# newdoc id = (.*)", governors(records, "--on-error", "skip").stdout) == ["007", "b"]
+
+
+def test_tsv_has_the_cells_of_csv_and_reads_back(mst, write, tmp_path):
+    path = write("in", '{"id": "=a", "text": "She said \\"no\\", twice.", "note": "a\\tb,\\nc"}')
+    for name in ("csv", "tsv"):
+        mst.parse_files(path, tmp_path / name, output_format=name)
+    assert pd.read_csv(tmp_path / "tsv", sep="\t").equals(pd.read_csv(tmp_path / "csv"))
+    assert "\t,\t" in (tmp_path / "tsv").read_text() and next(lexparse.read(tmp_path / "tsv")).doc_id == "=a"
+
+
+def test_a_sentence_keeps_its_page(write, tmp_path):
+    path = write("in", "# sent_id = a\n# page = 3\n1\tHi\t_\t_\t_\t_\t0\troot\t_\t_\n")
+    for name, expected in (("out.jsonl", '"page": 3, '), ("out.vert", '<s id="a" page="3">')):
+        lexparse.convert(path, tmp_path / name)
+        assert expected in (tmp_path / name).read_text()

@@ -6,7 +6,7 @@ Comments, multiword tokens and empty nodes get no row: they are bytes between wo
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, uint8_t, uint64_t
-from libc.string cimport memchr, memcmp, memcpy
+from libc.string cimport memchr, memcpy
 
 from lexparse.util._bytes cimport append, lowest_bit, places_of
 
@@ -14,7 +14,6 @@ import numpy as np
 
 cdef enum:
     COLUMNS = 10
-    MISC = 9
 
 
 cpdef enum Fault:
@@ -199,42 +198,6 @@ def rewrite(bytes original, const int32_t[:, ::1] cells, dict fillings):
                     copied = cell[1] - 1
         memcpy(out, text + copied, end - copied)
     return result
-
-
-cdef inline char* add_other_items(char* out, const char* misc, const char* end) noexcept nogil:
-    """Copy the items of a MISC value but for any HeadProb, each followed by a bar."""
-    cdef const char* bar
-    cdef char* start = out
-    while misc < end:
-        bar = <const char*>memchr(misc, c'|', end - misc)
-        bar = bar if bar else end
-        if bar > misc and not (bar - misc >= 9 and memcmp(misc, b"HeadProb=", 9) == 0):
-            memcpy(out, misc, bar - misc)
-            out[bar - misc] = c'|'
-            out += bar - misc + 1
-        misc = bar + 1
-    return start if out - start == 2 and start[0] == c'_' else out
-
-
-def misc_with_percents(bytes original, const int32_t[:, ::1] cells, const uint8_t[::1] percents):
-    """Make each word's MISC with `HeadProb=0.97` at its end, in place of any that it had. Returns text and bounds."""
-    if percents.shape[0] != cells.shape[0]:
-        raise ValueError("each word needs a probability")
-    bound_array = np.zeros(cells.shape[0] + 1, np.int32)
-    cdef int32_t[::1] bounds = bound_array
-    cdef uint8_t[::1] buffer = np.empty(len(original) + 1, np.uint8)  # a line has more bytes than HeadProb besides MISC
-    cdef const char* text = original
-    cdef char* start = <char*>&buffer[0]
-    cdef char* out = start
-    cdef Py_ssize_t word
-    with nogil:
-        for word in range(cells.shape[0]):
-            out = add_other_items(out, text + cells[word, <int>MISC], text + cells[word, <int>COLUMNS] - 1)
-            memcpy(out, b"HeadProb=0.", 11)
-            out[9], out[11], out[12] = c'0' + percents[word] // 100, c'0' + percents[word] // 10 % 10, c'0' + percents[word] % 10
-            out += 13
-            bounds[word + 1] = out - start
-    return start[: out - start], bound_array
 
 
 def render_words(bytes forms, const int32_t[::1] offsets):

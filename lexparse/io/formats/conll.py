@@ -10,7 +10,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from lexparse.errors import error_at
-from lexparse.io.formats._conll import Fault, misc_with_percents, render_words, rewrite, scan
+from lexparse.io.formats._conll import Fault, render_words, rewrite, scan
 from lexparse.io.streams.chunks import Chunk
 from lexparse.trees.batch import TAG_COLUMNS, Analysis, Batch, Column, Filling, Strings, offsets_of
 from lexparse.trees.treebank import Corpus, Tree
@@ -108,13 +108,6 @@ def head_probabilities_of(batch: Batch) -> np.ndarray:
     """Read each word's HeadProb from MISC; NaN where it has none."""
     ids, strings = batch.interned(Column.MISC)
     return np.array([float(found[1]) if found else np.nan for found in map(_HEAD_PROBABILITY.search, strings)])[ids]
-
-
-def with_head_probabilities(batch: Batch, probabilities: np.ndarray) -> Filling:
-    """Make the MISC column with each word's HeadProb, in place of any that it had."""
-    percents = np.rint(100 * probabilities).astype(np.uint8)
-    strings = Strings(*misc_with_percents(batch.text, batch.cells, percents))
-    return Filling(strings, np.arange(batch.word_count, dtype=np.int32))
 
 
 def filling_of(strings: Sequence[str]) -> Filling:

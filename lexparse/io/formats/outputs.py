@@ -17,6 +17,7 @@ _WRITERS = {
     "parquet": ("word_table", "ParquetWriter"),
     "jsonl": ("writers.json_lines", "JsonLinesWriter"),
     "csv": ("writers.table", "CsvWriter"),
+    "tsv": ("writers.table", "TsvWriter"),
     "vertical": ("writers.vertical", "VerticalWriter"),
 }
 OUTPUT_FORMATS = ("conllu", "conllx", "brackets", *_WRITERS)

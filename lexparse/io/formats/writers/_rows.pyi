@@ -6,10 +6,11 @@ class Kind(IntEnum):
     RAW = 0
     XML = 1
     CSV = 2
-    JSON_STRING = 3
-    JSON_NUMBER = 4
-    EXTRA_STRING = 5
-    EXTRA_NUMBER = 6
+    TSV = 3
+    JSON_STRING = 4
+    JSON_NUMBER = 5
+    EXTRA_STRING = 6
+    EXTRA_NUMBER = 7
 
 def render_rows(
     columns: list[tuple[bytes, bytes, np.ndarray, Kind]], count: int, ending: bytes

@@ -17,7 +17,7 @@ import numpy as np
 cpdef enum Kind:
     # A missing JSON value is null, but for the EXTRA kinds, which then leave out their prefix too.
     # A number is missing unless it is digits with at most one point among them.
-    RAW, XML, CSV, JSON_STRING, JSON_NUMBER, EXTRA_STRING, EXTRA_NUMBER
+    RAW, XML, CSV, TSV, JSON_STRING, JSON_NUMBER, EXTRA_STRING, EXTRA_NUMBER
 
 
 cdef enum:
@@ -49,6 +49,7 @@ cdef uint8_t[256] ESCAPED  # [byte] -> a bit for each Kind that does not write i
 for _kinds, _bytes in (
     (1 << <int>XML, b"&<>"),
     (1 << <int>CSV, b',"\r\n'),
+    (1 << <int>TSV, b'\t"\r\n'),
     (1 << <int>JSON_STRING | 1 << <int>EXTRA_STRING, b'"\\' + bytes(range(0x20))),
 ):
     for _byte in _bytes:
@@ -79,14 +80,14 @@ cdef inline bint needs_escape(const uint8_t* text, int size, Kind kind) noexcept
     cdef int at, seen = 0
     for at in range(size):
         seen |= ESCAPED[text[at]]
-    return seen >> <int>kind & 1 or (kind == CSV and size and needs_guard(text, size))
+    return seen >> <int>kind & 1 or ((kind == CSV or kind == TSV) and size and needs_guard(text, size))
 
 
-cdef char* add_csv(char* out, const uint8_t* text, int size) noexcept nogil:
+cdef char* add_csv(char* out, const uint8_t* text, int size, Kind kind) noexcept nogil:
     cdef int at
     cdef bint is_quoted = False
     for at in range(size):
-        is_quoted |= text[at] in b',"\r\n'
+        is_quoted |= ESCAPED[text[at]] >> <int>kind & 1
     out[0] = c'"'
     out += is_quoted
     out[0] = c"'"
@@ -148,8 +149,8 @@ cdef inline char* add_cell(char* out, const char* limit, const Source* source, i
         return add_literal(out, b"null") if kind >= JSON_STRING else out
     out[0] = c'"'
     out += is_string
-    if (is_string or kind == CSV or kind == XML) and needs_escape(text, size, kind):
-        out = add_json(out, text, size) if is_string else add_csv(out, text, size) if kind == CSV else add_xml(out, text, size)
+    if (is_string or XML <= kind <= TSV) and needs_escape(text, size, kind):
+        out = add_json(out, text, size) if is_string else add_xml(out, text, size) if kind == XML else add_csv(out, text, size, kind)
     else:
         out = append(out, limit, <const char*>text, <const char*>source.text + source.size, size)
     out[0] = c'"'

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from lexparse.errors import LexparseError
@@ -26,9 +27,9 @@ def quoted(text: str, delimiter: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES[delimiter](text) else text
 
 
-def csv_cell(text: str) -> str:
+def csv_cell(text: str, delimiter: str = ",") -> str:
     """An apostrophe guards what a spreadsheet would take for a formula."""
-    return text if text.isalnum() else quoted("'" + text if _FORMULA.match(text) else text, ",")
+    return text if text.isalnum() else quoted("'" + text if _FORMULA.match(text) else text, delimiter)
 
 
 def tsv_cell(text: str) -> str:
@@ -69,9 +70,9 @@ class DocumentColumns:
                 self._warn(f"the first records have no field {next(iter(others))!r}; such go into {OTHER_FIELDS}")
         return rows
 
-    def cells(self, documents: Documents, delimiter: str) -> list[str]:
+    def cells(self, documents: Documents, delimiter: str, is_guarded: bool = False) -> list[str]:
         """For each document, the end of its rows."""
-        cell = csv_cell if delimiter == "," else tsv_cell
+        cell = partial(csv_cell, delimiter=delimiter) if is_guarded or delimiter == "," else tsv_cell
         return ["".join([delimiter + cell(plain_text(value)) for value in row]) for row in self.values(documents)]
 
     def _lose(self, documents: Documents) -> None:

@@ -36,6 +36,8 @@ def _sentence_objects(batch: Batch) -> tuple[bytes, list[int]]:
     columns = [
         (b'{"sent_id": ', text, words.comment("sent_id"), Kind.JSON_STRING),
         (b', "text": ', text, words.comment("text"), Kind.JSON_STRING),
+        (b', "page": ', text, words.comment("page"), Kind.EXTRA_NUMBER),
+        (b', "time": ', text, words.comment("time"), Kind.EXTRA_STRING),
         (b', "words": [', objects, spans_of(bounds[batch.offsets]) - np.array([0, len(_COMMA)], np.int32), Kind.RAW),
     ]
     objects, bounds = render_rows(columns, batch.sentence_count, b"]}" + _COMMA)

@@ -1,4 +1,4 @@
-"""Writing CSV: a row for each word."""
+"""Writing CSV and TSV: a row for each word."""
 
 from typing import IO
 
@@ -14,6 +14,8 @@ from lexparse.trees.batch import Batch, Column
 
 
 class CsvWriter(BatchWriter):
+    _DELIMITER, _KIND = ",", Kind.CSV
+
     def __init__(self, stream: IO[bytes], first_sentence: int) -> None:
         super().__init__(stream, first_sentence)
         self._columns: DocumentColumns | None = None
@@ -22,7 +24,8 @@ class CsvWriter(BatchWriter):
         if self._columns is None:
             own = (*WORD_COLUMNS, *TOKEN_COLUMNS)
             self._columns = DocumentColumns(documents, own)
-            self._stream.write(encoded(",".join(map(csv_cell, (*own, *self._columns.names))) + "\n"))
+            names = (csv_cell(name, self._DELIMITER) for name in (*own, *self._columns.names))
+            self._stream.write(encoded(self._DELIMITER.join(names) + "\n"))
         return self._columns
 
     def _write(self, batch: Batch, documents: Documents, frame: Frame) -> None:
@@ -30,7 +33,7 @@ class CsvWriter(BatchWriter):
             return
         words, first = Words(batch), self._next_sentence
         numbers, number_spans = packed([b"%d" % number for number in range(first, first + batch.sentence_count)])
-        ends, end_spans = packed(list(map(encoded, self._begun(documents).cells(documents, ","))))
+        ends, end_spans = packed(list(map(encoded, self._begun(documents).cells(documents, self._DELIMITER, True))))
         cells: list[np.ndarray] = [
             words.comment("sent_id")[words.sentences],
             *(words.column(Column(column)) for column in range(Column.DEPS)),
@@ -38,10 +41,14 @@ class CsvWriter(BatchWriter):
         ]
         columns = [
             (b"", numbers, number_spans[words.sentences], Kind.RAW),
-            *((b",", batch.text, spans, Kind.CSV) for spans in cells),
+            *((self._DELIMITER.encode(), batch.text, spans, self._KIND) for spans in cells),
             (b"", ends, end_spans[owners_of_words(batch, documents)], Kind.RAW),
         ]
         self._stream.write(render_rows(columns, batch.word_count, b"\n")[0])
 
     def close(self) -> None:
         self._begun(None)
+
+
+class TsvWriter(CsvWriter):
+    _DELIMITER, _KIND = "\t", Kind.TSV

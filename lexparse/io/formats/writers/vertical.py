@@ -59,6 +59,7 @@ class VerticalWriter(BatchWriter):
         """[word + 1] -> the lines before it."""
         tags, offsets, bounds = [b""] * (batch.word_count + 1), batch.offsets.tolist(), batch.bounds.tolist()
         names, starts = words.comment("sent_id").tolist(), batch.cells[batch.offsets[:-1], Column.ID].tolist()
+        pages = words.comment("page").tolist()
         for index, first, end in documents.spans():
             has_id = documents.ids[index] is not None
             if index or has_id != self._in_document or (has_id and not documents.continues):
@@ -69,7 +70,9 @@ class VerticalWriter(BatchWriter):
                     tags[offsets[sentence]] += b"</p>\n" * self._in_paragraph + b"<p>\n"
                     self._in_paragraph = True
                 name = batch.text[names[sentence][0] : names[sentence][1]].decode()
-                tags[offsets[sentence]] += f'<s id="{_value(name)}">\n'.encode() if name else b"<s>\n"
+                page = batch.text[pages[sentence][0] : pages[sentence][1]].decode()
+                members = f' id="{_value(name)}"' * bool(name) + (f' page="{_value(page)}"' if page else "")
+                tags[offsets[sentence]] += f"<s{members}>\n".encode()
                 tags[offsets[sentence + 1]] = b"</s>\n"
         if self._in_document and not documents.may_go_on:
             tags[-1] += self._ending()
