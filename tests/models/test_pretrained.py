@@ -163,7 +163,7 @@ def test_odd_words_get_states(tmp_path, family):
 def test_pieces_spell_their_words(tmp_path, family):
     checkpoint = locate(make_tiny_encoder(tmp_path, TEXTS, family=family))
     (texts, begins_word, *folding), cut = checkpoint.piece_texts(), cutter_of(tmp_path).cut
-    assert len(texts) == len(checkpoint.input_table()) and texts[:4] == [None] * 4 and folding == [False, False]
+    assert len(texts) == len(checkpoint.input_table()) and texts[:4] == [None] * 4 and folding[:3] == [False] * 3
     assert [texts[piece] for piece in cut("žluté")] == ["žluté".encode()]
     first, *rest = cut("dogéž")
     assert b"".join(texts[piece] for piece in [first, *rest]) == "dogéž".encode()

@@ -24,6 +24,8 @@ _DISTILBERT_PARTS = (
 
 
 class Architecture(NamedTuple):
+    """The sizes and settings of an encoder, from its config.json."""
+
     family: str
     width: int
     inner_width: int
@@ -36,7 +38,7 @@ class Architecture(NamedTuple):
 
     @property
     def usual_layers(self) -> int:
-        """How many are run by default: the top ones serve the task of pretraining more than syntax."""
+        """The number of layers that are run by default: the top ones serve the task of pretraining more than syntax."""
         return round(self.layers * 2 / 3)
 
     @property
@@ -114,7 +116,7 @@ class Weights:
         return self._stored(_INPUT_TABLE, None, self._architecture.width)
 
     def positions(self) -> np.ndarray:
-        """What is added to the piece at each place of a window."""
+        """Return the vector that is added to the piece at each place of a window."""
         shape = self._architecture
         table = self._stored("embeddings.position_embeddings.weight", shape.positions, shape.width)
         table = floats(table[shape.first_position :])

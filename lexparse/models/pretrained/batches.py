@@ -10,7 +10,7 @@ _IGNORED = -1e30
 
 
 def attention_layout(lengths: Sequence[int], heads: int) -> dict[str, np.ndarray]:
-    """The network's inputs that lead from packed pieces to attention's padded windows, and back.
+    """Return the network's inputs that lead from packed pieces to attention's padded windows, and back.
 
     Pieces lie one after another, so that the linear layers, which are nearly all of the work, see no padding.
     """

@@ -1,6 +1,7 @@
 """A pretrained encoder's files, once they are on this machine."""
 
 import json
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,9 @@ from lexparse.errors import LexparseError
 from lexparse.models.pretrained.architecture import Architecture, Weights, read_architecture
 from lexparse.models.pretrained.tensors import floats, map_tensors
 from lexparse.models.pretrained.vocabulary import PieceTexts, read_piece_texts
+
+# As BERT, ModernBERT, GPT-2, GPT-NeoX, Llama and T5 name it.
+_INPUT_TABLE = re.compile(r"(?:^|\.)(?:word_embeddings|tok_embeddings|wte|embed_in|embed_tokens|shared)\.weight$")
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -28,6 +32,8 @@ def read_json(path: Path) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """The files of one revision of a pretrained model."""
+
     name: str  # on the hub, or a folder's absolute path
     revision: str  # the hub's commit, or a digest of a folder's files
     config: dict[str, Any]
@@ -39,15 +45,25 @@ class Checkpoint:
         return read_architecture(self.name, self.config)
 
     def weights(self) -> Weights:
-        tensors = {key: tensor for path in self.weight_files for key, tensor in map_tensors(path).items()}
-        return Weights(self.name, self.architecture, tensors)
+        return Weights(self.name, self.architecture, self._tensors())
 
     def input_table(self) -> np.ndarray:
-        """The pieces' embeddings, float32 [pieces, width]. Copy it to change it: it may be a view of the file."""
-        return floats(self.weights().stored_input_table())
+        """Return the pieces' embeddings, float32 [pieces, width]. It may be a read-only view of the file."""
+        return floats(self._stored_input_table())
+
+    def _tensors(self) -> dict[str, np.ndarray]:
+        return {key: tensor for path in self.weight_files for key, tensor in map_tensors(path).items()}
+
+    def _stored_input_table(self) -> np.ndarray:
+        """Find the input table by its name, so that the rest of the model may be of any architecture."""
+        for key, tensor in sorted(self._tensors().items()):
+            if _INPUT_TABLE.search(key) and tensor.ndim == 2:
+                return tensor
+        raise LexparseError(f"{self.name}: the weights lack an input table, such as embeddings.word_embeddings.weight")
 
     def piece_texts(self) -> PieceTexts:
-        tokenizer, rows = read_json(self.tokenizer_file), len(self.weights().stored_input_table())
+        """Read what each row of the input table spells."""
+        tokenizer, rows = read_json(self.tokenizer_file), len(self._stored_input_table())
         try:
             return read_piece_texts(self.name, tokenizer, rows)
         except LexparseError:

@@ -59,7 +59,7 @@ class PretrainedEncoder:
             self._program = in_integers.graph.finish([write_transformer(in_integers, shape, weights, self.layers)])
 
     def states(self, sentences: Sequence[Sequence[str]]) -> np.ndarray:
-        """float16 [words, width], in the order given.
+        """Return the state of each word, as float16 [words, width] in the order given.
 
         Any number of threads may call this at once. Each computes on its own thread alone, without the GIL.
         """
@@ -90,7 +90,7 @@ class PretrainedEncoder:
 
 
 def _batches(passages: Iterator[_Passage]) -> Iterator[list[_Passage]]:
-    """Passages of like length go together, since attention pads them to the longest."""
+    """Group passages of like length into batches, since attention pads them to the longest."""
     while pool := sorted(islice(passages, _WINDOWS_SORTED_TOGETHER), key=lambda passage: len(passage.pieces)):
         batch: list[_Passage] = []
         for passage in pool:

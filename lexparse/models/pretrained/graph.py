@@ -37,7 +37,7 @@ class Program:
 
 
 class Graph:
-    """A value in the graph is known by its name."""
+    """A graph under construction. Its methods take and return the names of its values."""
 
     def __init__(self) -> None:
         self._onnx = import_extra("onnx", "encoder")
@@ -53,7 +53,7 @@ class Graph:
         return name
 
     def borrow(self, values: np.ndarray) -> str:
-        """Floats that each run reads where they lie. A constant would be copied three times while loading."""
+        """Add floats that each run reads where they lie. A constant would be copied three times while loading."""
         name = f"borrowed{len(self._borrowed)}"
         self._borrowed[name] = np.require(values, np.float32, ["C", "A"])
         return self.input(name, np.float32, *values.shape)

@@ -21,23 +21,27 @@ _DIGEST_PREFIX = "files-"
 _SAMPLES, _SAMPLE_SIZE = 8, 256  # of each tensor, for a folder's digest
 
 
-def locate(name: str | os.PathLike[str], revision: str | None = None, *, extra: str = "vectors") -> Checkpoint:
-    """The encoder in the folder `name`, or else the hub's of that name, which is downloaded if need be.
+def locate(
+    name: str | os.PathLike[str], revision: str | None = None, *, extra: str = "vectors", runnable: bool = True
+) -> Checkpoint:
+    """Find the encoder in the folder `name`, or else the hub's of that name, which is downloaded if need be.
 
     `revision` is that of an earlier `Checkpoint`, or a branch or tag on the hub. `extra` is the one to recommend
-    if the hub's client is not installed.
+    if the hub's client is not installed. Unless it must be `runnable`, a model of any architecture will do.
     """
     name = os.fspath(name)
     # A model trained with the hub's encoder must not pick up a folder that happens to have its name.
     from_hub = revision is not None and _COMMIT.fullmatch(revision) and not os.path.isabs(name)
     if os.path.isdir(name) and not from_hub:
-        return _in_folder(Path(name).resolve(), revision)
+        return _in_folder(Path(name).resolve(), revision, runnable)
     if os.path.isabs(name) or name.startswith(".") or (revision or "").startswith(_DIGEST_PREFIX):
         raise LexparseError(f"{name}: no such folder; an encoder is a folder or a name on the Hugging Face hub")
-    return _on_hub(name, revision, extra)
+    return _on_hub(name, revision, extra, runnable)
 
 
-def _gather(name: str, revision: str, find: Callable[[str], Path | None]) -> Checkpoint:
+def _gather(name: str, revision: str, find: Callable[[str], Path | None], runnable: bool) -> Checkpoint:
+    """Collect a model's files. `find` gives each by its name, or None if the model lacks it."""
+
     def require(file: str) -> Path:
         path = find(file)
         if path is None:
@@ -45,7 +49,8 @@ def _gather(name: str, revision: str, find: Callable[[str], Path | None]) -> Che
         return path
 
     config = read_json(require("config.json"))
-    read_architecture(name, config)  # to refuse before gigabytes are downloaded
+    if runnable:
+        read_architecture(name, config)  # to refuse before gigabytes are downloaded
     tokenizer = require("tokenizer.json")
     if whole := find("model.safetensors"):
         return Checkpoint(name, revision, config, tokenizer, (whole,))
@@ -58,8 +63,8 @@ def _gather(name: str, revision: str, find: Callable[[str], Path | None]) -> Che
     return Checkpoint(name, revision, config, tokenizer, tuple(map(require, sorted(set(shards.values())))))
 
 
-def _in_folder(folder: Path, revision: str | None) -> Checkpoint:
-    found = _gather(str(folder), "", lambda file: folder / file if (folder / file).is_file() else None)
+def _in_folder(folder: Path, revision: str | None, runnable: bool) -> Checkpoint:
+    found = _gather(str(folder), "", lambda file: folder / file if (folder / file).is_file() else None, runnable)
     digest = _digest([folder / "config.json", found.tokenizer_file], found.weight_files)
     if revision not in (None, digest):
         raise LexparseError(
@@ -69,7 +74,10 @@ def _in_folder(folder: Path, revision: str | None) -> Checkpoint:
 
 
 def _digest(small_files: list[Path], weight_files: tuple[Path, ...]) -> str:
-    """Reading a gigabyte at each start would be slow. Training changes tensors throughout, so samples suffice."""
+    """Return the revision of a folder: a hash of its small files and of samples of each tensor.
+
+    Reading a gigabyte at each start would be slow. Training changes tensors throughout, so samples suffice.
+    """
     digest = hashlib.sha256()
     for path in small_files:
         digest.update(path.read_bytes())
@@ -82,7 +90,7 @@ def _digest(small_files: list[Path], weight_files: tuple[Path, ...]) -> str:
     return _DIGEST_PREFIX + digest.hexdigest()[:32]
 
 
-def _on_hub(name: str, revision: str | None, extra: str) -> Checkpoint:
+def _on_hub(name: str, revision: str | None, extra: str, runnable: bool) -> Checkpoint:
     config = _download(name, revision, "config.json", extra)
     if config is None:
         raise LexparseError(f"{name}: the encoder has no config.json")
@@ -90,11 +98,11 @@ def _on_hub(name: str, revision: str | None, extra: str) -> Checkpoint:
     commit = config.parent.name
     if revision and _COMMIT.fullmatch(revision) and commit != revision:
         raise LexparseError(f"{name}: the revision differs: {revision} is needed, but the hub gave {commit}")
-    return _gather(name, commit, lambda file: _download(name, commit, file, extra))
+    return _gather(name, commit, lambda file: _download(name, commit, file, extra), runnable)
 
 
 def _download(name: str, revision: str | None, file: str, extra: str) -> Path | None:
-    """The file in the hub's cache, or None if the model has no such file."""
+    """Return the file in the hub's cache, or None if the model has no such file."""
     hub = import_extra("huggingface_hub", extra)
     errors = import_extra("huggingface_hub.errors", extra)
     unknown = f"{name}: no such folder, and no such model on the Hugging Face hub (or it is private: log in)"
@@ -125,7 +133,7 @@ def _download(name: str, revision: str | None, file: str, extra: str) -> Path | 
 
 
 def _answers(hub: ModuleType, errors: ModuleType, url: str) -> bool:
-    """Asks once. Without a network, a download would retry for half a minute before it failed."""
+    """Ask once whether the hub can be reached. Without a network, a download would retry for half a minute."""
     try:
         hub.get_hf_file_metadata(url, timeout=hub.constants.HF_HUB_ETAG_TIMEOUT)
     except Exception as error:

@@ -18,7 +18,7 @@ _MOST_CHARACTERS = 200
 
 
 def _text_encoder(tokenizers: ModuleType, description: dict[str, Any]) -> Callable[..., Any]:
-    """One that neither pads nor truncates, and for which the word "[SEP]" is only text."""
+    """Return a tokenizer's `encode`, set up to neither pad nor truncate, and to take the word "[SEP]" as text."""
     tokenizer = tokenizers.Tokenizer.from_str(json.dumps(description | {"padding": None, "truncation": None}))
     if hasattr(tokenizer, "compile"):  # from version 1.0; transformers still holds many installations to 0.x
         return partial(tokenizer.compile().encode, encode_special_tokens=True)
@@ -27,7 +27,7 @@ def _text_encoder(tokenizers: ModuleType, description: dict[str, Any]) -> Callab
 
 
 class PieceCutter:
-    """A word's pieces do not depend on its neighbours. It has at least one, and at most `most`."""
+    """Cuts each word by itself into the numbers of its pieces: at least one, and at most `most`."""
 
     def __init__(self, checkpoint: Checkpoint, rows: int, most: int) -> None:
         tokenizers = import_extra("tokenizers", "encoder")

@@ -66,7 +66,7 @@ class IntegerLinears:
 
 
 def _units(deviations: np.ndarray, parts: Sequence[Affine], floor: float) -> np.ndarray:
-    """What to divide each input and multiply its weights by, so that both bear the same share of the rounding.
+    """Return what to divide each input and multiply its weights by, so that both bear the same share of rounding.
 
     `floor`, a share of the mean variance, allows for dimensions that happen to be quiet in the sample.
     """
@@ -76,7 +76,7 @@ def _units(deviations: np.ndarray, parts: Sequence[Affine], floor: float) -> np.
 
 
 def quantize_weights(weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """int8 [outputs, inputs], and each output's scale.
+    """Round weights to int8 [outputs, inputs], and return those and each output's scale.
 
     Without VNNI, x86 adds the products of two neighbouring inputs in 16 bits, which saturate. With inputs of up to
     255 that cannot happen if the two weights sum to at most 128, which costs half a bit less than 7-bit weights.

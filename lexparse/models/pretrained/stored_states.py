@@ -19,7 +19,7 @@ _LAYOUT = 1  # raise it when the same encoder gives other states
 def stored_states(
     encoder: PretrainedEncoder, sentence: Callable[[int], list[str]], offsets: np.ndarray, progress: bool
 ) -> np.ndarray:
-    """float16 [word, width], mapped from a file whose name stands for the encoder and the words.
+    """Return each word's state, as float16 [word, width], from a file whose name stands for the encoder and the words.
 
     Blocks are written in order, so the file's size says where to go on. Each goes to its own place and is
     always the same, so two runs may write at once.

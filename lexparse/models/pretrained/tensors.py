@@ -17,7 +17,7 @@ _TYPES = {"F64": "<f8", "F32": "<f4", "F16": "<f2", "BF16": "<u2"}
 
 
 def map_tensors(path: Path) -> dict[str, np.ndarray]:
-    """The floating-point tensors as they are stored. Pass them, or rows of them, through `floats`."""
+    """Map a file's floating-point tensors as they are stored. Pass them, or rows of them, through `floats`."""
     try:
         content = np.asarray(np.memmap(path, np.uint8, "r"))
         start = 8 + int.from_bytes(content[:8].tobytes(), "little")
@@ -36,7 +36,7 @@ def map_tensors(path: Path) -> dict[str, np.ndarray]:
 
 
 def floats(stored: np.ndarray) -> np.ndarray:
-    """As float32; without a copy, and then read-only, if that is how they are stored."""
+    """Return stored values as float32. If they are that already, the result is a read-only view."""
     if stored.dtype == np.uint16:
         return (stored.astype(np.uint32) << 16).view(np.float32)
     return stored.astype(np.float32, copy=False)

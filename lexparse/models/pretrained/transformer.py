@@ -17,7 +17,7 @@ class Linears(Protocol):
     graph: Graph
 
     def __call__(self, inputs: str, parts: Sequence[Affine], activated: bool = False) -> list[str]:
-        """Each part applied to the same inputs. Those are `activated` if they are hardly ever far below zero."""
+        """Apply each part to the same inputs. Those are `activated` if they are hardly ever far below zero."""
 
 
 class FloatLinears:
@@ -31,7 +31,10 @@ class FloatLinears:
 
 
 def write_transformer(linears: Linears, shape: Architecture, weights: Weights, layers: int) -> str:
-    """The mean of the upper half of the first `layers` layers, from `embeddings` and `attention_layout`'s inputs."""
+    """Write the first `layers` layers into a graph, and return the name of the mean of their upper half.
+
+    The graph's inputs are `embeddings` and those of `attention_layout`.
+    """
     graph = linears.graph
     graph.input("embeddings", np.float32, None, shape.width)
     graph.input("to_padded", np.int64, None, shape.heads, None)

@@ -4,6 +4,7 @@ import os
 import string
 import unicodedata
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from lexparse.errors import LexparseError
 from lexparse.io.formats.word_vectors import read_word_vectors
 from lexparse.models.pretrained._subwords import Subwords, subword_key
 from lexparse.models.pretrained.hub import locate
+from lexparse.models.pretrained.vocabulary import PieceTexts
 from lexparse.trees.batch import Forms
 from lexparse.util.files import FilePath
 
@@ -20,6 +22,8 @@ _MOST_DIMENSIONS = 256
 _SAMPLE_ROWS = 20_000  # from which the principal components are found
 _BLOCK_ROWS = 8192
 _ACCENTED_BELOW = 0x2000  # Latin, Greek and Cyrillic
+_HANGUL = "".join(map(chr, range(0xAC00, 0xD7A4)))  # too many syllables for a treebank to show them all
+_MOST_PARTS = 3  # that a tokenizer makes of one letter
 
 
 class Vocabulary(NamedTuple):
@@ -41,7 +45,7 @@ class Vocabulary(NamedTuple):
 
     @property
     def cuts(self) -> bool:
-        """Can a word that is no entry be cut into entries?"""
+        """Tell whether a word that is no entry can be cut into entries."""
         return not self.begins_word.all()
 
     def match(self, forms: Forms) -> np.ndarray:
@@ -52,18 +56,20 @@ class Vocabulary(NamedTuple):
 
 
 class StaticVectors(NamedTuple):
+    """A vector for each entry of a vocabulary."""
+
     vocabulary: Vocabulary
     table: np.ndarray  # float32 [entry, dimension]: principal components, each with a variance of 1
 
 
 def load_vectors(name: FilePath, words: Sequence[str], most_rows: int) -> StaticVectors:
-    """The entries that the training `words` need, and the commonest others in their script, up to `most_rows`."""
+    """Load the entries that the training `words` need, and the commonest others in their script, up to `most_rows`."""
     letters = "".join(set("".join(words)))
     unaccented = unicodedata.normalize("NFD", letters)
     alphabet = set(string.printable + letters + letters.lower() + letters.upper() + unaccented + unaccented.lower())
     if os.path.isfile(name) or (os.fspath(name).endswith(_FILE_ENDINGS) and not os.path.isdir(name)):
         vocabulary, table = _of_file(name, words, alphabet, most_rows)
-        rows = np.arange(len(table))
+        rows = np.arange(len(table))[:, None]
     else:
         vocabulary, table, rows = _of_encoder(name, alphabet)
 
@@ -89,26 +95,58 @@ def _of_file(path: FilePath, words: Sequence[str], alphabet: set[str], most_rows
 
 
 def _of_encoder(name: FilePath, alphabet: set[str]) -> tuple[Vocabulary, np.ndarray, np.ndarray]:
-    """The usable entries, the whole input table, and each entry's row in it."""
-    checkpoint = locate(name)
+    """Return the usable entries, the whole input table, and each entry's rows in it as `_means` takes them."""
+    checkpoint = locate(name, runnable=False)
     pieces, table = checkpoint.piece_texts(), checkpoint.input_table()
-    rows: dict[tuple[str, bool], int] = {}
+    row_of: dict[tuple[str, bool], int] = {}
     for row, (piece, begins_word) in enumerate(zip(pieces.texts, pieces.begins_word, strict=True)):
         # A piece of a byte-level vocabulary may be part of a letter, which this turns into one of no alphabet.
-        text = (piece or b"").decode(errors="surrogateescape")
-        if text and alphabet.issuperset(text):
-            rows.setdefault((text, bool(begins_word)), row)
-    texts, begins = [text for text, _ in rows], np.array([begins for _, begins in rows], bool)
-    vocabulary = Vocabulary(texts, begins, pieces.lower_cases, pieces.strips_accents)
-    return vocabulary, table, np.array(list(rows.values()), int)
+        if text := (piece or b"").decode(errors="surrogateescape"):
+            row_of.setdefault((text, bool(begins_word)), row)
+    # BERT has rows such as `##京` and `##-`, but its tokenizer never asks for them, so they were never trained.
+    row_of |= {(text, False): row for (text, begins), row in row_of.items() if begins and pieces.stands_alone(text)}
+
+    entries = {entry: [row] for entry, row in row_of.items() if alphabet.issuperset(entry[0])}
+    entries |= _folded_letters(pieces, row_of, alphabet)
+    texts, begins = [text for text, _ in entries], np.array([begins for _, begins in entries], bool)
+    rows = np.array([(own + [-1] * _MOST_PARTS)[:_MOST_PARTS] for own in entries.values()], int)
+    return Vocabulary(texts, begins, pieces.lower_cases, pieces.strips_accents), table, rows.reshape(-1, _MOST_PARTS)
+
+
+def _folded_letters(
+    pieces: PieceTexts, row_of: dict[tuple[str, bool], int], alphabet: set[str]
+) -> dict[tuple[str, bool], list[int]]:
+    """Return entries for the letters that have no row because the tokenizer turns them into others, with their rows."""
+    letters = alphabet if alphabet.isdisjoint(_HANGUL) else alphabet.union(_HANGUL)
+    entries = {}
+    for letter, begins in product(sorted(letters), (True, False)):
+        text = pieces.normalized(letter)
+        # `Subwords` itself sees to capitals and European accents.
+        is_seen_to = text == letter.lower() or (
+            len(text) == 1 and pieces.strips_accents and ord(letter) < _ACCENTED_BELOW
+        )
+        if text and not is_seen_to and (letter, begins) not in row_of:
+            parts = [text] if (text, begins) in row_of or (text, False) in row_of else list(text)
+            rows = [row_of.get((part, begins and not at), row_of.get((part, False))) for at, part in enumerate(parts)]
+            if found := [row for row in rows if row is not None]:
+                entries[letter, begins] = found
+    return entries
+
+
+def _means(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Return each entry's vector: the mean of its `rows`, which are shaped [entry, part] with -1 after the last."""
+    sums, has_part = table[rows[:, 0]], rows >= 0
+    for part in range(1, rows.shape[1]):
+        sums[has_part[:, part]] += table[rows[has_part[:, part], part]]
+    return sums / has_part.sum(axis=1, keepdims=True, dtype=np.float32)
 
 
 def _principal_components(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    sample = table[rows[:: 1 + len(rows) // _SAMPLE_ROWS]].astype(np.float64)
+    sample = _means(table, rows[:: 1 + len(rows) // _SAMPLE_ROWS]).astype(np.float64)
     mean = sample.mean(axis=0)
     sample -= mean
     variances, directions = np.linalg.eigh(sample.T @ sample / len(sample))
     count = max(1, min(_MOST_DIMENSIONS, int(np.count_nonzero(variances > 1e-6 * variances[-1]))))
     basis = (directions[:, ::-1][:, :count] / np.sqrt(variances[::-1][:count] + 1e-30)).astype(np.float32)
     blocks = np.split(rows, range(_BLOCK_ROWS, len(rows), _BLOCK_ROWS))
-    return np.concatenate([(table[block] - mean.astype(np.float32)) @ basis for block in blocks])
+    return np.concatenate([(_means(table, block) - mean.astype(np.float32)) @ basis for block in blocks])

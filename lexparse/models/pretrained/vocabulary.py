@@ -1,16 +1,18 @@
 """What the pieces of a tokenizer.json spell."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from lexparse.errors import LexparseError
 
 _BYTE_PIECE = re.compile("<0x([0-9A-F]{2})>")
+_HAN = re.compile("[\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0002ceaf\U0002f800-\U0002fa1f]")
 
 
 class PieceTexts(NamedTuple):
-    """One entry for each row of the input table."""
+    """What each row of the input table spells, and what the tokenizer does to a text before it cuts it."""
 
     # UTF-8 without the marks of a word's start or continuation; a byte-level piece may be part of a character.
     # None for a special or unused row, and empty for the piece that is only the mark of a word's start.
@@ -18,10 +20,27 @@ class PieceTexts(NamedTuple):
     begins_word: list[bool]
     lower_cases: bool
     strips_accents: bool
+    folds_variants: bool  # as NFKC does, such as full-width letters
+    isolates_han: bool
+    isolates_marks: bool
+
+    def normalized(self, letter: str) -> str:
+        """Return what the tokenizer makes of a letter: `，` may become `,`, and a Hangul syllable its parts."""
+        text = unicodedata.normalize("NFKC", letter) if self.folds_variants else letter
+        if self.strips_accents:
+            text = "".join(part for part in unicodedata.normalize("NFD", text) if unicodedata.category(part) != "Mn")
+        return text.lower() if self.lower_cases else text
+
+    def stands_alone(self, piece: str) -> bool:
+        """Tell whether the tokenizer makes a word of this piece wherever it is, so that it never continues one."""
+        if len(piece) != 1:
+            return False
+        is_mark = unicodedata.category(piece)[0] == "P" or (piece.isascii() and not piece.isalnum())
+        return (self.isolates_marks and is_mark) or (self.isolates_han and bool(_HAN.match(piece)))
 
 
 def _steps(stage: Mapping[str, Any] | None) -> Iterator[Any]:
-    """The single steps of a tokenizer's normalizer or pre-tokenizer."""
+    """Yield the single steps of a tokenizer's normalizer or pre-tokenizer."""
     if stage and stage["type"] == "Sequence":
         for inner in stage.get("normalizers") or stage.get("pretokenizers") or ():
             yield from _steps(inner)
@@ -43,7 +62,7 @@ def unknown_piece(model: Mapping[str, Any], numbers: Mapping[str, int]) -> int |
 
 
 def _bytes_of_characters() -> dict[str, int]:
-    """Byte-level BPE writes a byte as its Latin-1 character, and the unprintable ones in order from U+0100."""
+    """Return the byte that each character stands for in byte-level BPE: itself, or from U+0100 the unprintable ones."""
     printable = {*range(0x21, 0x7F), *range(0xA1, 0xAD), *range(0xAE, 0x100)}
     others = sorted(set(range(256)) - printable)
     return {chr(byte): byte for byte in printable} | {chr(0x100 + i): byte for i, byte in enumerate(others)}
@@ -86,4 +105,14 @@ def read_piece_texts(name: str, tokenizer: Mapping[str, Any], rows: int) -> Piec
     for piece, number in numbers.items():
         if number < rows and number not in special:
             texts[number], begins_word[number] = spell(piece)
-    return PieceTexts(texts, begins_word, *_case_and_accents(tokenizer.get("normalizer")))
+    normalizer = tokenizer.get("normalizer")
+    bert = step_of(normalizer, "BertNormalizer")
+    return PieceTexts(
+        texts,
+        begins_word,
+        *_case_and_accents(normalizer),
+        # SentencePiece ships its normalization as a compiled table, which is NFKC with a few additions.
+        folds_variants=any(step_of(normalizer, kind) for kind in ("Precompiled", "NFKC", "NFKD")),
+        isolates_han=bool(bert and bert.get("handle_chinese_chars", True)),
+        isolates_marks=bool(step_of(splitter, "BertPreTokenizer")),
+    )

@@ -15,9 +15,10 @@ class Window(NamedTuple):
 
 
 def cover(offsets: Sequence[int], room: int) -> Iterator[Window]:
-    """`offsets` are where each word's pieces begin, and their total. No word has over a quarter of `room` pieces.
+    """Yield windows of at most `room` pieces, so that each word gets its state in one, with context on either side.
 
-    Each word gets its state in one window, where it has about a quarter of `room` as context on either side.
+    `offsets` are where each word's pieces begin, and their total. No word has over a quarter of `room` pieces, and
+    that is about how much context it gets.
     """
     words, margin, first = len(offsets) - 1, room // 4, 0
     while first < words:
