@@ -1,15 +1,15 @@
 """Models with vectors, a teacher and its students: accuracy, calibration, size and speed.
 
+With --distill, it runs `lexparse distill` as a user would, and gives its scores and its time in place of those.
 Each step's result is kept, so a stopped run goes on. Labelling is what takes the time.
 """
 
-import random
+import os
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 import lexparse
 from benchmarks.common import (
@@ -29,9 +29,11 @@ from benchmarks.confidence import calibration_error
 from benchmarks.plot import draw
 from lexparse.io.streams.chunks import read_text
 from lexparse.tasks.describing import describe
+from lexparse.tasks.labelling import label_sample
 from lexparse.tasks.timing import least_seconds
 
 ENCODERS = {"en-ewt": "FacebookAI/roberta-base", "cs-fictree": "FacebookAI/xlm-roberta-base"}
+DISTILL_ROWS = ("tenth", "fictree", "all-silver")
 OUTPUT = BUILD / "students.conllu"
 
 
@@ -42,18 +44,10 @@ def scored(model: Path, gold: Path) -> dict[str, object]:
 
 
 def silver_of(teacher: Path, raw: Path, words: int) -> Path:
-    """The teacher's parses of random paragraphs, about as many words from each file of the folder."""
-    silver = teacher.with_suffix(f".{raw.name}.{words}.conllu.gz")
-    if not silver.exists():
-        files, rng, sample = sorted(raw.glob("*.txt*")), random.Random(0), []
-        for path in files:
-            paragraphs = read_text(path).split("\n\n")
-            rng.shuffle(paragraphs)
-            ends = np.cumsum([len(paragraph.split()) for paragraph in paragraphs])
-            sample += paragraphs[: np.searchsorted(ends, words / len(files)) + 1]
-        (BUILD / "raw.txt").write_text("\n\n".join(sample), "utf-8")
-        run_lexparse("parse", "-m", teacher, "--from", "text", BUILD / "raw.txt", "-o", silver)
-    return silver
+    """Return a folder of the teacher's trees for a sample of the raw text."""
+    folder = teacher.with_suffix(f".{raw.name}.{words}.silver")
+    label_sample(teacher, raw, folder, words, progress=True)
+    return folder
 
 
 def trained(treebank: Treebank, encoder: str, raw: Path, amounts: list[int], extra: list[str]) -> dict[str, Path]:
@@ -88,6 +82,42 @@ def peer_rows(treebank: Treebank, sentences: list[list[str]]) -> Iterator[dict[s
         yield {"parser": peer, "UAS": scores["uas"], "LAS": scores["las"], "words/s": speed}
 
 
+def tenth_and_rest(treebank: Path) -> tuple[Path, Path]:
+    """Write every tenth tree of a treebank to one file, and the raw text of the others, in paragraphs, to another."""
+    sentences = read_text(treebank).strip().split("\n\n")
+    tenth, rest = BUILD / "tenth.conllu", BUILD / "rest.txt"
+    tenth.write_text("".join(f"{sentence}\n\n" for sentence in sentences[::10]), "utf-8")
+    with rest.open("w", encoding="utf-8") as stream:
+        for number, sentence in enumerate(sentences):
+            stream.write("\n\n" if re.search("^# new(par|doc)", sentence, re.MULTILINE) else "")
+            stream.writelines(f"{text} " for text in re.findall("# text = (.*)", sentence) if number % 10)
+    return tenth, rest
+
+
+def distill_row(name: str, data: Path) -> dict[str, object]:
+    """Run one command from its files to its model. Its times are those of a first run only if nothing was kept."""
+    english, czech, model = data / "en-ewt", data / "cs-fictree", BUILD / f"distilled-{name}.model"
+    gold = czech / "dev.conll" if name == "fictree" else english / "dev.conllu"
+    command: list[object] = ["distill", czech / "train.conll.gz", "--raw", data / "raw-cs"]
+    if name == "tenth":
+        tenth, rest = tenth_and_rest(english / "train.conllu.gz")
+        command = ["distill", tenth, "--raw", rest]
+    elif name == "all-silver":
+        outside = ("--silver", data / "silver-en", "--vectors", ENCODERS["en-ewt"])
+        command = ["train", english / "train.conllu.gz", *outside]
+
+    cache = BUILD / f"cache-{name}"
+    os.environ["LEXPARSE_CACHE"], is_resumed, before = str(cache), cache.exists(), sum(os.times()[2:4])
+    run = run_lexparse(*command, "-o", model)
+    row = {"row": name, **scored(model, gold), "minutes": run.seconds / 60}
+    row |= {"processor minutes": (sum(os.times()[2:4]) - before) / 60, "resumed": "yes" if is_resumed else "no"}
+    for role in ("plain", "teacher"):
+        if kept := sorted(cache.glob(f"distilled/{role}-*.model"), key=os.path.getmtime):
+            scores = scored(kept[-1], gold)
+            row |= {f"{role} {key}": scores[key] for key in ("UAS", "LAS")}
+    return row
+
+
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--encoder", help="in place of the standard one for the treebank")
@@ -97,7 +127,12 @@ def main() -> None:
     parser.add_argument("--model", type=Path, action="append", help="your own model, in place of training")
     parser.add_argument("--other", type=Path, help="trees of other genres to score on too")
     parser.add_argument("--plot", type=Path, default=BUILD / "speed.svg")
+    parser.add_argument("--distill", nargs="+", choices=DISTILL_ROWS, help="the rows of the table of `distill`")
     options, results = parser.parse_args(), {}
+    if options.distill:
+        BUILD.mkdir(parents=True, exist_ok=True)
+        print_table("distill", [distill_row(name, options.shared / "data") for name in options.distill])
+        return
     for treebank in treebanks(options):
         models = {path.stem: path for path in options.model or ()} or trained(
             treebank,
