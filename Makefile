@@ -6,7 +6,7 @@ SHARED ?= ../shared
 
 PACKAGES ?= wheel sdist git
 FUZZ_SECONDS ?= 600
-FUZZ_TARGETS ?= conll brackets text pml grammar model jsonl table vertical plus archive
+FUZZ_TARGETS ?= conll brackets text pml grammar model jsonl table vertical plus archive request
 
 .PHONY: build demo test check timing packages bench fuzz clean
 

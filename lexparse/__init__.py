@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lexparse.cfg.parses import ScoredTree
     from lexparse.errors import LexparseError
     from lexparse.evaluation.evaluate import evaluate
+    from lexparse.integrations.dask.batch import parse_in_shards
     from lexparse.integrations.nltk import nltk_graph, nltk_parser, nltk_tree
     from lexparse.integrations.pandas import data_frame
     from lexparse.parser import Parser, load
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from lexparse.pipeline.results import Sentence, Token
     from lexparse.server.starting import asgi_app
     from lexparse.tasks.checking import check
+    from lexparse.tasks.clustering import make_tagset
     from lexparse.tasks.comparing import compare
     from lexparse.tasks.conversion import convert
     from lexparse.tasks.distilling import distill
@@ -57,9 +59,11 @@ __all__ = [
     "get",
     "load",
     "load_grammar",
+    "make_tagset",
     "nltk_graph",
     "nltk_parser",
     "nltk_tree",
+    "parse_in_shards",
     "read",
     "select",
     "statistics",
@@ -95,9 +99,11 @@ _MODULES = {
     "get": "tasks.getting",
     "load": "parser",
     "load_grammar": "cfg.grammar",
+    "make_tagset": "tasks.clustering",
     "nltk_graph": "integrations.nltk",
     "nltk_parser": "integrations.nltk",
     "nltk_tree": "integrations.nltk",
+    "parse_in_shards": "integrations.dask.batch",
     "read": "pipeline.documents",
     "select": "tasks.selecting",
     "statistics": "tasks.statistics",

@@ -17,6 +17,7 @@ from lexparse.parser import load
 @options.encoding
 def command(files: tuple[str, ...], model: str | None, output: str, **choices: Any) -> None:
     """Tag and parse the text, records or sentences of FILES, or of standard input."""
-    choices["output_format"] = options.output_format_of(choices["output_format"], output)
+    if not options.is_typed("output_format"):
+        del choices["output_format"]  # the output's extension decides
     if skipped := load(model).parse_files(files, output, **choices):
         click.echo(f"Bad sentences skipped: {skipped}", err=True)

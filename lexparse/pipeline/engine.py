@@ -31,6 +31,7 @@ from lexparse.util.files import FilePath
 
 if TYPE_CHECKING:
     from lexparse.models.tokenizer.tokenizer import Tokenizer
+    from lexparse.pipeline.sampling import Sampler
     from lexparse.pipeline.single import SingleSentences
     from lexparse.trees.chunks import ChunkHead
 
@@ -92,11 +93,11 @@ class Pipeline:
             self.chart_system("expected heads")
         is_raw = options.probabilities == "raw" and self.has_forest
         if confidence or decode == "expected":
-            from lexparse.search._marginals import MarginalSearch
+            from lexparse.pipeline.choices import confident_search
 
             # Raw shares come from the wider forest of the governors, since no calibration makes up for a narrow one.
             search = partial(
-                MarginalSearch,
+                confident_search(self.model.parts["calibration"], is_raw),
                 temperature=self.temperature(options),
                 wants_rows=is_raw and confidence,
                 wants_expected_heads=decode == "expected",
@@ -118,7 +119,21 @@ class Pipeline:
         self, batch: Batch, analysis: Analysis, options: ParseOptions, probabilities: np.ndarray | None = None
     ) -> ParsedBatch:
         analysis.columns = _writable(batch, analysis.columns, options)
-        return ParsedBatch(batch, analysis, self.system.phrasing, probabilities)
+        if probabilities is None:
+            return ParsedBatch(batch, analysis, self.system.phrasing)
+        from lexparse.pipeline.choices import choice_probabilities
+
+        parsed = ParsedBatch(batch, analysis, self.system.phrasing, probabilities, choice_probabilities(analysis))
+        if self.has_forest and not options.keep:
+            parsed.sample = lambda parsed: self.sampler(options).trees(parsed)
+        return parsed
+
+    def sampler(self, options: ParseOptions) -> "Sampler":
+        """What draws the samples of forests that give matches their probabilities."""
+        from lexparse.pipeline.sampling import Sampler
+
+        system = self.chart_system("the probabilities of matches")
+        return Sampler(system, self.model.parts["calibration"], self.temperature(options), options)
 
     def check_input(self, batch: Batch, options: ParseOptions) -> None:
         """Raise the error that `analyse` would, if the heads that are to be kept fit in no tree."""

@@ -1,7 +1,7 @@
 """How a caller wants a batch parsed, and a model trained."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lexparse.errors import OptionError
 from lexparse.models.collins._rules import Rules
@@ -11,6 +11,9 @@ from lexparse.trees.batch import Batch
 from lexparse.trees.style import Style
 from lexparse.trees.switches import Switches
 from lexparse.util.files import FilePath
+
+if TYPE_CHECKING:
+    from lexparse.models.guide.choices import Guesses
 
 TAG_SOURCES = ("predict", "given", "unknown")
 SEARCHES = ("pruned", "beam", "exhaustive")
@@ -57,3 +60,4 @@ class TrainingOptions(NamedTuple):
     encoder: FilePath | None = None
     silver: Sequence[FilePath] = ()
     held_out: Batch | None = None  # trees that are scored while a guide trains
+    guesses: "Guesses | None" = None  # in the corpus, where it was made of partial trees

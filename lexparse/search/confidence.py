@@ -1,18 +1,13 @@
 """How sure a head is: a logistic model over the forest's and the arc scores' evidence, fitted on held-out words."""
 
-import re
-
 import numpy as np
 
 from lexparse.modelfile import Section
-from lexparse.trees.batch import EMPTY, Batch, Column, Filling, Strings
 from lexparse.trees.treebank import head_indices
 
 # Where too few words are held out, the fit stays near this: the mean of the two log-odds, tempered.
 _PRIOR = np.array([0, 0.3, 0.3, 0, 0, 0, 0, 0, 0])
 _PRIOR_STRENGTH = 5
-_PERCENTS = 101
-_OLD_VALUE = re.compile(r"(?:^|\|)HeadProb=[^|]*")
 
 
 def _log_odds(probabilities: np.ndarray, margin: float) -> np.ndarray:
@@ -35,7 +30,7 @@ def features(evidence: np.ndarray, heads: np.ndarray, offsets: np.ndarray) -> np
         np.exp(-np.abs(tag_margin)),
         np.log(1 + np.abs(above - np.arange(len(above))) * (above >= 0)),
     ]
-    return np.stack(columns, axis=1)
+    return np.stack(columns).T  # each feature's values stay together, which makes sums over them quick
 
 
 def _logistic(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -43,11 +38,12 @@ def _logistic(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return 0.5 + 0.5 * np.tanh((rows * weights).sum(axis=1) / 2)
 
 
-def fit_calibration(rows: np.ndarray, is_right: np.ndarray, temperature: float) -> Section:
-    weights = _PRIOR.copy()
+def fit_calibration(rows: np.ndarray, is_right: np.ndarray, temperature: float, prior: np.ndarray = _PRIOR) -> Section:
+    """Fit the weights of the features. With few rows they stay near the `prior`."""
+    weights = prior.astype(float)
     for _ in range(40):
         predicted = _logistic(rows, weights)
-        gradient = rows.T @ (predicted - is_right) + _PRIOR_STRENGTH * (weights - _PRIOR)
+        gradient = rows.T @ (predicted - is_right) + _PRIOR_STRENGTH * (weights - prior)
         curvature = rows.T * (predicted * (1 - predicted)) @ rows + _PRIOR_STRENGTH * np.eye(len(weights))
         step = np.linalg.solve(curvature, gradient)
         weights -= step / max(1, 2 * np.abs(step).max())
@@ -70,15 +66,3 @@ class Calibration:
 def raw_probabilities(evidence: np.ndarray) -> np.ndarray:
     """Each head's share of the forest; for a crossing arc, which is in none, its share of the arc scores."""
     return np.minimum(np.where(evidence[:, 0] > 0, evidence[:, 0], evidence[:, 1]), 1).astype(float)
-
-
-def with_head_probabilities(batch: Batch, probabilities: np.ndarray) -> Filling:
-    """The MISC column with HeadProb added, in place of any that it had."""
-    ids, strings = batch.interned(Column.MISC)
-    kept = [_OLD_VALUE.sub("", text).removeprefix("|") for text in strings]
-    starts = ["" if text in ("", EMPTY) else text + "|" for text in kept]
-    pairs, ids = np.unique(
-        ids * np.int64(_PERCENTS) + np.rint(100 * probabilities).astype(np.int64), return_inverse=True
-    )
-    texts = [f"{starts[pair // _PERCENTS]}HeadProb={pair % _PERCENTS / 100:.2f}" for pair in pairs.tolist()]
-    return Filling(Strings.pack(texts), ids.astype(np.int32))

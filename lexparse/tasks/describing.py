@@ -15,8 +15,8 @@ from lexparse.util.files import FilePath
 
 _EARLIER_SIZES = {(2, 32): "small"}  # by layers and units, in version 0.1.0
 _RECORDED = (
-    *("trained_on", "licences", "note", "sentences", "words", "silver_words", "vectors"),
-    *("held_out", "dev", "command", "version"),
+    *("base", "trained_on", "licences", "note", "sentences", "words", "silver_words", "vectors"),
+    *("held_out", "base_held_out", "dev", "command", "version"),
 )
 
 
@@ -56,7 +56,7 @@ def description_report(description: dict[str, Any]) -> str:
     for key, value in description.items():
         if not value:
             continue
-        if key in ("held_out", "dev"):
+        if key in ("held_out", "base_held_out", "dev"):
             text = f"{score_line(value)}, on {value['words']:,} words"
         elif isinstance(value, dict):
             text = "; ".join(f"{name}: {inner}" for name, inner in value.items())

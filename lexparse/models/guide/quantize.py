@@ -6,7 +6,7 @@ from lexparse.modelfile import Section
 from lexparse.models.guide.network import Weights
 from lexparse.models.guide.shapes import SIDES
 
-_LARGEST_ACTIVATION = 63  # on either side of zero
+LARGEST_ACTIVATION = 63  # on either side of zero
 _RUN = 32
 _LARGEST_RUN_WEIGHT = 32767 // 127
 _COVERED = 99.97  # percent of the values that fit their range without clipping
@@ -38,10 +38,10 @@ def quantize(
 
     The embeddings are whole multiples of a step, which is `least_step` or more.
     """
-    state_scales = (_LARGEST_ACTIVATION / (np.percentile(np.abs(states), _COVERED, axis=1) + 1e-3)).astype(np.float32)
+    state_scales = (LARGEST_ACTIVATION / (np.percentile(np.abs(states), _COVERED, axis=1) + 1e-3)).astype(np.float32)
     parts = {"roles": _matrix(weights.projections, weights.projection_biases, state_scales[-1])}
     for layer, (inputs, recurrent) in enumerate(zip(weights.inputs, weights.recurrent, strict=True)):
-        input_scales = np.append(state_scales[layer], np.full(recurrent.shape[1], _LARGEST_ACTIVATION))
+        input_scales = np.append(state_scales[layer], np.full(recurrent.shape[1], LARGEST_ACTIVATION))
         for place, side in enumerate(weights.sides[layer]):
             stacked = np.concatenate([np.hsplit(inputs, len(recurrent))[place], recurrent[place]])
             parts[f"{SIDES[side]}{layer}"] = _matrix(stacked, weights.biases[layer][place], input_scales)

@@ -12,6 +12,7 @@ from lexparse.models.guide.estimate import guide_section
 from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.inputs import Input, StateInput, VectorInput
 from lexparse.models.guide.learning import Learner
+from lexparse.models.guide.recipe import recipe_for
 from lexparse.models.guide.shapes import SIZES
 from lexparse.models.guide.silver import SilverReader
 from lexparse.models.lemmas.estimate import estimate_lemmas
@@ -27,7 +28,7 @@ from lexparse.trees.treebank import Corpus
 from lexparse.util.files import FilePath, public_name
 from lexparse.util.progress import progress_bar
 
-_LEAST_CONTEXT_COUNT = 20  # beside the guide, rarer contexts add nothing but cache misses
+LEAST_CONTEXT_COUNT = 20  # beside the guide, rarer contexts add nothing but cache misses
 _SCORINGS = 20  # of the held-out trees, in a run
 _MOST_VECTORS, _MOST_VECTOR_BYTES = 150_000, 11_000_000  # in the model file
 
@@ -35,7 +36,7 @@ _MOST_VECTORS, _MOST_VECTOR_BYTES = 150_000, 11_000_000  # in the model file
 def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Trained:
     encoder = _open_encoder(options.encoder) if options.encoder else None
     parts = {
-        "grammar": estimate_grammar(corpus, options.style, options.switches, _LEAST_CONTEXT_COUNT),
+        "grammar": estimate_grammar(corpus, options.style, options.switches, LEAST_CONTEXT_COUNT),
         "inventory": estimate_inventory(corpus.words.tags),
     }
     grammar, inventory = CollinsModel(parts["grammar"]), Inventory(parts["inventory"])
@@ -43,7 +44,7 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
     reader = SilverReader(choices, grammar.tagset, inventory, options.style.single_root, held_out, options.heads)
     silver = (passage for path in options.silver for passage in reader.passages(path))
     scored = reader.scored(options.held_out) if options.held_out else None
-    examples = Examples(gold_passage(corpus, choices, grammar, inventory), silver, scored)
+    examples = Examples(gold_passage(corpus, choices, grammar, inventory, options.guesses), silver, scored)
     size = SIZES[options.size].suited_to(examples.word_count, encoder is not None)
     size = size._replace(epochs=options.epochs or size.epochs)
 
@@ -58,7 +59,10 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
         inputs.append(
             StateInput(encoder, stored_states(encoder, examples.sentence, examples.offsets, options.progress))
         )
-    learner = Learner(examples, choices, size, options.seed, inputs)
+    recipe = recipe_for(size, examples)
+    if options.guesses:
+        recipe = recipe._replace(trust_power=recipe.trust_power or 1)  # a guessed head has no trust
+    learner = Learner(examples, choices, size, options.seed, inputs, recipe)
     run_with_progress(learner, options.progress)
     parts["guide"] = guide_section(learner)
     if lemmas := estimate_lemmas(corpus, inventory):
