@@ -39,6 +39,7 @@ class GuidedSystem:
 
     @classmethod
     def calibrate(cls, model: Section, held_out: Batch) -> None:
+        from lexparse.pipeline.choices import fit_temperatures
         from lexparse.pipeline.fitting import fit_confidence, fit_narrowing, fit_product
 
         model.values |= {"breaks_ties": False, "work_limit": _LOOSEST_LIMIT}
@@ -49,6 +50,7 @@ class GuidedSystem:
         items = cls(model).analyse(held_out, ParseOptions()).search.items / held_out.word_count
         model.values["work_limit"] = round(min(max(items / _USUAL_ITEMS, 1), _LOOSEST_LIMIT), 1)
         model.parts["calibration"] = fit_confidence(cls(model), held_out)
+        model.parts["calibration"].values |= fit_temperatures(cls(model), held_out)
 
     def __init__(self, section: Section) -> None:
         guide = section.parts["guide"]
