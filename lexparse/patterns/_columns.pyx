@@ -29,6 +29,44 @@ def decoded(bytes text, const int32_t[:, ::1] spans):
     ]
 
 
+def are_among(bytes text, const int32_t[:, ::1] cells, int column, vector[string] literals, bint takes_subtypes):
+    """For each word, and for the anchor after them: is its cell one of the literals, or a subtype such as `obl:agent`?"""
+    result = np.zeros(cells.shape[0] + 1, bool)
+    cdef uint8_t[::1] is_among = result.view(np.uint8)
+    cdef const char* start = text
+    cdef const char* cell
+    cdef const char* literal
+    cdef int word, size, own_size
+    cdef size_t i
+    with nogil:
+        for i in range(literals.size()):
+            literal, size = literals[i].c_str(), literals[i].size()
+            for word in range(cells.shape[0]):
+                cell, own_size = start + cells[word, column], cells[word, column + 1] - cells[word, column] - 1
+                if (cell[0] == literal[0]) & ((own_size == size) | (takes_subtypes & (own_size > size))):
+                    is_among[word] |= not memcmp(cell, literal, size) and cell[size] in b"\t:@"
+    return result
+
+
+def having(bytes text, const int32_t[::1] starts, const int32_t[::1] ends, bytes part):
+    """For each stretch of the text: is `part` in it? The last byte of `part` should be a rare one."""
+    result = np.zeros(starts.shape[0], bool)
+    cdef uint8_t[::1] has_part = result.view(np.uint8)
+    cdef const char* start = text
+    cdef const char* wanted = part
+    cdef const char* at
+    cdef int last = len(part) - 1, i
+    with nogil:
+        for i in range(starts.shape[0]):
+            at = start + starts[i] + last
+            while at and at < start + ends[i] and not has_part[i]:
+                at = <const char*>memchr(at, wanted[last], start + ends[i] - at)
+                if at:
+                    has_part[i] = not memcmp(at - last, wanted, last)
+                    at += 1
+    return result
+
+
 cdef inline int read_number(const uint8_t* digits, int size) noexcept nogil:
     """-1 for anything but a number."""
     cdef int number = 0, i

@@ -380,9 +380,7 @@ cdef class Search:
         cdef Layer layer = self.program.layers[<int>HEADS]
         cdef int known = self.nodes[step.b], position, row, i
         if step.op == EACH_WORD:
-            for position in range(self.length + 1):
-                if self.visit(at, position, mask):
-                    return True
+            return self.try_each_word(at, mask)
         elif step.op == OFFSET:
             return 0 <= known + step.x <= self.length and self.visit(at, known + step.x, mask)
         elif step.op == HEAD and known:
@@ -396,6 +394,22 @@ cdef class Search:
                     return True
         elif step.op != HEAD:
             return self.walk(at, known, mask)
+        return False
+
+    cdef bint try_each_word(self, int at, const uint64_t* mask) noexcept nogil:
+        """Most words fail a test of the node that follows at once, so they are passed over here."""
+        cdef const Step* test = &self.steps[at + 1]
+        cdef bint is_tested = test.op == TEST and test.a == self.steps[at].a
+        cdef const int32_t* table = self.program.tables[test.x] if is_tested else NULL
+        cdef Layer layer = self.program.layers[test.y if is_tested else 0]
+        cdef int position, word, row, passes
+        self.steps_left -= self.length
+        for position in range(self.length + 1):
+            word, passes = self.word_at(position), not is_tested
+            for row in range(first_row(layer, word), first_row(layer, word + 1) if is_tested else 0):
+                passes |= table[row]
+            if passes and self.visit(at, position, mask):
+                return True
         return False
 
     cdef bint walk(self, int at, int position, const uint64_t* mask) noexcept nogil:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lexparse.io.formats.corpora.comments import documents_of
+from lexparse.io.formats.corpora.comments import _NEWDOC, _document, last_document
 from lexparse.io.formats.frames import Frame
 from lexparse.io.formats.writers.words import Words
-from lexparse.patterns._columns import decoded
+from lexparse.patterns._columns import decoded, having
 from lexparse.patterns.matching import Found
 from lexparse.trees.batch import Batch, Column
 
@@ -29,11 +29,23 @@ def lines_of(batch: Batch, found: Found) -> list[int]:
     return batch.lines[batch.offsets[found.sentences] + np.where(first > batch.word_count, 0, first - 1)].tolist()
 
 
+def _document_id(comments: bytes) -> str | None:
+    """The id that the comments at the start of a document give."""
+    return _document(_NEWDOC.match(comments.partition(b"\n")[0] + b"\n"))[0]
+
+
 def document_ids(batch: Batch, frame: Frame, sentences: np.ndarray) -> list[str | None]:
     """The id of the document of each of these sentences."""
-    if not (documents := documents_of(batch, frame)):
-        return [None] * len(sentences)
-    return [documents.ids[owner] for owner in (np.searchsorted(documents.firsts, sentences, "right") - 1).tolist()]
+    if documents := frame.documents:
+        return [documents.ids[owner] for owner in (np.searchsorted(documents.firsts, sentences, "right") - 1).tolist()]
+    # Reading every document's comments would take as long as the search.
+    starts, ends = batch.bounds[:-1], batch.cells[batch.offsets[:-1], Column.ID]
+    firsts = np.flatnonzero(having(batch.text, starts, ends, b"newdoc"))
+    blocks = [last_document(batch.text[start:end]) for start, end in np.stack([starts, ends], axis=1)[firsts].tolist()]
+    owners = np.searchsorted(firsts[np.array(list(map(bool, blocks)), bool)], sentences, "right").tolist()
+    blocks = [frame.open_document, *filter(None, blocks)]
+    ids = {owner: _document_id(blocks[owner]) for owner in set(owners)}
+    return [ids[owner] for owner in owners]
 
 
 class Records:

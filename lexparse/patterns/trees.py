@@ -7,7 +7,7 @@ a word takes in any of them. Either way one more row stands last, for the anchor
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from lexparse.io.formats.corpora.comments import documents_of
 from lexparse.io.formats.corpora.fields import plain_text
 from lexparse.io.formats.frames import Frame
 from lexparse.io.formats.writers._rows import find_values
-from lexparse.patterns._columns import decoded, read_heads
+from lexparse.patterns._columns import are_among, decoded, read_heads
 from lexparse.patterns._matcher import HEADS, LABELS, TAGS
 from lexparse.patterns.request import Feature, Owner
 from lexparse.trees._spelling import intern
@@ -23,6 +23,8 @@ from lexparse.trees.batch import EMPTY, Batch, Column, Filling
 from lexparse.trees.treebank import checked_heads
 
 WORD_COLUMNS = {"form": Column.FORM, "lemma": Column.LEMMA, "upos": Column.UPOS, "xpos": Column.XPOS}
+_EDGE_COLUMNS = {"label": Column.DEPREL, "1": Column.DEPREL}
+_FEW_LITERALS = 4  # beyond that, it is quicker to number the distinct values
 _ANCHOR_FORM = "__0__"  # as in Grew
 _ONLY_MISC = "__MISC__"
 
@@ -101,6 +103,17 @@ class Trees:
             read = {Owner.WORD: self._of_words, Owner.EDGE: self._of_edges, Owner.SENTENCE: self._of_sentences}
             self._features[feature] = read[feature.owner](feature.name)
         return self._features[feature]
+
+    def look_for(self, feature: Feature, literals: frozenset[str]) -> np.ndarray | None:
+        """A shortcut for a few plain values of a column that is read from the text: which rows have one of them?"""
+        column = (WORD_COLUMNS if feature.owner == Owner.WORD else _EDGE_COLUMNS).get(feature.name)
+        is_plain = column is not None and column not in self._fillings and column not in self._columns
+        if not is_plain or feature.owner == Owner.SENTENCE or any(self.layers) or len(literals) > _FEW_LITERALS:
+            return None
+        if not all(literal.isalnum() or (feature.name == "label" and literal.isascii()) for literal in literals):
+            return None
+        encoded = [literal.encode() for literal in literals]
+        return are_among(self.batch.text, self.batch.cells, cast(Column, column), encoded, feature.name == "1")
 
     def column(self, column: Column) -> Values:
         """A whole column of CoNLL-U, for each row of its layer."""
