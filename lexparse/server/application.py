@@ -1,6 +1,7 @@
 """The routes, and the ASGI application that holds them."""
 
 import hashlib
+import math
 from base64 import b64encode
 from collections.abc import AsyncIterator, Callable, Collection
 from pathlib import Path
@@ -83,18 +84,16 @@ class _Answering:
             ticket.release()
 
     async def _send_long(self, question: Question, scope: Scope, receive: Receive, send: Send) -> None:
-        blocks, first, size = self._workers.answer_long(question), [], 0
-        async for block in blocks:
-            first.append(block)
-            # Only plain parsing cannot fail halfway, when the status would have gone out already.
-            if (size := size + len(block)) > _WHOLE_BYTES and question.task.cost == 1:
-                return await StreamingResponse(_after(first, blocks), 200, _HEADERS, _JSON)(scope, receive, send)
-        await _send_whole(send, b"".join(first))
+        # Only plain parsing cannot fail halfway, when the status would have gone out already.
+        first, rest = await self._workers.answer_long(question, _WHOLE_BYTES if question.task.cost == 1 else math.inf)
+        if rest is None:
+            await _send_whole(send, first)
+        else:
+            await StreamingResponse(_after(first, rest), 200, _HEADERS, _JSON)(scope, receive, send)
 
 
-async def _after(first: list[bytes], rest: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
-    while first:
-        yield first.pop(0)
+async def _after(first: bytes, rest: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    yield first
     async for block in rest:
         yield block
 

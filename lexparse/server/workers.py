@@ -29,6 +29,8 @@ class Workers:
         self._long_batches = ThreadPoolExecutor(threads, "lexparse-long")
         # These decode long requests and put their answers together. Mostly they wait for `_long_batches`.
         self._drivers = ThreadPoolExecutor(threads + 1, "lexparse-driver")
+        # If all waiting requests started at once, all would finish late, and hold half an answer until then.
+        self._starting = asyncio.Semaphore(2 * threads)
         self._waiting: list[tuple[Question, asyncio.Future[bytes]]] = []
         self._running = 0  # batches of short requests
 
@@ -68,9 +70,20 @@ class Workers:
         """Call a function for a long request, off the event loop."""
         return await asyncio.get_running_loop().run_in_executor(self._drivers, function, *arguments)
 
-    async def answer_long(self, question: Question) -> AsyncIterator[bytes]:
-        """Yield a question's answer in blocks. The work stops when the blocks are no longer taken."""
-        fragments = question.answer(self._map)
+    async def answer_long(self, question: Question, enough: float) -> tuple[bytes, AsyncIterator[bytes] | None]:
+        """Return a question's whole answer and None, or if it has more than `enough` bytes, its start and the rest.
+
+        The rest is worked out only as it is taken.
+        """
+        blocks, first, size = self._blocks(question.answer(self._map)), [], 0
+        async with self._starting:
+            async for block in blocks:
+                first.append(block)
+                if (size := size + len(block)) > enough:
+                    return b"".join(first), blocks
+        return b"".join(first), None
+
+    async def _blocks(self, fragments: Iterator[bytes]) -> AsyncIterator[bytes]:
         while block := await self.run(_next_block, fragments):
             yield block
 
