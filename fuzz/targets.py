@@ -2,12 +2,11 @@
 
 import gzip
 import importlib
-import io
 import json
 import os
+import re
 import struct
 import warnings
-import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -17,16 +16,23 @@ from pathlib import Path
 from typing import Any
 
 import lexparse
+from fuzz import samples
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.tagsets import read_tagset
+from lexparse.io.formats.word_vectors import read_word_vectors
+from lexparse.io.streams.paths import with_reading
 from lexparse.modelfile import ALIGNMENT, HEADER, MAGIC, VERSION
 from lexparse.models.baselines.templates import read_templates
 from lexparse.tasks.conversion import convert
-from lexparse.util.files import ZSTD
+from lexparse.util.files import ZSTD, FilePath
 
 FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures"
 SYSTEMS = ("guided", "collins", "mst", "malt")
 _TEXT = "Dr. Novák can't read 3.5 letters (http://a.cz/x). The farmer's dog sleeps, and she reads!\n\nOk"
+_LAID_OUT = (
+    b"# A head\nThe **long** line of a [page](x) is cut here at an ex-\nample, and it goes on with\n\n3\n\fno end.12 "
+    b"It does [4].\n(a) one<br>_two_\n- three &amp; four\n> quoted\n> mail\n"
+)
 _GRAMMAR = "S -> NP VP'\nNP -> 'a' | NP' PP\nVP -> 'b'' NP | VP' PP\nPP -> 'c'' NP\n"
 _ODD_VALUES = (None, True, -1, 0, 1, 2, 63, 64, 1 << 31, 1 << 70, 0.5, 1e308, float("nan"), "", "x", "\t", [], [0], {})
 
@@ -82,9 +88,9 @@ def text(choice: int, data: bytes, folder: Path) -> None:
         assert "".join(string[start:end] for start, end in spans) == "".join(string.split())
 
 
-def _corpus(path: Path, choice: int, input_format: str | None) -> None:
-    """Whatever is written of it must be read back."""
-    output, output_format = path.with_name("output"), ("conllu", "jsonl", "csv", "vertical")[choice % 4]
+def _corpus(path: FilePath, choice: int, input_format: str | None) -> None:
+    """Parse or convert a file, and check that the output can be read back."""
+    output, output_format = Path(path).with_name("output"), ("conllu", "jsonl", "csv", "vertical")[choice % 4]
     if choice & 16:
         convert(path, output, input_format=input_format, output_format=output_format)
         return
@@ -104,11 +110,13 @@ def _corpus(path: Path, choice: int, input_format: str | None) -> None:
 
 
 def jsonl(choice: int, data: bytes, folder: Path) -> None:
-    _corpus(_written(folder / "input", data), choice, (None, "jsonl", "jsonl", "documents")[choice // 64])
+    _corpus(_written(folder / "input", data), choice, (None, "jsonl", "json", "documents")[choice // 64])
 
 
 def table(choice: int, data: bytes, folder: Path) -> None:
-    _corpus(_written(folder / "input", data), choice, (None, "csv", "tsv", "numbered")[choice // 64])
+    """With bit 5 of `choice`, the table has no header."""
+    [path] = with_reading(_written(folder / "input", data), text_field="2" if choice & 32 else None)
+    _corpus(path, choice, (None, "csv", "tsv", "numbered")[choice // 64])
 
 
 def vertical(choice: int, data: bytes, folder: Path) -> None:
@@ -121,6 +129,45 @@ def plus(choice: int, data: bytes, folder: Path) -> None:
 
 def archive(choice: int, data: bytes, folder: Path) -> None:
     _corpus(_written(folder / ("input.zip" if choice & 64 else "input"), data), choice, None)
+
+
+def _document(path: Path, choice: int) -> None:
+    """Read a document that is text, and check that no token's offsets leave the file."""
+    _corpus(path, choice & ~16, None)
+    if choice % 4 == 0:
+        ranges = re.findall(rb"[\t|]TokenRange=(\d+):(\d+)(?=[^\t\n]*\n)", path.with_name("output").read_bytes())
+        assert all(int(end) <= path.stat().st_size for _, end in ranges)
+
+
+def html(choice: int, data: bytes, folder: Path) -> None:
+    _document(_written(folder / "input.html", data), choice)
+
+
+def markdown(choice: int, data: bytes, folder: Path) -> None:
+    _document(_written(folder / "input.md", data), choice)
+
+
+def subtitles(choice: int, data: bytes, folder: Path) -> None:
+    _document(_written(folder / "input.srt", data), choice)
+
+
+def office(choice: int, data: bytes, folder: Path) -> None:
+    """The bytes are the XML within a document, which a change to the packed file would seldom reach."""
+    if b"<w:" in data:
+        parts: dict[str, Any] = {"[Content_Types].xml": "", "word/document.xml": data}
+    elif b"<office:" in data:
+        parts = samples.ods_parts({}) | {"content.xml": data}
+    else:
+        parts = samples.xlsx_parts({"S": []}) | {"xl/worksheets/0.xml": data}
+    _corpus(_written(folder / "input", samples.zipped(parts)), choice & ~16, None)
+
+
+def pdf(choice: int, data: bytes, folder: Path) -> None:
+    _corpus(_written(folder / "input.pdf", data), choice & ~16, None)
+
+
+def vectors(choice: int, data: bytes, folder: Path) -> None:
+    list(read_word_vectors(_written(folder / "input", data), lambda word: bool(choice & 1)))
 
 
 def pml(choice: int, data: bytes, folder: Path) -> None:
@@ -190,7 +237,10 @@ def model(choice: int, data: bytes, folder: Path) -> None:
 
 TARGETS: dict[str, Callable[[int, bytes, Path], None]] = {
     target.__name__: target
-    for target in (conll, brackets, text, pml, grammar, model, jsonl, table, vertical, plus, archive)
+    for target in (
+        *(conll, brackets, text, pml, grammar, model, jsonl, table, vertical, plus, archive),
+        *(html, markdown, subtitles, office, pdf, vectors),
+    )
 }
 
 
@@ -203,23 +253,41 @@ def try_input(target: str, data: bytes, folder: Path) -> bool:
     return False
 
 
-def _zipped(content: bytes) -> bytes:
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as packed:
-        packed.writestr(zipfile.ZipInfo("a/b.csv"), content, zipfile.ZIP_DEFLATED)
-    return stream.getvalue()
-
-
 def seeds(target: str) -> list[bytes]:
     sentence = (FIXTURES / "guided-1.conllu").read_bytes()
     rows = b'id,text,n\r\n007,"Hi, ""you"".\r\nOk",=1\r\n,,\r\nb,No,2\r\n'
     czech = "Příliš žluťoučký kůň úpěl. Šel domů."
+    sheets = {"S": [["id", "text"], [1, "Hi, you."], [None, "Ok"]]}
+    word = f"<w:d><w:tc>{samples.paragraph(_TEXT)}</w:tc><w:p><w:r><w:br/><w:t>a</w:t></w:r><w:del/></w:p></w:d>"
+    pages = [samples.typeset(["Head", "", "An ex-", "ample.1 It goes"]), None, samples.typeset(["on.", "", "2"])]
     contents = {
+        "html": [
+            b"<!DOCTYPE html><meta charset=latin1><h1 a='>'>Hi &amp; <b>y</b>ou.<sup>1</sup></h1>\r\n<p>a<br>b &#233;",
+            b"<table><td>It is all good.<td>1</table><pre>Dear you all,\n\nhere I am.</pre>"
+            b"<script>a<b</script><!-- c -->",
+        ],
+        "markdown": [
+            b"---\na: b\n---\n# Hi *you*\n\n> A [b](c) `d\n> e` \\* &amp;[^1]  \n![f](g)<br>\n\n[^1]: Ok.\n",
+            b"a|b\n-|-\nIt is good.|c\n\n- [x] <i>d</i>\r\n\n<div>\ne\n</div>\n\n```\nf\n```\n",
+        ],
+        "subtitles": [
+            b"1\n00:00:01,000 --> 00:00:02,000\n- <i>Hi &amp;</i>\n\n2\n00:00:09,000 --> 00:00:10,000\n{\\a}you.\n",
+            b"WEBVTT\n\nNOTE a\n\nb\n00:01.000 --> 00:02.000\n<v A>Hi<00:01.500><c> you</c>\nHi you\n",
+        ],
+        "office": [
+            word.encode(), samples.xlsx_parts(sheets)["xl/worksheets/0.xml"].encode(),
+            samples.ods_parts(sheets)["content.xml"].encode(),
+        ],
+        "pdf": [samples.pdf(pages)],
+        "vectors": [b"2 2\na 0.5 -1\nb c 1e3 2\n", b"2 2\na \0\0\0?\0\0\0?\nb \0\0\0?\0\0\0?\n"],
         "conll": [sentence * 2, b"# text = x\n1-2\tx" + b"\t_" * 8 + b"\n" + sentence, gzip.compress(sentence)],
         "brackets": [
             b"<S>\n( (S (NP-SBJ-1 (NN a) (CC and) (NN b)) (VP (VBZ c) (NP (-NONE- *T*))) (. .)))\n(NN d)",
             b"%% a\n1\t(S (-LRB- () (SYM :\\)))\n(())\n",
         ],
-        "text": [_TEXT.encode(), _TEXT.encode("utf-16"), czech.encode("cp1250"), "你好。 e\u0301 a@b.cz".encode()],
+        "text": [
+            _TEXT.encode(), _TEXT.encode("utf-16"), czech.encode("cp1250"), "你好。 e\u0301 a@b.cz".encode(), _LAID_OUT,
+        ],
         "pml": [b"\f".join((FIXTURES / f"tiny.{layer}").read_bytes() for layer in "amw")],
         "grammar": [
             b"[mst]\nh.word d-1.tag=h.tag\n", b"NN\tN\nVB\tV\n", b"a\tNN\tVB\n", b"VP\tl VB|V;r\n", b"d\tNP\te\t0.5\n",
@@ -228,6 +296,8 @@ def seeds(target: str) -> list[bytes]:
             b"%feature n x y\nS -> A[n=?n] S' | A[+f] \\\n | 'c' S\nA[n=x] -> 'a' | 'b'\n",
         ],
         "jsonl": [
+            b'[{"id": 1, "text": "Hi \\ud83d"},\n "Ok", null]', b'{\n"a": {"b": [{"text": "Hi"}], "c": [{"d": NaN}]}}',
+            b'{"id": {"0": 1}, "text": {"0": "Hi"}}',
             b'{"id": 1, "text": "Hi \\u00e9.\\n\\nOk", "a": [1.0, {"b": null}]}\n{"id": "x", "text": null}\n',
             b'{"id": "a", "sentences": [{"text": "ab", "words": [{"position": 1, "word": "a", "head": 0, '
             b'"token": "ab", "start": 0, "end": 2}, {"position": 2, "word": "b", '
@@ -246,7 +316,10 @@ def seeds(target: str) -> list[bytes]:
             b"# global.columns = ID FORM HEAD NE MISC\n# newdoc id = a\n# meta::b = \"c\"\n"
             b"1-2\tab\t_\t_\tTokenRange=0:2\n1\ta\t0\tB|x\t_\n2\tb\t1\tO\t_\n\n",
         ],
-        "archive": [_zipped(rows), importlib.import_module(ZSTD).compress(rows)],
+        "archive": [
+            samples.zipped({"a/b.csv": rows}), samples.zipped({"a.txt": _TEXT, "b.csv": rows}),
+            samples.docx(samples.paragraph("Hi.")), importlib.import_module(ZSTD).compress(rows),
+        ],
         "model": [bytes(range(kind, 256, 47)) for kind in range(5)],
     }[target]  # fmt: skip
     if target == "grammar":

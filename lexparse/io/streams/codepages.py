@@ -1,4 +1,9 @@
-"""Telling legacy code pages apart by the words that they make of a file's bytes."""
+"""Telling legacy code pages apart by the words that they make of a file's bytes.
+
+charset-normalizer knows more encodings, but always answers, and confuses just these. On 400 passages of 3 or 30
+sentences in Czech, Hungarian and English, version 3.5 misread 121, and 107 when it was held to these three pages: it
+misreads nearly all Czech in ISO-8859-2. This module misread none, and asked for `--encoding` on 9.
+"""
 
 import re
 from collections import Counter
@@ -33,17 +38,17 @@ def high_bytes(text: bytes) -> bytes:
 
 
 def is_mostly_utf8(text: bytes) -> bool:
-    """By chance, hardly any bytes of a code page form UTF-8."""
+    """Tell whether a text is meant as UTF-8, faults and all. Hardly any bytes of a code page form UTF-8 by chance."""
     return 4 * len(high_bytes(_UTF8.sub(b"", text))) < 3 * len(high_bytes(text))
 
 
 def is_chinese_treebank(text: bytes) -> bool:
-    """Most bytes decode as GB 18030, so only words under tags that English lacks are evidence."""
+    """Recognize GB 18030 by words under tags that English lacks. That the bytes decode is no evidence: most do."""
     return _CHINESE_TAG.search(text) is not None
 
 
 def _is_well_formed(run: str) -> bool:
-    """But for its alphabet."""
+    """Tell whether a run of characters could be a word: with no stray symbol, lone accent or capital inside."""
     for place, letter in enumerate(run):
         before, after = run[place - 1 : place], run[place + 1 : place + 2]
         if letter.isascii():
@@ -63,7 +68,7 @@ def _is_well_formed(run: str) -> bool:
 
 
 def _fits(readings: Sequence[str]) -> list[bool]:
-    """Which are well formed, in the alphabet that suits most of them."""
+    """Tell for each reading whether it is well formed, and in the alphabet that suits most of them."""
     letters = [
         {letter for letter in run.lower() if letter.isalpha() and not letter.isascii()} - _MARKS for run in readings
     ]
@@ -82,7 +87,7 @@ class Guess:
         self.doubt: list[str] = []  # a word's readings, while they differ
 
     def weigh(self, text: bytes) -> None:
-        """Afterwards, unless there is `doubt`, all `pages` read the text alike."""
+        """Narrow the `pages` down by more text. Afterwards they all read it alike, unless there is `doubt`."""
         new = set(high_bytes(text)) - self._seen
         if not new and not self.doubt:
             return

@@ -1,7 +1,6 @@
 """From the pieces of a document's prose to batches, whose offsets point into the file again."""
 
 import importlib
-import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -14,8 +13,8 @@ from lexparse.io.documents.pieces import NOWHERE, Piece
 from lexparse.io.formats.conll import batch_of_conll, with_comments
 from lexparse.io.formats.corpora._documents import relocate
 from lexparse.io.formats.frames import Frame, Part, Tokenize
-from lexparse.io.formats.text import LONGEST_STRETCH, text_chunks
-from lexparse.io.streams.chunks import Chunk, character_count
+from lexparse.io.formats.text import LONGEST_STRETCH, last_text_cut
+from lexparse.io.streams.chunks import Chunk, character_count, without_halves
 from lexparse.io.streams.opening import Blocks
 from lexparse.io.streams.paths import source_name
 from lexparse.trees.batch import Batch
@@ -28,7 +27,6 @@ _READERS = {
     "docx": ("docx", "docx_pieces"),
     "pdf": ("pdf", "pdf_pieces"),
 }
-_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class Stretch(NamedTuple):
@@ -66,23 +64,21 @@ def document_parts(blocks: Blocks, input_format: str) -> Iterator[Part]:
     module, function = _READERS[input_format]
     pieces = getattr(importlib.import_module(f"lexparse.io.documents.{module}"), function)(blocks)
     source, kind = source_name(blocks.path), "printed" if input_format == "pdf" else "blocks"
-    rest, offset, stretches = "", 0, list[Stretch]()
+    data, offset, stretches = b"", 0, list[Stretch]()  # what is not in a part yet, and where that starts
+    end = 0
     for group, is_last in _groups(pieces):
-        starts = accumulate((len(piece.text) for piece in group), initial=offset + len(rest))
-        stretches += [_stretch(piece, start) for piece, start in zip(group, starts, strict=False) if piece.line]
-        text = _SURROGATE.sub("\ufffd", rest + "".join([piece.text for piece in group]))
-        chunks = list(text_chunks(text.encode(), source))
-        # The last two wait for more text, since the cut between them may be only where this group ends.
-        done = len(text) if is_last else chunks[-2:][0].offset
-        starts_of_stretches = [stretch.start for stretch in stretches]
-        for chunk in chunks if is_last else chunks[:-2]:
-            start = offset + chunk.offset
-            first = max(bisect_right(starts_of_stretches, start) - 1, 0)
-            own = stretches[first : bisect_right(starts_of_stretches, start + character_count(chunk.text))]
-            if own and not chunk.text.decode().isspace():
-                yield Part(chunk._replace(first_line=own[0].line, offset=start, kind=kind), Extracted(own))
-        rest, offset = text[done:], offset + done
-        del stretches[: max(bisect_right(starts_of_stretches, offset) - 1, 0)]
+        *starts, end = accumulate((len(piece.text) for piece in group), initial=end)
+        # White space that a reader put in has no line, and no token starts there.
+        stretches += [_stretch(piece, start) for piece, start in zip(group, starts, strict=True) if piece.line]
+        data += without_halves("".join([piece.text for piece in group]))[0] + b"\n" * is_last
+        while len(data) > (0 if is_last else 3 * LONGEST_STRETCH):
+            cut = last_text_cut(data[:LONGEST_STRETCH]) or last_text_cut(data[: 3 * LONGEST_STRETCH]) or len(data)
+            text, data, start = data[:cut], data[cut:], offset
+            offset += character_count(text)
+            count = bisect_right(stretches, (offset,))
+            if count and not text.decode().isspace():
+                yield Part(Chunk(text, source, stretches[0].line, start, kind=kind), Extracted(stretches[:count]))
+            del stretches[: max(count - 1, 0)]  # the last may go on in the next part
 
 
 def _stretch(piece: Piece, start: int) -> Stretch:
@@ -92,11 +88,11 @@ def _stretch(piece: Piece, start: int) -> Stretch:
 
 
 def _groups(pieces: Iterable[Piece]) -> Iterator[tuple[list[Piece], bool]]:
-    """Gather pieces into groups of several chunks' length. The flag marks the last group."""
+    """Gather pieces into groups of about a chunk's length. The flag marks the last group."""
     group, size = [], 0
     for piece in pieces:
         group.append(piece)
-        if (size := size + len(piece.text)) > 4 * LONGEST_STRETCH:
+        if (size := size + len(piece.text)) > LONGEST_STRETCH:
             yield group, False
             group, size = [], 0
     yield group, True
