@@ -21,7 +21,7 @@ class Brackets(Protocol):
 
 
 class WrittenBrackets(NamedTuple):
-    """Those that came with a copy, which has no model."""
+    """The brackets that came with a copied or unpickled sentence, which has no model to make them."""
 
     lines: list[str]
 
@@ -52,7 +52,7 @@ class GivenBrackets:
 
 
 class ConvertedBrackets:
-    """The dependency trees, converted as in training."""
+    """Brackets made by converting the dependency trees as in training."""
 
     def __init__(self, parsed: Batch, style: Style, switches: Switches) -> None:
         self._parsed, self._style, self._switches = parsed, style, switches
@@ -66,7 +66,7 @@ class ConvertedBrackets:
 
 
 class BatchBrackets:
-    """The chart's trees. Where it has none, the dependency tree is converted.
+    """Brackets of the chart's own trees. Where it has none, the dependency tree is converted.
 
     A treebank's own phrases cannot be made that way, so there each word gets its tag's most frequent spine.
     """

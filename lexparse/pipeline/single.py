@@ -63,14 +63,14 @@ class ParsedWords(ParsedBatch):
 
 
 class SingleSentences:
-    """Gives what `GuidedSystem.analyse` gives with the default options. Threads may share one."""
+    """Parses single sentences as `GuidedSystem.analyse` does with the default options. Threads may share one."""
 
     def __init__(self, system: GuidedSystem) -> None:
         self._system = system
         self._idle: list[SingleParser] = []
 
     def parse(self, words: list[str]) -> ParsedWords | None:
-        """None for words that need a batch: too many, or faulty ones."""
+        """Parse one sentence. Returns None for words that need a batch: too many, or faulty ones."""
         if (text_and_spans := packed(words)) is None:
             return None
         system = self._system

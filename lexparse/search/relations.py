@@ -20,7 +20,7 @@ def _without_features(rule: Rule) -> tuple[str, tuple[Symbol, ...]]:
 
 
 class Relations:
-    """A user's table. A row has two categories, or a rule and a child's position from its head; then the relation."""
+    """A user's table of relations. A row has two categories, or a rule and a child's position; then the relation."""
 
     def __init__(self, path: FilePath, categories: Collection[str]) -> None:
         known = {_ANY, START_CATEGORY, *categories, *map(plain_category, categories)}
@@ -52,7 +52,7 @@ class Relations:
         return self._rules.get(_without_features(rule), {}) | self._rules.get((rule.parent, rule.children), {})
 
     def of(self, category: str, parent: str, rule: Rule | None = None, position: int = 0) -> str | None:
-        """The most specific row that fits. A category in the table fits with any features, and * fits all."""
+        """Find the relation of the most specific row that fits. A category fits with any features, and * fits all."""
         if rule and self._rules and (relation := self.positions_in(rule).get(position)):
             return relation
         for child in (category, plain_category(category), _ANY):

@@ -32,19 +32,20 @@ TAG_COLUMNS = (Column.UPOS, Column.XPOS, Column.FEATS)
 
 
 def offsets_of(lengths: Sequence[int] | np.ndarray) -> np.ndarray:
-    """Where each of several runs starts when they are laid end to end, and where the last one ends."""
+    """Return where each of several runs starts when they are laid end to end, and where the last one ends."""
     offsets = np.zeros(len(lengths) + 1, np.int32)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
 
 
 def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """The concatenation of `arange(start, start + length)` for each pair."""
+    """Return the concatenation of `arange(start, start + length)` for each pair."""
     offsets = offsets_of(lengths)
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1], dtype=np.int32)
 
 
 def longest_first(offsets: np.ndarray) -> np.ndarray:
+    """Order the sentences by falling length, so that loops over one run as long as over the one before."""
     return np.argsort(-np.diff(offsets), kind="stable").astype(np.int32)
 
 
@@ -112,7 +113,7 @@ class Forms(NamedTuple):
         return cls(ids, text, visible_spans, keys, form_classes, plain_spans, spans)
 
     def as_known(self, word_ids: Callable[[np.ndarray], np.ndarray]) -> "Forms":
-        """With the typed spelling where a model knows only that. Version 0.1.0 learned forms as they were typed."""
+        """Use the typed spelling of each form that a model knows only that way. The first release learned them so."""
         if self.plain_spans is None or self.typed_spans is None:
             return self
         rows = np.flatnonzero(self.plain_spans[:, 0] != self.typed_spans[:, 0])
@@ -133,8 +134,10 @@ class PhraseSource(Protocol):
     def nested(self) -> list[Node]: ...
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Batch:
+    """Sentences as CoNLL text, with the arrays that say where each word and column lies in it."""
+
     text: bytes  # well-formed CoNLL with one blank line after each sentence
     cells: np.ndarray  # [word, 11]: where each column starts in `text`, then where the next line does
     offsets: np.ndarray  # [sentence + 1] -> its first word
@@ -165,11 +168,11 @@ class Batch:
         self._forms = self.forms.as_known(word_ids)
 
     def spans(self, first: Column, last: Column | None = None) -> np.ndarray:
-        """[word, (start, end)] of one column, or of several with the tabs between them."""
+        """Return each word's (start, end) of one column, or of several with the tabs between them."""
         return np.stack([self.cells[:, first], self.cells[:, (last or first) + 1] - 1], axis=1)
 
     def interned(self, first: Column, last: Column | None = None) -> tuple[np.ndarray, list[str]]:
-        """An id for each word, and the distinct strings that the ids stand for."""
+        """Return an id for each word's value in these columns, and the distinct strings that the ids stand for."""
         ids, spans = intern(self.text, self.spans(first, last))
         return ids, [self.text[start:end].decode() for start, end in spans.tolist()]
 
@@ -186,7 +189,7 @@ class Batch:
         return error_at(self.source, int(self.lines[word]), cause)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Analysis:
     """What a system predicts for a batch."""
 
@@ -203,6 +206,6 @@ class Analysis:
     columns: dict[Column, Filling] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Version 0.1.0 pickled three of the fields under other names."""
+        """Restore a pickle. Version 0.1.0 pickled three of the fields under other names."""
         renamed = {"signs": "supertags", "pieces": "sentence_parts", "joints": "reattached_roots"}
         vars(self).update({renamed.get(name, name): value for name, value in state.items()})

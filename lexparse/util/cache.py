@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def cache_folder(*names: str) -> Path:
-    """A folder within the cache. It may not exist yet."""
+    """Return a folder within the cache. It may not exist yet."""
     from platformdirs import user_cache_path
 
     return Path(os.environ.get("LEXPARSE_CACHE") or user_cache_path("lexparse"), *names)

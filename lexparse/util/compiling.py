@@ -9,7 +9,7 @@ from numba import njit
 
 
 def compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Numba's `njit` with these options, which keeps the machine code on disk if it can."""
+    """Return Numba's `njit` with these options, which keeps the machine code on disk if it can."""
 
     def compiled(function: Callable[..., Any]) -> Any:
         try:

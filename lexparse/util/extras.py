@@ -8,10 +8,11 @@ from lexparse.errors import LexparseError
 
 
 class MissingExtra(LexparseError, ImportError):
-    pass
+    """An optional package is not installed, or is broken."""
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional package, or raise an error that names the `extra` to install."""
     try:
         return importlib.import_module(module)
     except Exception as error:  # a package built for another NumPy raises ValueError or AttributeError too

@@ -19,7 +19,7 @@ _drafts: set[Path] = set()
 
 
 def public_name(path: FilePath) -> str:
-    """Models are shared, so a path keeps only its last part. Any other name stays whole."""
+    """Return the name that a model may record for a file: a path's last part, since models are shared."""
     text = os.path.basename(os.path.abspath(path)) if os.path.exists(path) else os.fspath(path)
     return text.encode(errors="replace").decode()
 
@@ -65,7 +65,7 @@ def replacing(path: FilePath, durable: bool = False) -> Iterator[BinaryIO]:
 
 
 def remove_drafts() -> None:
-    """For a process that is about to end without unwinding."""
+    """Remove the unfinished files, for a process that is about to end without unwinding."""
     for draft in list(_drafts):
         draft.unlink(missing_ok=True)
 
@@ -78,7 +78,7 @@ def compressing(stream: IO[bytes]) -> BinaryIO:
 
 @contextmanager
 def open_output(path: FilePath) -> Iterator[BinaryIO]:
-    """Standard output for `-`; else a file, compressed if its name ends in `.gz`, `.bz2`, `.xz` or `.zst`."""
+    """Open standard output for `-`, or else a file, compressed if it ends in `.gz`, `.bz2`, `.xz` or `.zst`."""
     if path == STANDARD_STREAM:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()

@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from typing import TypeVar
 
 from lexparse.errors import LexparseError
@@ -16,7 +17,10 @@ def core_count() -> int:
 
 
 def ordered_map(function: Callable[[Job], Result], jobs: Iterable[Job], threads: int | None) -> Iterator[Result]:
-    """Like `map`, errors included: one from `jobs` comes after the results of the jobs before it."""
+    """Apply `function` to the jobs on several threads, and yield the results in order.
+
+    As with `map`, an error from `jobs` comes after the results of the jobs before it.
+    """
     if threads is not None and threads < 1:
         raise LexparseError(f"threads must be 1 or more, not {threads}")
     threads = threads or core_count()
@@ -24,6 +28,21 @@ def ordered_map(function: Callable[[Job], Result], jobs: Iterable[Job], threads:
 
 
 def _threaded_map(function: Callable[[Job], Result], jobs: Iterator[Job], threads: int) -> Iterator[Result]:
+    """A lone job runs in the caller's thread, since importing the pool takes longer than parsing a page."""
+    first = list(islice(jobs, 1))
+    try:
+        second = list(islice(jobs, 1))
+    except Exception:
+        yield from map(function, first)
+        raise
+    if second:
+        # The lists are emptied, or they would keep their jobs in memory to the end.
+        yield from _pooled_map(function, chain((each.pop() for each in (first, second)), jobs), threads)
+    else:
+        yield from map(function, first)
+
+
+def _pooled_map(function: Callable[[Job], Result], jobs: Iterator[Job], threads: int) -> Iterator[Result]:
     from concurrent.futures import Future, ThreadPoolExecutor
 
     pending: deque[Future[Result]] = deque()

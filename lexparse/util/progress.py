@@ -10,7 +10,7 @@ _SHARE_LAYOUT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}
 
 
 def progress_bar(title: str, shown: bool = True, **counting: Any) -> "tqdm[Any]":
-    """It counts shares of 1, unless `counting` gives tqdm a total and a unit."""
+    """Make a progress bar. It counts shares of 1, unless `counting` gives tqdm a total and a unit."""
     from tqdm import tqdm
 
     # Shares may add up to a little over 1, which tqdm would warn of.

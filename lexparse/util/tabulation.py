@@ -8,7 +8,7 @@ def _cell(name: str, value: object) -> str:
 
 
 def table(rows: Sequence[Mapping[str, object]]) -> str:
-    """The keys are the heading. The first column is flush left, and the others flush right."""
+    """Lay out rows under a heading of their keys. The first column is flush left, and the others flush right."""
     names = list(dict.fromkeys(name for row in rows for name in row))
     lines = [names, *([_cell(name, row.get(name)) for name in names] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

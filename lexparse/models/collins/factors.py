@@ -25,17 +25,17 @@ Event = tuple[int, ...]
 
 
 def frame_of(roles: Iterable[int]) -> int:
-    """The complements among `roles` as one number, whatever their order. The empty frame is 0."""
+    """Pack the complements among `roles` into one number, whatever their order. The empty frame is 0."""
     return sum(role << ROLE_BITS * slot for slot, role in enumerate(sorted(role for role in roles if role > ADJUNCT)))
 
 
 def _unpacked(rule: int) -> tuple[int, int, int]:
-    """The parent's symbol, the head child's, and the distance, whose lowest bit is the side."""
+    """Unpack a rule into the parent's symbol, the head child's, and the distance, whose lowest bit is the side."""
     return rule >> 2 * SYMBOL_BITS, (rule >> SYMBOL_BITS) % _SYMBOLS, rule % _SYMBOLS
 
 
 class FactoredEvents:
-    """As in `Events`, rows of features and then the outcome. `roles` has an entry for each of the `modifiers`."""
+    """The events of the factored model: rows of features and then the outcome. `roles` has one for each modifier."""
 
     def __init__(self, modifiers: Sequence[Event], roles: Sequence[int], tagset: Tagset, switches: Switches) -> None:
         self.frames: list[Event] = []
@@ -79,7 +79,7 @@ class FactoredEvents:
 def estimate_factors(
     events: FactoredEvents, symbol_count: int, switches: Switches, least_count: int
 ) -> dict[str, Section]:
-    """The grammar's parts that take the place of Model 1's `modifiers`."""
+    """Estimate the grammar's parts that take the place of Model 1's `modifiers`."""
 
     def estimated(rows: list[Event], outcome_count: int) -> Section:
         return estimate_distribution(np.array(rows or np.zeros((0, 2)), np.int64), outcome_count, least_count)

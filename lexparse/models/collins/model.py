@@ -16,6 +16,8 @@ KNOWN_COUNT = 5  # a rarer word is unknown to the grammar
 
 
 class CollinsModel:
+    """A trained grammar, checked. `rules` is the form in which the chart reads it."""
+
     def __init__(self, section: Section) -> None:
         self.style = Style(**section.values["style"])
         require(isinstance(self.style.top, str), "the top label is no string")
@@ -48,5 +50,5 @@ class CollinsModel:
         )
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
-        """0 for an unknown word."""
+        """Number the words by their keys in the grammar's vocabulary; 0 is an unknown word."""
         return self.vocabulary.find(keys) + 1

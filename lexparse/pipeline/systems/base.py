@@ -34,20 +34,20 @@ class System(Protocol):
 
     @staticmethod
     def train(corpus: Corpus, held_out: Sequence[Sequence[str]], options: TrainingOptions) -> Trained:
-        """A model of the corpus. It must not learn the `held_out` sentences from any other source."""
+        """Train a model on the corpus. It must not learn the `held_out` sentences from any other source."""
 
     @classmethod
     def calibrate(cls, model: Section, held_out: Batch) -> None:
         """Fit the model's last few numbers on held-out trees, and store them in it."""
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
-        """Heads, labels and tags for a batch that has at least one word."""
+        """Find the heads, labels and tags of a batch that has at least one word."""
 
     def tag(self, batch: Batch, options: ParseOptions) -> dict[Column, Filling]:
         """Find only the tags and lemmas of a batch that has at least one word."""
 
     def word_ids(self, keys: np.ndarray) -> np.ndarray:
-        """0 for a word that training saw fewer than KNOWN_COUNT times."""
+        """Number the words by their keys; 0 is a word that training saw fewer than KNOWN_COUNT times."""
 
     @property
     def phrasing(self) -> CollinsModel | Style:
@@ -61,7 +61,7 @@ class ChartSystem(System, Protocol):
     settings: SearchSettings
 
     def alternative_labels(self, batch: Batch, analysis: Analysis, rows: np.ndarray) -> np.ndarray:
-        """The label of each arc that a MarginalSearch found, numbered as in the analysis."""
+        """Label each arc that a MarginalSearch found, numbered as in the analysis."""
 
 
 def best_trees(
@@ -73,7 +73,10 @@ def best_trees(
     candidates: Candidates,
     likeliest_tags: np.ndarray,
 ) -> Analysis:
-    """`likeliest_tags` is read after the search, for the words to which the chart gave no supertag."""
+    """Search for each sentence's best tree, and join the parts of overlong sentences.
+
+    `likeliest_tags` is read after the search, for the words to which the chart gave no supertag.
+    """
     search = options.search(system.grammar.rules, options.adjust(system.settings))
     given = None
     if options.keep:

@@ -158,7 +158,7 @@ class CollinsSystem:
         offsets: np.ndarray,
         tag_beam: float,
     ) -> tuple[np.ndarray, Candidates]:
-        """Each word's likeliest tag, and those that the chart chooses from."""
+        """Return each word's likeliest tag, and those that the chart chooses from."""
         lexicon = self._lexicon
         width = int((tags >= 0).any(axis=0).sum())
         tags, shares = np.ascontiguousarray(tags[:, :width]), shares[:, :width]

@@ -29,6 +29,8 @@ _LOOSEST_LIMIT = 100.0
 
 
 class GuidedSystem:
+    """A guide with its grammar and lemmatizer. `System` in base.py describes the methods."""
+
     needs_held_out: ClassVar[bool] = True
 
     @staticmethod
@@ -99,6 +101,7 @@ class GuidedSystem:
         return self.grammar.word_ids(keys)
 
     def analyse(self, batch: Batch, options: ParseOptions) -> Analysis:
+        """Parse a batch: read what is given, run the network, search for the trees, and fill the columns."""
         known = Constraints(batch, options, self.grammar, self.inventory, WIDTH)
         sentence_parts = part_offsets(batch, known.form_classes)
         scorer, candidates = self._run_network(batch, options, known, sentence_parts)

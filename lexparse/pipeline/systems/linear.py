@@ -35,7 +35,7 @@ _TAGGER_SHARE = 0.3  # of the training time
 
 
 class Findings(NamedTuple):
-    """In place of a finished Search."""
+    """What a linear parser gathered, which an analysis holds in place of a finished Search."""
 
     evidence: np.ndarray  # as a MarginalSearch's
     transitions: bytes
@@ -78,7 +78,7 @@ def estimate_tagging(
     seed: int,
     report: Callable[[float], object],
 ) -> tuple[Section, TaggedWords, Words]:
-    """A model that can tag, and the corpus's words with machine tags."""
+    """Train a model that can tag, and also return the corpus's words with machine tags."""
     parts = {"inventory": estimate_inventory(corpus.words.tags), "tagset": estimate_tagset(corpus, style, switches)}
     if lemmas := estimate_lemmas(corpus, Inventory(parts["inventory"])):
         parts["lemmas"] = lemmas
@@ -181,7 +181,7 @@ class LinearSystem:
     def _constraints(
         self, batch: Batch, options: ParseOptions
     ) -> tuple[np.ndarray, list[tuple[np.ndarray, list[int]]]]:
-        """Which words keep the input's tag, and groups of words with the tags that they may have."""
+        """Return which words keep the input's tag, and groups of words with the tags that they may have."""
         forms, allowed, keeps_tag = batch.forms, [], np.zeros(batch.word_count, bool)
         is_unknown = self.word_ids(forms.keys[:, Part.WORD]) == 0
         for form in np.flatnonzero(is_unknown).tolist() if options.dictionary else ():

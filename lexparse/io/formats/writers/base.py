@@ -1,4 +1,4 @@
-"""What all writers of sentences do."""
+"""The base class of the writers of sentences."""
 
 from typing import IO
 
@@ -11,7 +11,7 @@ from lexparse.trees.batch import Batch
 
 
 class BatchWriter:
-    """It takes CoNLL-U with its frame, and writes another format."""
+    """A writer that takes CoNLL-U with its frame, and writes another format."""
 
     def __init__(self, stream: IO[bytes], first_sentence: int) -> None:
         self._stream, self._next_sentence = stream, first_sentence
@@ -30,5 +30,5 @@ class BatchWriter:
 
 
 def owners_of_words(batch: Batch, documents: Documents) -> np.ndarray:
-    """[word] -> its document."""
+    """Return the document of each word."""
     return np.repeat(np.arange(len(documents.ids)), np.diff(batch.offsets[np.asarray(documents.firsts, int)]))

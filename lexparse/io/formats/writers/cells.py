@@ -28,7 +28,7 @@ def quoted(text: str, delimiter: str) -> str:
 
 
 def csv_cell(text: str, delimiter: str = ",") -> str:
-    """An apostrophe guards what a spreadsheet would take for a formula."""
+    """Quote a cell as CSV needs. An apostrophe guards what a spreadsheet would take for a formula."""
     return text if text.isalnum() else quoted("'" + text if _FORMULA.match(text) else text, delimiter)
 
 
@@ -41,8 +41,11 @@ def unguarded(text: str) -> str:
 
 
 class DocumentColumns:
-    """A header cannot wait for the last record. So the first documents' fields get a column each, and the last
-    column has any others, as JSON."""
+    """The columns in which a table shows the fields of its documents.
+
+    A header cannot wait for the last record. So the first documents' fields get a column each, and the last column
+    has any others, as JSON.
+    """
 
     def __init__(self, first: Documents | None, taken: Collection[str]) -> None:
         self.fields: list[str] = []
@@ -57,7 +60,7 @@ class DocumentColumns:
             self.names.append(OTHER_FIELDS)
 
     def values(self, documents: Documents) -> list[list[Any]]:
-        """For each document, one for each of the `names`."""
+        """Return each document's values, one for each of the `names`."""
         if not self.names:
             self._lose(documents)
             return [[] for _ in documents.ids]
@@ -71,7 +74,7 @@ class DocumentColumns:
         return rows
 
     def cells(self, documents: Documents, delimiter: str, is_guarded: bool = False) -> list[str]:
-        """For each document, the end of its rows."""
+        """Write each document's cells, with which the rows of its words end."""
         cell = partial(csv_cell, delimiter=delimiter) if is_guarded or delimiter == "," else tsv_cell
         return ["".join([delimiter + cell(plain_text(value)) for value in row]) for row in self.values(documents)]
 

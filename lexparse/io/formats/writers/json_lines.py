@@ -17,7 +17,7 @@ _COMMA = b", "
 
 
 def _sentence_objects(batch: Batch) -> tuple[bytes, list[int]]:
-    """Each is followed by a comma. Also returns where each starts."""
+    """Write a JSON object for each sentence, each followed by a comma. Also returns where each starts."""
     words, text = Words(batch), batch.text
     starts, ends = words.offsets()
     members = [
@@ -45,7 +45,7 @@ def _sentence_objects(batch: Batch) -> tuple[bytes, list[int]]:
 
 
 def record_members(documents: Documents, index: int, own: tuple[str, ...], has_text: bool = True) -> str:
-    """A document's fields as members of an object, each followed by a comma. The output needs the `own` names."""
+    """Write a document's fields as members of an object, each followed by a comma. The `own` names are taken."""
     record = documents.records[index]
     if not has_text:
         record = {name: value for name, value in record.items() if name != documents.text_field}
@@ -56,7 +56,7 @@ def record_members(documents: Documents, index: int, own: tuple[str, ...], has_t
 
 @lru_cache(maxsize=256)
 def _member_starts(names: tuple[str, ...], id_field: str | None, own: tuple[str, ...]) -> tuple[bool, list[str]]:
-    """Most records have the same names. Also: would a reader find an id among them?"""
+    """Tell whether a reader would find an id among these fields, and write their names. Most records share them."""
     has_id = "id" in names or (id_field is not None and id_field in names and usual_id_field([id_field]) is not None)
     return has_id, [json_text(free_name(name, {*own, *names}) if name in own else name) + ": " for name in names]
 

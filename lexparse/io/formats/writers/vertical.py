@@ -56,7 +56,7 @@ class VerticalWriter(BatchWriter):
         self._stream.write(render_rows(columns, batch.word_count, b"\n")[0] + tags[-1])
 
     def _tags(self, batch: Batch, words: Words, documents: Documents) -> list[bytes]:
-        """[word + 1] -> the lines before it."""
+        """Write the lines of tags that stand before each word, and after the last."""
         tags, offsets, bounds = [b""] * (batch.word_count + 1), batch.offsets.tolist(), batch.bounds.tolist()
         names, starts = words.comment("sent_id").tolist(), batch.cells[batch.offsets[:-1], Column.ID].tolist()
         pages = words.comment("page").tolist()
