@@ -77,18 +77,6 @@ cdef FormClass mark_form_class(uint32_t mark) noexcept nogil:
     return SYMBOL
 
 
-cdef inline bint is_usual(uint32_t letter) noexcept nogil:
-    """The common letters and marks that `plain.py` leaves alone, whatever stands beside them."""
-    if letter < 0x2B0:
-        return (0x21 <= letter < 0x7F and letter != c'&') or (letter > 0xA0 and letter not in (0xAD, 0xB4, 0x132, 0x133))
-    return (
-        0x388 <= letter <= 0x481 or 0x48A <= letter <= 0x58F or 0x5D0 <= letter <= 0x5EA or 0x620 <= letter <= 0x64A
-        or 0x2012 <= letter <= 0x2015 or 0x2C80 <= letter <= 0x2CE3 or 0x3001 <= letter <= 0x3029
-        or 0x3041 <= letter <= 0x3096 or 0x30A0 <= letter <= 0x30FF or 0x4E00 <= letter <= 0x9FFF
-        or 0xAC00 <= letter <= 0xD7A3
-    )
-
-
 def spell(const uint8_t[::1] text, const int32_t[:, ::1] spans):
     """The keys of each span's parts, [span, Part], and its FormClass; and the spans that may not be plain."""
     key_array = np.empty((spans.shape[0], PART_COUNT), np.uint64)

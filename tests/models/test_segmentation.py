@@ -214,7 +214,7 @@ def test_each_item_of_a_list_is_a_sentence():
 
 
 def test_an_old_model_drops_the_splits_that_were_slips():
-    section = train_tokenizer([batch_of(sentence("log~", "in", ("zum", "zu", "dem")))])
+    section = train_tokenizer([batch_of(sentence("log~", "in", ("zum", "zu", "dem")) * 6)])
     assert words_of(Tokenizer(section), "login zum") == ["log", "in", "zu", "dem"]
     del section.parts["expansions"].values["has_no_slips"]
     assert words_of(Tokenizer(section), "login zum") == ["login", "zu", "dem"]

@@ -140,7 +140,7 @@ def test_the_tokenizer_of_a_released_model_still_splits():
 def test_the_tokens_and_their_spacing_give_back_any_text(collins):
     rng = random.Random(1)
     for _ in range(300):
-        text = random_text(rng)
+        text = random_text(rng, [bit for bit in BITS if bit not in "#_|-="])  # those may be layout
         sentences = collins(text)
         tokens = list(tokens_of("".join(sentence.to_conllu() for sentence in sentences)))
         assert "".join(form + " " * ("SpaceAfter=No" not in misc) for form, misc in tokens).split() == runs_of(text)

@@ -1,18 +1,26 @@
-"""Where raw text may be cut. The cuts depend on the text alone, so that all ways to divide a file parse alike."""
+"""Where raw text may be cut, and users' lists of abbreviations.
+
+The cuts depend on the text alone, so that all ways to divide a file parse alike.
+"""
 
 import re
 from collections.abc import Iterator
 
+from lexparse.errors import error_at
+from lexparse.io.layout._sections import last_section_end
 from lexparse.io.streams.chunks import Chunk, character_count
+from lexparse.io.streams.paths import source_name
+from lexparse.io.streams.tables import numbered_lines
+from lexparse.util.files import FilePath
 
 LONGEST_STRETCH = 1 << 16  # bytes of a paragraph that are split into sentences together
 
 _SPACE = re.compile(rb"\s*")
-_LAST_PARAGRAPH = re.compile(rb".*\S[^\S\n]*\n(?=[^\S\n]*\n)", re.DOTALL)
 # The likeliest end of a sentence first, and in the end any place between two characters.
 _LAST_RESORTS = [
     re.compile(b".*" + pattern, re.DOTALL)
     for pattern in (
+        rb"\S[^\S\n]*\n(?=[^\S\n]*\n)",
         rb"[a-z\x80-\xbf]{4}[.!?]\s+(?=[A-Z\xc3-\xd0])",
         rb"\xe3\x80\x82(?=[\xe4-\xe9])",
         rb"\n(?=\S)",
@@ -24,13 +32,13 @@ _LAST_RESORTS = [
 
 
 def last_text_cut(text: bytes) -> int:
-    """After the last line of a paragraph, or at the first cut within an overlong one."""
+    """Find the last place to cut: after a section (see `io/layout`), or within an overlong one. 0 for none."""
     cut = 0
     while True:
         start = _SPACE.match(text, cut).end()  # type: ignore[union-attr]
         end = start + LONGEST_STRETCH
-        if paragraph := _LAST_PARAGRAPH.match(text, start, end):
-            cut = paragraph.end()
+        if section_end := last_section_end(text, start, end):
+            cut = section_end
         elif cut or end >= len(text):
             # Of endless white space, the last line break stays to mark the paragraph.
             return cut or (start > LONGEST_STRETCH) * max(text.rfind(b"\n", 0, start), start - LONGEST_STRETCH)
@@ -43,10 +51,20 @@ def begins_paragraph(chunk: Chunk) -> bool:
 
 
 def text_chunks(text: bytes, source: str) -> Iterator[Chunk]:
-    """Of a text that is in memory."""
+    """Cut a text that is in memory into chunks."""
     text, start, line, offset = text + b"\n", 0, 1, 0
     while start < len(text):
         window = text[start : start + 3 * LONGEST_STRETCH]
         piece = window[: last_text_cut(window) or None]
         yield Chunk(piece, source, line, offset)
         start, line, offset = start + len(piece), line + piece.count(b"\n"), offset + character_count(piece)
+
+
+def read_abbreviations(path: FilePath) -> list[str]:
+    """Read a file with one abbreviation a line, with or without its final stop."""
+    abbreviations = []
+    for number, line in numbered_lines(path):
+        if "," in line or ";" in line or not line.strip().rstrip(".")[-1:].isalpha():
+            raise error_at(source_name(path), number, f"expected one abbreviation, such as Dept., not {line[:40]!r}")
+        abbreviations.append(line.strip())
+    return abbreviations

@@ -1,13 +1,10 @@
-from lexparse.models.tokenizer._pretokens cimport Pretoken
+from lexparse.models.tokenizer._pretokens cimport Pretoken, Verdict
 
 
 cdef enum Rule:
     # Those before APART say that nothing ends here.
     IN_ADDRESS, IN_NUMBER, IN_WORD, HYPHEN, APOSTROPHE, REPEATED, INNER_STOP, ABBREVIATION, GOES_ON, AFTER_INITIAL
     APART, AFTER_STOP
-
-cdef enum Verdict:
-    NEVER, ALWAYS, LEARNED
 
 cdef enum:
     # How often a treebank has a word: without a full stop after it, and in lower case.

@@ -6,8 +6,8 @@ Each function is about the place before the pretoken `right`. Rules are features
 from libc.stdint cimport uint32_t
 
 from lexparse.models.tokenizer._pretokens cimport (
-    CAPITALIZED, DIGITS, LOWERCASE, MARK, NO_SPACE, PARAGRAPH, SPACE, UPPERCASE, is_among, is_closer, is_final,
-    is_opener, is_solid, is_word,
+    CAPITALIZED, DIGITS, LEARNED, LOWERCASE, MARK, NEVER, NO_SPACE, PARAGRAPH, SPACE, UPPERCASE, is_among,
+    is_closer, is_final, is_opener, is_solid, is_word,
 )
 
 cdef enum:
@@ -111,9 +111,9 @@ cdef bint is_in_name(const Pretoken* word, const Pretoken* right, Evidence evide
 cdef Verdict sentence_verdict(const Pretoken* right, Evidence evidence) noexcept nogil:
     cdef const Pretoken* left = right - 1
     cdef const Pretoken* word = right - 2
-    if right.begins_item:
-        return ALWAYS
-    if left.begins_item or (word.begins_item and word.kind == DIGITS) or (right.last in (c',', c';') and right[1].space):
+    if right.verdict != LEARNED:
+        return <Verdict>right.verdict
+    if right.last in (c',', c';') and right[1].space:
         return NEVER
     if left.kind == DIGITS and is_word(right) and right.line == left.line:
         # A number in the midst of a sentence counts what follows, as in `cost 500 Kč`.

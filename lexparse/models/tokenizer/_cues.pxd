@@ -1,4 +1,4 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint16_t, uint64_t
 
 from lexparse.models.tokenizer._conventions cimport Evidence
 from lexparse.models.tokenizer._pretokens cimport MARK, Pretoken, mix
@@ -27,3 +27,4 @@ cdef inline uint64_t kind(const Pretoken* pretoken) noexcept nogil:
 
 cdef void add_endings(uint64_t* keys, const Pretoken* right, Evidence evidence, uint64_t length, int lower_before) noexcept nogil
 cdef int add_context(uint64_t* keys, const Pretoken* right, const Pretoken* opening) noexcept nogil
+cdef void input_rows(uint16_t* rows, const Pretoken* first, const Pretoken* last, int entry, int setting, int shift) noexcept nogil

@@ -2,7 +2,10 @@
 
 from libc.stdint cimport uint32_t
 
-from lexparse.models.tokenizer._pretokens cimport BLANK, LOWERCASE, is_final
+from lexparse.util._keymap cimport scramble
+from lexparse.models.tokenizer._pretokens cimport BLANK, LOWERCASE, is_final, is_word
+from lexparse.models.tokenizer._recurrent cimport INPUTS, UNPUNCTUATED
+from lexparse.models.tokenizer._usage cimport KNOWN
 
 
 cdef inline uint64_t coda(uint32_t letter, int sounds) noexcept nogil:
@@ -62,3 +65,26 @@ cdef int add_context(uint64_t* keys, const Pretoken* right, const Pretoken* open
         keys[count] = mix(mix(mark, 2), right[k].last)
         count += 1
     return count
+
+
+cdef void input_rows(uint16_t* rows, const Pretoken* first, const Pretoken* last, int entry, int setting, int shift) noexcept nogil:
+    """Fill in the rows of the network's table that describe a token, given its first and last pretoken.
+
+    `entry` is what the vocabulary says of the first. In unpunctuated text, capitals are not looked at.
+    """
+    cdef bint is_caseless = setting == UNPUNCTUATED and is_word(first)
+    cdef uint64_t look = mix(LOWERCASE, first.space) if is_caseless else kind(first)
+    cdef uint64_t tail = 0 if last == first else 1 if first.in_address else last.last if last.kind == MARK else 2
+    cdef uint64_t[<int>INPUTS] keys = [
+        first.key if entry & KNOWN or not is_word(first) else 0,
+        mix(mix(last.last, last.second_last), last.third_last),
+        mix(stem(first), first.third),
+        mix(coda(last.last, 28), last.second_last if last.last < 0x3000 else 0),
+        stem(first) if first.initial < 0x3000 else last.last,
+        mix(mix(look, tail), min(first.size, 6)),
+        mix(look, entry),
+        mix(setting, last[1].kind == BLANK),
+    ]
+    cdef int i
+    for i in range(<int>INPUTS):
+        rows[i] = scramble(mix(keys[i], i)) >> shift

@@ -1,12 +1,12 @@
-"""What takes a wider view than a pretoken's neighbours: addresses, names on the web, lists, and a writer's capitals.
+"""Marking what takes a wider view than a pretoken's neighbours: addresses, names on the web, list markers and capitals.
 
-One pass over each run of pretokens that touch, and two over each paragraph, fill in the last fields of `Pretoken`.
+One pass over each run of pretokens that touch, and one over each paragraph, fill in the last fields of `Pretoken`.
 """
 
 from libc.stdint cimport uint64_t
 
 from lexparse.models.tokenizer._pretokens cimport (
-    BLANK, CAPITALIZED, DIGITS, MARGIN, MARK, NO_SPACE, UNSPACED, UPPERCASE, is_among, is_final, is_opener,
+    BLANK, CAPITALIZED, DIGITS, MARGIN, MARK, NEVER, SPACE, UNSPACED, UPPERCASE, is_among, is_final, is_opener,
     is_solid, is_word, mix,
 )
 
@@ -99,24 +99,23 @@ cdef void mark_handles(Pretoken* run, int count) noexcept nogil:
         start = end
 
 
-cdef int list_marker(const Pretoken* first) noexcept nogil:
-    """Of a line: 0 for none, 1 for a bullet, and more for those that may also begin a line of wrapped prose."""
-    if first.kind == DIGITS:
-        return 2 * (first.size <= 2 and first[1].last in (c'.', c')') and first[1].space == NO_SPACE != first[2].space)
+cdef int marker_length(const Pretoken* first) noexcept nogil:
+    """Count the pretokens of the list marker that a paragraph begins with, such as `•`, `2.` or `(a)`."""
     if first.last in (0x2022, 0x2023, 0x2043, 0x25A0, 0x25AA, 0x25CB, 0x25CF, 0x25E6):
         return 1
-    if first[1].space == NO_SPACE or first[1].line != first.line:
+    if first.last in (c'*', c'-', c'+', 0xB7, 0x2013, 0x2014):
+        return first[1].space == SPACE
+    cdef const Pretoken* label = first + (first.last == c'(')
+    if label.size > (2 if label.kind == DIGITS else 1) or not is_solid(label) or label[1].space or label[2].space != SPACE:
         return 0
-    return 1 if first.last == c'*' else 3 if first.last in (c'-', c'+', 0xB7, 0x2013, 0x2014) else 0
+    return label - first + 2 if label[1].last == c')' or (label[1].last == c'.' and label.kind != CAPITALIZED) else 0
 
 
 cdef void mark_paragraph(Pretoken* paragraph, int count) noexcept nogil:
-    cdef int[4] markers = [0, 0, 0, 0]
-    cdef int i, marker, last_stop = 0, lower_starts = 0, capital_starts = 0
+    cdef int i, last_stop = 0, lower_starts = 0, capital_starts = 0
+    for i in range(marker_length(paragraph)):
+        paragraph[i + 1].verdict = NEVER
     for i in range(count):
-        if i == 0 or paragraph[i].line != paragraph[i - 1].line:
-            paragraph[i].begins_item = list_marker(&paragraph[i])
-            markers[paragraph[i].begins_item] += 1
         if paragraph[i].space and paragraph[i - 1].last == c'.':
             lower_starts += paragraph[i].is_lower and i - last_stop >= FULL_SENTENCE
             capital_starts += paragraph[i].kind in (CAPITALIZED, UPPERCASE)
@@ -124,10 +123,8 @@ cdef void mark_paragraph(Pretoken* paragraph, int count) noexcept nogil:
     cdef bint lacks_capitals = (paragraph.is_lower and not paragraph[1].is_bound) or (
         lower_starts >= LEAST_LOWER_STARTS and lower_starts > 2 * capital_starts + 2
     )
-    for i in range(count):
-        marker = paragraph[i].begins_item
-        paragraph[i].begins_item = marker == 1 or (marker > 1 and markers[marker] > 1)
-        paragraph[i].lacks_capitals = lacks_capitals
+    for i in range(count * lacks_capitals):
+        paragraph[i].lacks_capitals = True
 
 
 cdef void mark_pretokens(Pretoken* pretokens, int count) noexcept nogil:

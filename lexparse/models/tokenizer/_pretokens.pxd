@@ -11,6 +11,9 @@ cdef enum:
 cdef enum:
     NO_SPACE, SPACE, PARAGRAPH
 
+cdef enum Verdict:
+    LEARNED, NEVER, ALWAYS
+
 cdef enum:
     MARGIN = 3  # blank pretokens around a paragraph, so that it splits alike wherever a file is cut
 
@@ -20,14 +23,15 @@ cdef struct Pretoken:
     int32_t start, end  # in bytes
     int32_t first, size  # in characters
     int32_t line
-    uint32_t initial, second, last, second_last, third_last  # letters, as in the key
+    uint32_t initial, second, third, last, second_last, third_last  # letters, as in the key
     uint8_t kind, space  # the space before it
     Flag begins_token
     Flag is_lower  # all in lower case, in a script that has capitals
-    # The rest is for `_marking.pyx` to fill in.
+    # The rest is for `_marking.pyx` and `_usage.pyx` to fill in.
+    uint8_t verdict  # on a sentence that would begin here
+    Flag is_cut  # a token must end before it
     Flag in_address
     Flag is_bound  # no token may end before it
-    uint8_t begins_item  # of a list
     Flag lacks_capitals  # its paragraph begins its sentences in lower case
 
 

@@ -69,8 +69,26 @@ cdef inline bint continues_cluster(uint32_t previous, uint32_t letter, const Pre
     return previous <= 0x605 or previous in (0x6DD, 0x70F, 0x890, 0x891, 0x8E2, 0xD4E, 0x1039, 0x17D2, JOINER)
 
 
+cdef inline int32_t add_small_letters(Pretoken* word, const uint8_t* text, int32_t start) noexcept nogil:
+    """Extend a word by a run of a to z, which is most of most texts, and return where the run ends."""
+    cdef uint64_t key = word.key
+    cdef int32_t at = start
+    while c'a' <= text[at] <= c'z':
+        key = mix(key, text[at])
+        at += 1
+    cdef int32_t added = at - start
+    if word.size == 1:
+        word.second = text[start]
+    if word.size < 3 <= word.size + added:
+        word.third = text[start + 2 - word.size]
+    word.third_last = text[at - 3] if added > 2 else word.last if added == 2 else word.second_last
+    word.second_last = text[at - 2] if added > 1 else word.last
+    word.key, word.last, word.end, word.size = key, text[at - 1], at, word.size + added
+    return at
+
+
 cdef void split_pretokens(const uint8_t* text, int size, bint by_lines, vector[Pretoken]& pretokens) noexcept nogil:
-    """MARGIN blank pretokens stand around each paragraph. With `by_lines`, every line is one."""
+    """MARGIN blank pretokens stand around each paragraph. With `by_lines`, every line is one. A NUL follows the text."""
     cdef Pretoken empty, blank
     memset(&empty, 0, sizeof(Pretoken))
     blank = empty
@@ -84,6 +102,9 @@ cdef void split_pretokens(const uint8_t* text, int size, bint by_lines, vector[P
     pretokens.assign(<size_t>MARGIN, blank)
     pretoken = &pretokens.back()
     while at < size:
+        if text[at] == c' ' and space == NO_SPACE:
+            at, character, space, previous = at + 1, character + 1, SPACE, c' '
+            continue
         start = at
         letter = read_letter(text, size, &at)
         kind = kind_of(letter)
@@ -118,6 +139,12 @@ cdef void split_pretokens(const uint8_t* text, int size, bint by_lines, vector[P
             pretoken.size += 1
             if pretoken.size == 2:
                 pretoken.second = pretoken.last
+            elif pretoken.size == 3:
+                pretoken.third = pretoken.last
+            if pretoken.kind <= UPPERCASE and c'a' <= text[at] <= c'z':
+                start, at = at, add_small_letters(pretoken, text, at)
+                letter = text[at - 1]
+                character += at - start
         previous = letter
         character += 1
     pretokens.resize(pretokens.size() + MARGIN, blank)

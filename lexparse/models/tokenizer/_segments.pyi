@@ -3,7 +3,8 @@ from enum import IntEnum
 import numpy as np
 
 from lexparse.models._linear import Linear
-from lexparse.util._keymap import KeyMap
+from lexparse.models.tokenizer._recurrent import Network
+from lexparse.models.tokenizer._usage import Usage
 
 class Field(IntEnum):
     START = 0
@@ -21,11 +22,11 @@ class Segmenter:
     def __init__(
         self,
         model: Linear,
-        vocabulary: KeyMap | None = None,
-        lacks_capitals: bool = False,
-        lacks_stops: bool = False,
+        usage: Usage | None = None,
+        network: Network | None = None,
         answers: np.ndarray | None = None,
     ) -> None: ...
+    def network_inputs(self, setting: int, bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
     def cut(self, text: bytes, begins_paragraph: bool, by_lines: bool) -> None: ...
     def words(self) -> np.ndarray: ...
     def units(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...

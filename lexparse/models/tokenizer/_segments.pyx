@@ -7,28 +7,32 @@ Between the two, `join` may make one token of several.
 
     score = the prior of the default rule that applies + sum of weights[hash of each feature]
 
+Where that score leaves a sentence's end in doubt, the network of `_recurrent.pyx` reads the tokens around it and adds
+its vote. In text without punctuation the network decides alone.
+
 With no weights, the rules decide alone. `rule` is a feature too, so a treebank can overturn one with few examples.
 A row of the result is a token, with the columns of Field. Model files depend on these exact hashes. A model of
 version 0.1.0 has no vocabulary, and only the first BASIC features of each question.
 """
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from lexparse.util._keymap cimport KeyMap, find, scramble
+from lexparse.util._keymap cimport scramble
 from lexparse.models._linear cimport Linear
 from lexparse.models.tokenizer._conventions cimport (
-    ALWAYS, APART, IN_ADDRESS, LEARNED, NO_VOCABULARY, Evidence, Rule, Verdict, sentence_rule, sentence_verdict,
-    token_rule,
+    APART, IN_ADDRESS, NO_VOCABULARY, Evidence, Rule, sentence_rule, sentence_verdict, token_rule,
 )
 from lexparse.models.tokenizer._cues cimport (
-    BAGS, BASIC, FEATURES, SENTENCE_FEATURES, TOKEN_FEATURES, add_context, add_endings, form, kind, shape,
+    BAGS, BASIC, FEATURES, SENTENCE_FEATURES, TOKEN_FEATURES, add_context, add_endings, form, input_rows, kind, shape,
 )
 from lexparse.models.tokenizer._marking cimport mark_pretokens
 from lexparse.models.tokenizer._pretokens cimport (
-    BLANK, DIGITS, LOWERCASE, MARGIN, MARK, NO_SPACE, PARAGRAPH, SPACE, UNSPACED, Pretoken, is_solid, is_word, mix,
-    split_pretokens,
+    ALWAYS, BLANK, DIGITS, LEARNED, LOWERCASE, MARGIN, MARK, NEVER, NO_SPACE, PARAGRAPH, SPACE, UNSPACED, Pretoken,
+    Verdict, is_final, is_solid, is_word, mix, split_pretokens,
 )
+from lexparse.models.tokenizer._recurrent cimport AS_WRITTEN, INPUTS, UNPUNCTUATED, Network
+from lexparse.models.tokenizer._usage cimport HAS_ENDED, LEADS_ON, Usage
 
 import numpy as np
 
@@ -54,6 +58,15 @@ cdef enum:
     NUMERAL = MARK + 3
 
 
+cdef enum:
+    WINDOW = 10  # tokens on each side of a doubtful place that the network reads
+    # How many words in a row, with no stop or comma, show that punctuation is missing:
+    LEAST_BARE = 70  # anywhere
+    LEAST_BARE_PARAGRAPH = 40  # as a whole paragraph
+    LEAST_BARE_LOWER = 8  # as a whole paragraph that begins in lower case
+    LONGEST_BARE_SENTENCE = 60  # in tokens
+
+
 cdef struct Example:
     size_t first_row
     float prior
@@ -76,20 +89,18 @@ cdef class Segmenter:
     """For one text. It gathers examples if given `answers`: 1 at the first byte of a token, 2 at that of a sentence."""
 
     cdef Linear model
-    cdef KeyMap vocabulary
+    cdef Usage usage
+    cdef Network network
     cdef vector[Pretoken] pretokens
     cdef const uint8_t[::1] answers
-    cdef bint learns, has_vocabulary, lacks_capitals, lacks_stops, by_lines
+    cdef bint learns, has_vocabulary, lacks_stops, by_lines
     cdef vector[Example] examples
     cdef vector[uint32_t] rows  # of their features
+    cdef vector[uint16_t] inputs  # the network's, for the tokens at hand
 
-    def __init__(self, Linear model, KeyMap vocabulary=None, lacks_capitals=False, lacks_stops=False, answers=None):
-        """`vocabulary` has, by a pretoken's key, `free_before` + 4 * `lower_after` + 16 * `has_ended` of `Evidence`.
-
-        The two flags say that the treebank's sentences often begin without a capital, and often end without a mark.
-        """
-        self.model, self.vocabulary, self.has_vocabulary = model, vocabulary, vocabulary is not None
-        self.lacks_capitals, self.lacks_stops, self.learns = lacks_capitals, lacks_stops, answers is not None
+    def __init__(self, Linear model not None, Usage usage=None, Network network=None, answers=None):
+        self.model, self.usage, self.network, self.learns = model, usage or Usage(), network, answers is not None
+        self.has_vocabulary, self.lacks_stops = self.usage.vocabulary is not None, self.usage.lacks_stops
         if self.learns:
             self.answers = answers
 
@@ -101,25 +112,47 @@ cdef class Segmenter:
         with nogil:
             split_pretokens(raw, size, by_lines, self.pretokens)
             mark_pretokens(self.pretokens.data(), self.pretokens.size())
+            self.usage.mark(self.pretokens.data(), self.pretokens.size())
             if begins_paragraph:
                 self.pretokens[MARGIN].space = PARAGRAPH
             self.end_tokens()
 
     def words(self):
-        """A row for each run of letters: its key and first byte, whether it is in lower case and follows a word,
-        and the first byte after the full stop that follows it, or 0.
+        """Describe each run of letters in a row: its key, first byte and length, whether it is in lower case, has a
+        capital and follows a word, and the first byte after the full stop that follows it, or 0.
         """
-        result = np.empty((self.pretokens.size(), 5), np.uint64)
+        result = np.empty((self.pretokens.size(), 7), np.uint64)
         cdef uint64_t[:, ::1] rows = result
         cdef const Pretoken* word
         cdef int i, count = 0
         for i in range(<int>self.pretokens.size()):
             word = &self.pretokens[i]
             if is_word(word):
-                rows[count, 0], rows[count, 1], rows[count, 2] = word.key, word.start, word.is_lower
-                rows[count, 3], rows[count, 4] = is_word(word - 1), word[1].end if word[1].last == c'.' else 0
+                rows[count, 0], rows[count, 1], rows[count, 2] = word.key, word.start, word.size
+                rows[count, 3], rows[count, 4], rows[count, 5] = word.is_lower, word.kind != LOWERCASE, is_word(word - 1)
+                rows[count, 6] = word[1].end if word[1].last == c'.' else 0
                 count += 1
         return result[:count]
+
+    def network_inputs(self, int setting, int bits):
+        """Return each token's rows in a network's table of 2^bits, its first byte, and whether it begins a paragraph."""
+        cdef const Pretoken* first
+        cdef vector[int32_t] starts, spaces
+        cdef int i
+        self.inputs.clear()
+        for i in range(<int>self.pretokens.size()):
+            first = &self.pretokens[i]
+            if first.begins_token and first.kind != BLANK:
+                self.add_input(first, setting, 64 - bits)
+                starts.push_back(first.start)
+                spaces.push_back(first.space)
+        if starts.empty():
+            return np.empty((0, <int>INPUTS), np.uint16), np.empty(0, np.int32), np.empty(0, bool)
+        return (
+            np.array(<uint16_t[:self.inputs.size()]>self.inputs.data()).reshape(-1, <int>INPUTS),
+            np.array(<int32_t[:starts.size()]>starts.data()),
+            np.array(<int32_t[:spaces.size()]>spaces.data()) == <int>PARAGRAPH,
+        )
 
     def units(self):
         """The tokens so far and the blanks, as `_lattice.pyx` takes them; the kind of gap before each; its first byte.
@@ -139,7 +172,7 @@ cdef class Segmenter:
                     units[count, 1], starts[count] = unit_kind(right), right.start
                     # Unicode has the Han characters in the order of their radicals.
                     units[count, 2] = right.initial >> 7 if right.kind == UNSPACED else shape(right)
-                    if i > MARGIN and not right.begins_item and (
+                    if i > MARGIN and (
                         MARK not in (right.kind, units[count - 1, 1]) if right.space == SPACE
                         else right.space == NO_SPACE and touches_unspaced(right)
                     ):
@@ -164,11 +197,80 @@ cdef class Segmenter:
         cdef int32_t[:, ::1] tokens = result
         if count:
             with nogil:
+                if self.network is not None and not (self.by_lines or self.lacks_stops):
+                    self.cut_unpunctuated()
                 self.end_sentences(&tokens[0, 0])
         return result
 
-    cdef inline int seen(self, const Pretoken* pretoken) noexcept nogil:
-        return max(find(&self.vocabulary.table, pretoken.key), 0) if is_word(pretoken) else 0
+    cdef const Pretoken* add_input(self, const Pretoken* first, int setting, int shift) noexcept nogil:
+        """Append to `inputs` the token that begins with `first`, and return what follows it."""
+        cdef const Pretoken* after = first + 1
+        while not after.begins_token:
+            after += 1
+        self.inputs.resize(self.inputs.size() + <int>INPUTS)
+        input_rows(&self.inputs[self.inputs.size() - <int>INPUTS], first, after - 1, self.usage.entry(first), setting, shift)
+        return after
+
+    cdef float second_opinion(self, const Pretoken* right) noexcept nogil:
+        """The network's log odds that a sentence begins with `right`."""
+        cdef const Pretoken* at = right
+        cdef int before = 0, count = 0
+        while before < WINDOW and (at - 1).kind != BLANK:
+            at -= 1
+            before += at.begins_token
+        self.inputs.clear()
+        while count < before + WINDOW and at.kind != BLANK:
+            at = self.add_input(at, AS_WRITTEN, self.network.shift)
+            count += 1
+        return self.network.score_one(self.inputs.data(), count, before)
+
+    cdef void cut_unpunctuated(self) noexcept nogil:
+        """Find the stretches that lack their punctuation, and settle their sentences."""
+        cdef Pretoken* first = &self.pretokens[MARGIN]
+        cdef Pretoken* at
+        cdef int i, words = 0, least
+        for i in range(MARGIN, <int>self.pretokens.size()):
+            at = &self.pretokens[i]
+            if at.kind == BLANK or (at.kind == MARK and at.begins_token and (at.last == c',' or is_final(at.last))):
+                least = LEAST_BARE
+                if at.kind == BLANK and (first - 1).kind == BLANK:
+                    least = LEAST_BARE_LOWER if first.is_lower or first.kind == DIGITS or first.size == 1 else LEAST_BARE_PARAGRAPH
+                if words >= least:
+                    self.cut_stretch(first, at)
+                first, words = at + 1, 0
+            else:
+                words += at.space != NO_SPACE and is_word(at)
+
+    cdef void cut_stretch(self, Pretoken* first, const Pretoken* end) noexcept nogil:
+        """A sentence begins where the network's score peaks above zero, or failing that where it is highest."""
+        cdef vector[Pretoken*] tokens
+        cdef vector[float] scores
+        cdef int i, count, opening = 0, best = 0
+        cdef bint begins
+        self.inputs.clear()
+        while first < end:
+            if first.begins_token:
+                tokens.push_back(first)
+                self.add_input(first, UNPUNCTUATED, self.network.shift)
+            first += 1
+        count = tokens.size()
+        scores.assign(<size_t>count + 2, -1e9)
+        self.network.score_all(self.inputs.data(), count, scores.data())
+        for i in range(count):
+            if i == 0 or tokens[i].space == NO_SPACE:
+                scores[i] = -1e9
+            if i and tokens[i].verdict != ALWAYS:
+                tokens[i].verdict = NEVER
+        i = 2
+        while i < count:
+            if best <= opening or scores[i] > scores[best]:
+                best = i
+            begins = scores[i] > self.network.bare_threshold and scores[i] >= scores[i + 1]
+            if begins or i - opening >= LONGEST_BARE_SENTENCE:
+                i = opening = i if begins else best
+                tokens[opening].verdict = ALWAYS
+                i += 1
+            i += 1
 
     cdef bint decide(self, const Pretoken* right, int level, Rule rule, const uint64_t* keys, int count) noexcept nogil:
         cdef Example example
@@ -181,6 +283,8 @@ cdef class Segmenter:
             rows[i] = scramble(mix(keys[i], 2 * min(i, BAGS) + level)) >> self.model.shift
             score += self.model.weights[rows[i]]
         if not self.learns:
+            if level == 2 and self.network is not None and -self.network.doubt < score < self.network.doubt:
+                return score + self.network.vote * (self.second_opinion(right) - self.network.threshold) > 0
             return score > 0
         example.answer = self.answers[right.start] >= level
         example.first_row = self.rows.size()
@@ -188,6 +292,17 @@ cdef class Segmenter:
         for i in range(example.count):
             self.rows.push_back(rows[i])
         return example.answer
+
+    cdef inline bint may_end_sentence(self, const Pretoken* right) noexcept nogil:
+        """Is the place before `right` worth asking about? Where sentences have their stops, most places are not."""
+        cdef const Pretoken* left = right - 1
+        if self.lacks_stops or right.verdict == ALWAYS:
+            return True
+        if right.kind == LOWERCASE:
+            return not is_word(left) and not (self.usage.has_conventions and right.is_lower and left.last == c',')
+        if not self.usage.has_conventions:
+            return True
+        return not (is_solid(left) and (right.space == NO_SPACE or (left.is_lower and self.usage.entry(left) & LEADS_ON)))
 
     cdef void end_tokens(self) noexcept nogil:
         cdef Pretoken* right
@@ -198,7 +313,7 @@ cdef class Segmenter:
             if right.kind == BLANK:
                 continue
             right.begins_token = not right.is_bound and (
-                right.space != NO_SPACE or i == MARGIN or (self.has_vocabulary and touches_unspaced(right))
+                right.space != NO_SPACE or i == MARGIN or right.is_cut or (self.has_vocabulary and touches_unspaced(right))
                 or self.ends_token(right, token, outline)
             )
             token = mix(0 if right.begins_token else token, right.key)
@@ -229,10 +344,10 @@ cdef class Segmenter:
         if self.has_vocabulary:
             trio = mix(mix(kind(left), kind(right)), kind(right + 1))
             # Before any other mark, the word itself is in the count.
-            free = self.seen(left) & 3 if right.last == c'.' else 4
+            free = self.usage.entry(left) & 3 if right.last == c'.' else 4
             keys[BASIC:] = [
                 mix(mix(trio, free), right.lacks_capitals), mix(mix(mix(shape(left), kind(right)), free), kind(right + 1)),
-                mix(mix(trio, free), self.seen(right + 1) >> 2 & 3 if right[1].kind != LOWERCASE else 4),
+                mix(mix(trio, free), self.usage.entry(right + 1) >> 2 & 3 if right[1].kind != LOWERCASE else 4),
                 mix(mix(mix(kind(right), free), left.last), left.size < 5),
             ]
         return self.decide(right, 1, rule, keys, TOKEN_FEATURES)
@@ -257,13 +372,12 @@ cdef class Segmenter:
             if right.begins_token:
                 begins = i == MARGIN or right.space == PARAGRAPH
                 if begins:
-                    evidence.lacks_capitals = self.lacks_capitals or right.lacks_capitals
-                # Where sentences have their stops, no cue could tell one that ends in the midst of lower-case words.
-                elif not self.by_lines and (self.lacks_stops or not (is_word(left) and right.kind == LOWERCASE)):
+                    evidence.lacks_capitals = self.usage.lacks_capitals or right.lacks_capitals
+                elif not self.by_lines and self.may_end_sentence(right):
                     if self.has_vocabulary:
-                        seen = self.seen(left - 1) if left.last == c'.' else 0
-                        evidence.free_before, evidence.has_ended = seen & 3, seen >> 4
-                        evidence.lower_after = self.seen(right) >> 2 & 3 if right.kind != LOWERCASE else 0
+                        seen = self.usage.entry(left - 1) if left.last == c'.' else 0
+                        evidence.free_before, evidence.has_ended = seen & 3, seen & HAS_ENDED != 0
+                        evidence.lower_after = self.usage.entry(right) >> 2 & 3 if right.kind != LOWERCASE else 0
                     verdict = sentence_verdict(right, evidence)
                     begins = self.answers[right.start] == 2 if self.learns else verdict == ALWAYS
                     if verdict == LEARNED:
@@ -281,7 +395,7 @@ cdef class Segmenter:
                             mix(mix(rule, state), right.in_address + 2 * left.in_address),
                         ]
                         if self.has_vocabulary:
-                            add_endings(&keys[BASIC], right, evidence, length, self.seen(left) >> 2 & 3)
+                            add_endings(&keys[BASIC], right, evidence, length, self.usage.entry(left) >> 2 & 3)
                         features = add_context(keys, right, evidence.opening) if self.lacks_stops else <int>SENTENCE_FEATURES
                         begins = self.decide(right, 2, rule, keys, features)
                     evidence.lacks_capitals |= begins and right.is_lower and not right[1].is_bound

@@ -1,6 +1,5 @@
 """A treebank's sentences as the text that they came from, with its tokens."""
 
-import random
 import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -20,6 +19,7 @@ class Token(NamedTuple):
     form: str
     words: list[str]  # of a multiword token
     has_space_after: bool
+    role: str  # the UPOS and relation of its first word
 
 
 class Example(NamedTuple):
@@ -33,10 +33,13 @@ def _example(block: str) -> Example:
     last = 0  # word of the latest multiword token
     for columns in (line.split("\t") for line in block.split("\n") if line and line[0] != "#"):
         number, form = columns[Column.ID], columns[Column.FORM]
+        role = f"{columns[Column.UPOS]} {columns[Column.DEPREL].partition(':')[0]}"
         if number.isdigit() and int(number) <= last:
+            if not tokens[-1].words:
+                tokens[-1] = tokens[-1]._replace(role=role)
             tokens[-1].words.append(form)
         elif "." not in number:
-            tokens.append(Token(form, [], "SpaceAfter=No" not in columns[Column.MISC]))
+            tokens.append(Token(form, [], "SpaceAfter=No" not in columns[Column.MISC], role))
             last = int(number.partition("-")[2][:9] or 0)
     text = _TEXT.search(block)
     agrees = bool(text and "".join(text[1].split()) == "".join("".join(token.form.split()) for token in tokens))
@@ -44,7 +47,8 @@ def _example(block: str) -> Example:
         letters, end = " ".join(text[1].split()), 0
         for place, token in enumerate(tokens[:-1]):
             end = letters.find(token.form, end) + len(token.form)
-            tokens[place] = token._replace(has_space_after=letters[end : end + 1] == " ")
+            if token.has_space_after != (letters[end : end + 1] == " "):
+                tokens[place] = token._replace(has_space_after=not token.has_space_after)
     knows_spacing = agrees or not all(token.has_space_after for token in tokens)
     return Example(tokens, _PARAGRAPH.search(block) is not None, knows_spacing)
 
@@ -83,17 +87,8 @@ def _has_loose_marks(examples: list[Example]) -> bool:
     return sum(spaces) > 0.9 * len(spaces)
 
 
-def reshuffled(examples: list[Example], seed: int, drops_stops: bool) -> Iterator[Example]:
-    """The sentences once more with other neighbours, to show more of how they begin and end."""
-    for example in random.Random(seed).sample(examples, len(examples)):
-        tokens = example.tokens
-        if drops_stops and len(tokens) > 1 and tokens[-1].form in ".?!":
-            tokens = [*tokens[:-2], tokens[-2]._replace(has_space_after=True)]
-        yield example._replace(tokens=tokens, begins_paragraph=False)
-
-
 def examples_of(batches: Iterable[Batch]) -> Iterator[Example]:
-    """Where a batch does not say how it was spaced, the spacing is that of print."""
+    """Read each sentence's tokens and spacing. A batch that does not give its spacing is spaced as print."""
     for batch in batches:
         examples = [_example(batch.text[start:end].decode()) for start, end in pairwise(batch.bounds.tolist())]
         knows_spacing = 10 * sum(example.knows_spacing for example in examples) > len(examples)

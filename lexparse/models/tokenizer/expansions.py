@@ -3,13 +3,14 @@
 With many kinds of them to learn from, that is `Splitting`. With few, it is a table of endings.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lexparse.modelfile import Section, require
 from lexparse.models.keys import estimate_majorities, load_majorities, majority
+from lexparse.models.tokenizer._rule_cache import RuleCache
 from lexparse.models.tokenizer._segments import Field
 from lexparse.models.tokenizer.grouping import LONGEST
 from lexparse.models.tokenizer.splitting import Splitting, estimate_splitting
@@ -20,6 +21,7 @@ from lexparse.util._keymap import KeyMap
 _ENDINGS = Part.PREFIX - Part.SUFFIX
 _LEAST_TYPES = 3  # that an ending's rule needs
 _LEAST_SPLIT_TYPES = 50  # that `Splitting` needs
+_LEAST_HABIT = 6  # times that a form must be split into tokens that touch
 _MOST_WORDS = 100  # of a rule
 
 Rule = tuple[bool, tuple[int | str, ...]]  # is it a multiword token; the lengths of its words, or the words
@@ -56,10 +58,12 @@ def _contexts(keys: np.ndarray) -> np.ndarray:
 
 
 def _usual_rules(forms: np.ndarray, rules: np.ndarray, is_multiword: np.ndarray) -> np.ndarray:
-    """[form] -> its most frequent rule. Tokens that touch may only lack a space, so such a split needs a clear lead."""
+    """Find each form's most frequent rule. Tokens that touch may only lack a space, so such a split needs a lead."""
     usual = majority(forms, rules)[1]
     votes, whole = np.bincount(forms, rules == usual[forms]), np.bincount(forms, rules == 0)
-    return np.where(is_multiword[usual] | (votes > 2 * whole), usual, 0).astype(np.int32)
+    # A treebank that has multiword tokens would have used one, if the split were more than a slip.
+    is_habit = (votes > 2 * whole) & (votes >= (_LEAST_HABIT if is_multiword.any() else 1))
+    return np.where(is_multiword[usual] | is_habit, usual, 0).astype(np.int32)
 
 
 def _by_endings(types: np.ndarray, usual: np.ndarray, rules: Sequence[Rule]) -> tuple[np.ndarray, np.ndarray]:
@@ -72,35 +76,76 @@ def _by_endings(types: np.ndarray, usual: np.ndarray, rules: Sequence[Rule]) -> 
     return np.concatenate([types[is_exception, 0], keys]), np.concatenate([usual[is_exception], outcomes])
 
 
-def estimate_expansions(units: Sequence[Unit], extra_words: Sequence[str] = ()) -> Section:
-    ids = {_WHOLE: 0}
-    rules = np.array([ids.setdefault(_rule(unit), len(ids)) for unit in units], np.int32)
+class _Forms(NamedTuple):
+    """The distinct forms of some units, and how they are split."""
+
+    contexts: np.ndarray  # [form] -> its key and those of its endings
+    usual: np.ndarray  # [form] -> its rule
+    samples: list[Unit]  # [form] -> a unit that follows that rule, if any does
+    order: np.ndarray  # the forms, as the text has them
+
+
+def _forms_of(units: Mapping[Unit, int], ids: dict[Rule, int]) -> _Forms:
+    """Find each form's usual rule. New rules are numbered in `ids`."""
+    distinct, counts = list(units), list(units.values())
+    rules = np.array([ids.setdefault(_rule(unit), len(ids)) for unit in distinct], np.int32)
+    contexts = _contexts(Forms.of_strings(rules, [unit.form for unit in distinct]).keys)
+    _, firsts, forms = np.unique(contexts[:, 0], return_index=True, return_inverse=True)
     is_multiword = np.array([is_multiword for is_multiword, _ in ids])
-    contexts = _contexts(Forms.of_strings(rules, [unit.form for unit in units]).keys)
-    keys, firsts, forms = np.unique(contexts[:, 0], return_index=True, return_inverse=True)
-    usual, sections = _usual_rules(forms, rules, is_multiword), {}
+    usual = _usual_rules(np.repeat(forms, counts), np.repeat(rules, counts), is_multiword)
+    agreeing = np.flatnonzero(rules == usual[forms])[::-1]
+    firsts[forms[agreeing]] = agreeing
+    return _Forms(contexts[firsts], usual, [distinct[first] for first in firsts.tolist()], np.argsort(firsts))
+
+
+def estimate_expansions(units: Mapping[Unit, int], extra_words: Sequence[str] = ()) -> Section:
+    """Learn how tokens are split into words, from each unit's count."""
+    ids = {_WHOLE: 0}
+    contexts, usual, samples, order = _forms_of(units, ids)
+    is_multiword = np.array([is_multiword for is_multiword, _ in ids])
 
     # New tokens are split in one way, into the words of a multiword token or into tokens.
     splits_multiwords = bool(2 * is_multiword[usual].sum() >= np.count_nonzero(usual))
     is_split = (usual > 0) & (is_multiword[usual] == splits_multiwords)
-    if is_split.sum() >= _LEAST_SPLIT_TYPES:
-        agreeing = np.flatnonzero(rules == usual[forms])
-        samples = np.sort(agreeing[np.unique(forms[agreeing], return_index=True)[1]])
-        tokens = {units[unit].form: units[unit].words * bool(is_split[forms[unit]]) for unit in samples.tolist()}
-        sections["splitting"] = estimate_splitting(tokens, splits_multiwords, extra_words)
-    else:
-        keys, usual = _by_endings(contexts[firsts], usual, list(ids))
+    # Where an apostrophe marks most splits, as in English, endings tell as much as letters do, and much faster.
+    unmarked = sum("'" not in samples[form].form for form in np.flatnonzero(is_split).tolist())
+    if is_split.sum() < _LEAST_SPLIT_TYPES or 2 * unmarked < is_split.sum():
+        return _stored(*_by_endings(contexts, usual, list(ids)), list(ids), {})
+    tokens = {samples[form].form: samples[form].words * bool(is_split[form]) for form in order.tolist()}
+    splitting = estimate_splitting(tokens, splits_multiwords, extra_words)
+    return _stored(contexts[:, 0].copy(), usual, list(ids), {"splitting": splitting})
 
+
+def adapted_expansions(section: Section, units: Mapping[Unit, int]) -> Section:
+    """Let the forms of new units be split as those are, and all others as before."""
+    literals, keys, outcomes = section.values["literals"], section.arrays["keys"], section.arrays["outcomes"]
+    starts, parts, is_multiword = (section.arrays[name] for name in ("starts", "parts", "is_multiword"))
+    rules: list[Rule] = [
+        (bool(flag), tuple(part if part >= 0 else literals[~part] for part in words.tolist()))
+        for flag, words in zip(is_multiword, np.split(parts, starts[1:-1]), strict=True)
+    ]
+    ids = {rule: number for number, rule in enumerate(rules)}
+    contexts, usual, _, _ = _forms_of(units, ids)
+    before = KeyMap(keys, outcomes).find_first(contexts)
+    differs = usual != (before if "splitting" in section.parts else np.maximum(before, 0))
+    stays = ~np.isin(keys, contexts[differs, 0])
+    keys, outcomes = np.append(keys[stays], contexts[differs, 0]), np.append(outcomes[stays], usual[differs])
+    adapted = _stored(keys, outcomes, list(ids), section.parts)
+    adapted.values["has_no_slips"] = bool(section.values.get("has_no_slips"))
+    return adapted
+
+
+def _stored(keys: np.ndarray, outcomes: np.ndarray, rules: Sequence[Rule], sections: dict[str, Section]) -> Section:
     literals: dict[str, int] = {}
     numbered = [
-        [~literals.setdefault(p, len(literals)) if isinstance(p, str) else p for p in parts] for _, parts in ids
+        [~literals.setdefault(p, len(literals)) if isinstance(p, str) else p for p in parts] for _, parts in rules
     ]
     arrays = {
         "keys": keys,
-        "outcomes": usual,
+        "outcomes": outcomes,
         "starts": offsets_of([len(parts) for parts in numbered]),
         "parts": np.array([part for parts in numbered for part in parts], np.int32),
-        "is_multiword": is_multiword.astype(np.uint8),
+        "is_multiword": np.array([is_multiword for is_multiword, _ in rules], np.uint8),
     }
     return Section({"literals": list(literals), "has_no_slips": True}, arrays, sections)
 
@@ -119,9 +164,20 @@ class Expansions:
         self._splitting = Splitting(section.parts["splitting"]) if "splitting" in section.parts else None
         # Version 0.1.0 kept no counts. But if a treebank has multiword tokens, its other splits are missing spaces.
         self._has_slips = not section.values.get("has_no_slips") and is_multiword.any()
+        self._cache = RuleCache()
 
     def rules(self, text: bytes, tokens: np.ndarray) -> tuple[RuleTable, np.ndarray]:
-        """A table for the segmenter's tokens, and the rule of each; -1 for none."""
+        """Return a table for the segmenter's tokens, and the rule of each; -1 for none."""
+        rules, missing = self._cache.find(text, tokens)
+        if not len(missing):
+            return self._table, rules
+        new = tokens[missing]
+        table, found = self._find_rules(text, new)
+        rules[missing] = found
+        self._cache.keep(text, new, found, len(self._table.is_multiword))
+        return table, rules
+
+    def _find_rules(self, text: bytes, tokens: np.ndarray) -> tuple[RuleTable, np.ndarray]:
         ids, spans = intern(text, np.ascontiguousarray(tokens[:, [Field.START, Field.END]]))
         table, rules = self._table, self._rules.find_first(_contexts(spell(text, spans)[0]))
         if self._has_slips:
@@ -129,9 +185,7 @@ class Expansions:
         if self._splitting:
             lengths = np.empty(len(spans), np.int32)
             lengths[ids] = tokens[:, Field.END_CHARACTER] - tokens[:, Field.FIRST_CHARACTER]
-            is_new = (rules < 0) & (lengths <= LONGEST)
-            is_new[ids[tokens[:, Field.IS_ONE_WORD] > 0]] = False
-            new = np.flatnonzero(is_new)
+            new = np.flatnonzero((rules < 0) & (lengths <= LONGEST))
             splits = self._splitting.splits(text, spans[new], len(table.literals.bounds) - 1)
             rules[new[splits.tokens]] = len(table.is_multiword) + np.arange(len(splits.tokens))
             added = Strings.pack(splits.literals)

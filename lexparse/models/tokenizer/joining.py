@@ -8,6 +8,7 @@ from lexparse.modelfile import Section
 from lexparse.models._linear import Linear
 from lexparse.models.tokenizer._lattice import Link
 from lexparse.models.tokenizer._segments import Segmenter
+from lexparse.models.tokenizer._usage import Usage
 from lexparse.models.tokenizer.grouping import Grouping, Units, estimate_grouping
 from lexparse.util._keymap import KeyMap
 
@@ -17,7 +18,7 @@ _LEAST_SPACED = 2  # joins that a kind of gap needs
 
 def _outside(words: Sequence[str], is_open: np.ndarray) -> Units:
     """Those of the words that could be joined. Lists of words often have an underscore for a space."""
-    segmenter = Segmenter(Linear.untrained(2, 0), KeyMap(np.empty(0, np.uint64)))
+    segmenter = Segmenter(Linear.untrained(2, 0), Usage(KeyMap(np.empty(0, np.uint64))))
     segmenter.cut("\n".join(words).replace("_", " ").encode(), True, True)
     table, gaps, _ = segmenter.units()
     is_unit = table[:, 1] > 0

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexparse.models.tokenizer._plain_text import merged, unusual_runs
 from lexparse.trees.batch import ranges
 from lexparse.trees.plain import ENTITY_TAIL, INVISIBLE, JOINERS, LIGATURES, LOOK_ALIKES, visible, without_look_alikes
 
@@ -40,6 +41,16 @@ def _plain(piece: str) -> str:
 
 
 def plain_text(typed: bytes) -> PlainText:
+    """A kernel copies most of the text. The few runs between spaces that it cannot judge go the slow way, together."""
+    runs, joined = unusual_runs(typed)
+    if 4 * len(joined) > len(typed):
+        return plain_text_slowly(typed)
+    return PlainText(*merged(typed, runs, *plain_text_slowly(joined)))
+
+
+def plain_text_slowly(typed: bytes) -> PlainText:
+    if not typed:
+        return PlainText(typed, np.zeros(1, np.int32))
     text = typed.decode()
     pieces: list[str] = []
     changes: list[tuple[int, int, int]] = []  # where it starts and ends as typed, and its plain length

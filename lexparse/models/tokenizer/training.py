@@ -1,120 +1,184 @@
-"""Learning a tokenizer from a treebank."""
+"""Learning a tokenizer from a treebank and from silver trees, and adapting one to new trees."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice, pairwise
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise
 
 import numpy as np
 
 from lexparse.modelfile import Section
-from lexparse.models._linear import Linear
+from lexparse.models._linear import MAX_WIDTH, Linear
+from lexparse.models.tokenizer._recurrent import Setting
 from lexparse.models.tokenizer._segments import Field, Segmenter
-from lexparse.models.tokenizer.examples import Example, examples_of, reshuffled
-from lexparse.models.tokenizer.expansions import Unit, estimate_expansions
+from lexparse.models.tokenizer._usage import Usage
+from lexparse.models.tokenizer.expansions import Unit, adapted_expansions, estimate_expansions
+from lexparse.models.tokenizer.habits import usage_of
 from lexparse.models.tokenizer.joining import estimate_joining
-from lexparse.models.weights import stored_weights
+from lexparse.models.tokenizer.network_training import FOR_LITTLE_TEXT, FOR_MUCH_TEXT, Lesson, train_network
+from lexparse.models.tokenizer.samples import PARAGRAPH, SENTENCE, Sample, sample_of
+from lexparse.models.tokenizer.vocabulary import adapted_habits, estimate_habits
+from lexparse.models.weights import loaded_weights, stored_weights
 from lexparse.trees.batch import Batch
 from lexparse.trees.plain import plain
-from lexparse.util._keymap import KeyMap
 
 _MOST_BITS = 18
-_MOST_TOKENS = 3_000_000  # to learn from
-_MOST_TOKENS_TO_COPY = 300_000
 _MOST_EXTRA_WORDS = 500_000
+# In tokens:
+_MOST_GOLD = 3_000_000
+_MOST_SILVER = 30_000_000
+_MOST_TO_COPY = 300_000
+_ENOUGH_GOLD = 100_000  # with less, silver makes up the difference where tokens end
+_LEAST_FOR_NETWORK = 8_000
+_GOLD_LESSONS = 900_000  # of each of the three kinds
+_SILVER_LESSONS = 6_000_000
+_MUCH_TEXT = 1_000_000
+_PIECE = 500_000
+
 _EPOCHS = 10
+_MOST_TOKENS_SEEN = 10_000_000  # over all epochs
+_MOST_NETWORK_PASSES = 6
 _DROPOUT = 0.2
-_COPIES = (True, False, False)  # of a treebank whose sentences often lack stops: does each drop the others too?
-_TOKEN, _SENTENCE = 1, 2
-_COUNT_STEPS = (1, 3, 8)  # from which a word is RARE, COMMON and FREQUENT
-_LEAST_ENDS = 2
-# The shares of sentences from which the treebank counts as one without capitals, and as one without stops.
-_LOWER_STARTS = 0.3
-_BARE_ENDS = 0.05
+_STOPS_DROPPED = (1.0, 0.0, 0.0)  # in each copy of a treebank whose sentences often lack stops
+_LEAST_UNMARKED = 0.02  # of the sentences; with fewer that end without a mark, the weights need no second opinion
+_VOTING = {"doubt": 0.4, "vote": 0.2, "threshold": 0.0, "bare_threshold": -0.5}
 
 
-def _until_enough(examples: Iterable[Example]) -> Iterator[Example]:
-    count = 0
-    for example in examples:
-        yield example
-        if (count := count + len(example.tokens)) > _MOST_TOKENS:
-            break
+def _segmenter(model: Linear, usage: Usage, sample: Sample) -> tuple[Segmenter, bytes, np.ndarray, np.ndarray]:
+    """Cut a sample's text as the sample does, gathering examples. Also return what `laid_out` does."""
+    text, answers, starts = sample.laid_out()
+    segmenter = Segmenter(model, usage, answers=answers)
+    segmenter.cut(text, True, False)
+    return segmenter, text, answers, starts
 
 
-def _laid_out(examples: Iterable[Example]) -> tuple[bytes, np.ndarray, dict[int, Unit]]:
-    """The plain text, what begins at each byte, and the multiword tokens by their first byte."""
-    text, begins, multiwords = bytearray(), {}, {}
-    for example in examples:
-        text += b"\n\n" * example.begins_paragraph
-        for place, token in enumerate(example.tokens):
-            form, begins[len(text)] = plain(token.form), _TOKEN if place else _SENTENCE
-            if token.words:
-                multiwords[len(text)] = Unit(form, tuple(map(plain, token.words)), True)
-            text += form.encode() + b" " * token.has_space_after
-    answers = np.zeros(len(text) + 1, np.uint8)
-    answers[list(begins)] = list(begins.values())
-    return bytes(text), answers, multiwords
+def _joined_segmenter(model: Linear, usage: Usage, sample: Sample) -> tuple[Segmenter, bytes, np.ndarray, np.ndarray]:
+    """Do the same, and join the units that make one token."""
+    segmenter, text, answers, starts = _segmenter(model, usage, sample)
+    _, gaps, firsts = segmenter.units()
+    segmenter.join(((gaps == 0) | (answers[firsts] > 0)).astype(np.uint8))
+    return segmenter, text, answers, starts
 
 
-def _units(text: bytes, tokens: np.ndarray, answers: np.ndarray, multiwords: dict[int, Unit]) -> list[Unit]:
-    """A treebank's token may begin inside a pretoken, where the segmenter cannot cut."""
-    starts, spans = np.flatnonzero(answers), tokens[tokens[:, Field.IS_ONE_WORD] == 0][:, [Field.START, Field.END]]
-    units = []
-    for (start, end), (first, last) in zip(
-        spans.tolist(), np.searchsorted(starts, spans + [1, 0]).tolist(), strict=True
-    ):
-        form = text[start:end].decode()
-        if first < last:
-            cuts = [start, *starts[first:last].tolist(), end]
-            units.append(Unit(form, tuple(text[left:right].decode() for left, right in pairwise(cuts))))
-        else:
-            units.append(multiwords[start] if start in multiwords and multiwords[start].form == form else Unit(form))
+def _units(sample: Sample, text: bytes, starts: np.ndarray, tokens: np.ndarray) -> Counter[Unit]:
+    """Count the segmenter's tokens with their words. A treebank's token may begin where the segmenter cannot cut."""
+    spans = tokens[tokens[:, Field.IS_ONE_WORD] == 0][:, [Field.START, Field.END]]
+    firsts, lasts = np.searchsorted(starts, spans + [1, 0]).T
+    ids, sizes = sample.ids[firsts - 1], np.array([len(unit.form.encode()) for unit in sample.units], np.int32)
+    agrees = (starts[firsts - 1] == spans[:, 0]) & (sizes[ids] == spans[:, 1] - spans[:, 0])
+    units: Counter[Unit] = Counter()
+    for unit, count in Counter(ids[agrees].tolist()).items():
+        units[sample.units[unit]] += count
+    for start, end, first, last in np.column_stack([spans, firsts, lasts])[~agrees].tolist():
+        words = [text[left:right].decode() for left, right in pairwise([start, *starts[first:last].tolist(), end])]
+        units[Unit(text[start:end].decode(), tuple(words) if first < last else ())] += 1
     return units
 
 
-def _habits(text: bytes, answers: np.ndarray) -> Section:
-    """What `Segmenter` is told of the treebank: its vocabulary, and how its sentences begin and end."""
-    segmenter = Segmenter(Linear.untrained(2, 0))
-    segmenter.cut(text, True, False)
-    keys, starts, is_lower, follows_word, after_stop = segmenter.words().T
-    keys, ids = np.unique(keys, return_inverse=True)
-    free, lower = (np.digitize(np.bincount(ids, flags > 0), _COUNT_STEPS) for flags in (after_stop == 0, is_lower))
-    is_last = (after_stop > 0) & (np.take(answers, after_stop.astype(np.int64) + 1, mode="clip") == _SENTENCE)
-    has_ended = (np.bincount(ids, is_last) >= _LEAST_ENDS) & (free >= 2)
-    begins, count = answers[starts] == _SENTENCE, np.count_nonzero(answers == _SENTENCE)
-    has_capital = np.array([text[at : at + 4].decode(errors="ignore")[0].isupper() for at in starts[begins].tolist()])
-    values = {
-        "lacks_capitals": bool(is_lower[begins].sum() > _LOWER_STARTS * count),
-        "lacks_stops": bool(follows_word[begins][has_capital == 0].sum() > _BARE_ENDS * count),
-    }
-    return Section(values, {"keys": keys, "outcomes": (free + 4 * lower + 16 * has_ended).astype(np.int32)})
-
-
-def estimate_tokenizer(batches: Iterable[Batch], extra_words: Iterable[str]) -> Section:
-    extra = [plain(word) for word in islice(extra_words, _MOST_EXTRA_WORDS) if word.strip() and word.isprintable()]
-    examples = list(_until_enough(examples_of(batches)))
-    text, answers, multiwords = _laid_out(examples)
-    model, random = Linear.untrained(min(_MOST_BITS, (4 * len(text) + 2).bit_length()), 0), np.random.default_rng(0)
-    parts = {"habits": (habits := _habits(text, answers))}
-
-    def segmenter_of(text: bytes, answers: np.ndarray) -> Segmenter:
-        segmenter = Segmenter(model, KeyMap(*habits.arrays.values()), answers=answers, **habits.values)
-        segmenter.cut(text, True, False)
-        return segmenter
-
-    segmenter = segmenter_of(text, answers)
-    if joining := estimate_joining(segmenter, answers, extra):
-        parts["joining"] = joining
-    units = _units(text, segmenter.tokens(), answers, multiwords)
-    parts["expansions"] = estimate_expansions(units or [Unit("_")], extra)
-    epochs = _EPOCHS
-    if habits.values["lacks_stops"] and sum(len(example.tokens) for example in examples) <= _MOST_TOKENS_TO_COPY:
-        copies = (reshuffled(examples, seed, drops_stops) for seed, drops_stops in enumerate(_COPIES))
-        text, answers, _ = _laid_out(chain(examples, *copies))
-        segmenter = segmenter_of(text, answers)
-        _, gaps, starts = segmenter.units()
-        segmenter.join(((gaps == 0) | (answers[starts] > 0)).astype(np.uint8))
-        segmenter.tokens()
-        epochs //= 2
+def _fit(segmenter: Segmenter, epochs: int, random: np.random.Generator) -> None:
     for _ in range(epochs):
         segmenter.learn(random.permutation(segmenter.example_count).astype(np.int32), _DROPOUT)
+
+
+def _lessons(sample: Sample, usage: Usage, setting: Setting, bits: int) -> Iterator[Lesson]:
+    for piece in sample.pieces(_PIECE):
+        segmenter, _, answers, starts = _joined_segmenter(Linear.untrained(2, 0), usage, piece)
+        rows, firsts, begins_paragraph = segmenter.network_inputs(setting, bits)
+        roles = piece.roles[np.searchsorted(starts, firsts, "right") - 1]
+        yield Lesson(rows, begins_paragraph, answers[firsts] == SENTENCE, roles)
+
+
+def _rearranged(sample: Sample, level: int, random: np.random.Generator) -> Sample:
+    """Give sentences or paragraphs new neighbours, and take the stops or the capitals from some."""
+    mixed = sample.shuffled(level, random).run_together(0.7, random).without_stops(0.3, random)
+    return mixed.respelled(str.lower, mixed.chosen(PARAGRAPH, 0.15, random))
+
+
+def _network(
+    gold: Sample, silver: Sample, habits: Section, silver_lessons: int, random: np.random.Generator
+) -> Section:
+    """Train on the gold text as written, and on both samples rearranged and without punctuation."""
+    usage, bits = usage_of(habits), min(15, (len(gold) + len(silver)).bit_length() - 2)
+    passes = int(np.clip(_GOLD_LESSONS // len(gold), 1, _MOST_NETWORK_PASSES))
+    is_unmarked = np.roll(gold.where(lambda form: form[-1].isalnum()), 1)[gold.begins == SENTENCE]
+    has_doubts = is_unmarked.sum() > _LEAST_UNMARKED * len(is_unmarked)
+    plan = [(gold, Setting.AS_WRITTEN, passes)] if has_doubts else []
+    for _ in range(passes):
+        some = gold.some(_GOLD_LESSONS, random)
+        if has_doubts:
+            plan.append((_rearranged(some, SENTENCE, random), Setting.REARRANGED, 1))
+        if not (has_doubts and habits.values["lacks_stops"]):
+            plan.append((some.run_together(0.3, random).unpunctuated(random), Setting.UNPUNCTUATED, 1))
+    if len(silver):
+        passes = int(np.clip(round(silver_lessons / len(silver)), 1, _MOST_NETWORK_PASSES))
+        bare = silver.some(silver_lessons, random).run_together(0.5, random).unpunctuated(random)
+        plan.append((bare, Setting.UNPUNCTUATED, passes))
+        if has_doubts:
+            plan.append(
+                (_rearranged(silver.some(silver_lessons // 5, random), PARAGRAPH, random), Setting.REARRANGED, 1)
+            )
+    lessons = [(one, times) for sample, setting, times in plan for one in _lessons(sample, usage, setting, bits)]
+    recipe = FOR_MUCH_TEXT if len(gold) + len(silver) > _MUCH_TEXT else FOR_LITTLE_TEXT
+    network = train_network(lessons, bits, recipe, random)
+    network.values |= _VOTING if has_doubts else {**_VOTING, "doubt": 0}
+    return network
+
+
+def estimate_tokenizer(batches: Iterable[Batch], extra_words: Iterable[str], silver: Iterable[Batch]) -> Section:
+    roles: dict[str, int] = {}
+    samples = sample_of(batches, _MOST_GOLD, roles), sample_of(silver, _MOST_SILVER, roles)
+    extra = [plain(word) for word in islice(extra_words, _MOST_EXTRA_WORDS) if word.strip() and word.isprintable()]
+    return estimate_from_samples(*samples, extra)
+
+
+def estimate_from_samples(
+    gold: Sample, silver: Sample, extra_words: Sequence[str] = (), silver_lessons: int = _SILVER_LESSONS
+) -> Section:
+    """Silver text was split by a model, with that model's faults. So it teaches how words are used and what a clause
+    looks like, but where tokens and punctuated sentences end only if there is too little gold.
+    """
+    random = np.random.default_rng(0)
+    habits = estimate_habits(gold if len(gold) else silver, silver)
+    if len(silver) and len(gold) < _ENOUGH_GOLD:
+        gold += silver.some(3 * (_ENOUGH_GOLD - len(gold)), random)
+    parts, usage = {"habits": habits}, usage_of(habits)
+    model = Linear.untrained(min(_MOST_BITS, (20 * len(gold) + 2).bit_length()), 0)
+    segmenter, text, answers, starts = _segmenter(model, usage, gold)
+    if joining := estimate_joining(segmenter, answers, extra_words):
+        parts["joining"] = joining
+    units = _units(gold, text, starts, segmenter.tokens())
+    parts["expansions"] = estimate_expansions(units or {Unit("_"): 1}, extra_words)
+    epochs = int(np.clip(_MOST_TOKENS_SEEN // (len(gold) + 1), 3, _EPOCHS))
+    if habits.values["lacks_stops"] and len(gold) <= _MOST_TO_COPY:
+        copies = [gold.shuffled(SENTENCE, random).run_together(1, random).without_stops(share, random)
+                  for share in _STOPS_DROPPED]  # fmt: skip
+        segmenter = _joined_segmenter(model, usage, sum(copies, gold))[0]
+        segmenter.tokens()
+        epochs //= 2
+    _fit(segmenter, epochs, random)
+    del segmenter
+    if len(gold) >= _LEAST_FOR_NETWORK:
+        parts["network"] = _network(gold, silver, habits, silver_lessons, random)
+    weights = stored_weights(model)
+    return Section(weights.values, weights.arrays, parts)
+
+
+def adapted_tokenizer(base: Section, batches: Iterable[Batch]) -> Section:
+    """Go on from the stored weights, which change only where the new trees find them wrong or unsure."""
+    sample, parts = sample_of(batches, _MOST_GOLD, {}), dict(base.parts)
+    if not len(sample):
+        return base
+    if "habits" in parts:
+        parts["habits"] = adapted_habits(parts["habits"], sample)
+    stored = loaded_weights(base).array
+    model = Linear.untrained((len(stored) - MAX_WIDTH).bit_length() - 1, 0)
+    model.array[:] = stored
+    # Trees that were picked one by one show nothing of how unmarked sentences follow each other.
+    if not (parts.get("habits") and parts["habits"].values["lacks_stops"]):
+        follows_word = np.roll(sample.where(lambda form: form[-1].isalnum()), 1)
+        sample.begins[follows_word & (sample.begins == SENTENCE)] = PARAGRAPH
+    make = _joined_segmenter if "joining" in parts else _segmenter
+    segmenter, text, _, starts = make(model, usage_of(parts.get("habits")), sample)
+    parts["expansions"] = adapted_expansions(parts["expansions"], _units(sample, text, starts, segmenter.tokens()))
+    _fit(segmenter, _EPOCHS, np.random.default_rng(0))
     weights = stored_weights(model)
     return Section(weights.values, weights.arrays, parts)

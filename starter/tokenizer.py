@@ -1,0 +1,88 @@
+"""Trains the starter's tokenizer: python -m starter.tokenizer SILVER_FOLDER TREEBANK -o FILE
+
+The silver's own tokens and sentence ends have the faults of the tokenizer that made them. So a better one is trained
+on the treebank, as a teacher, and splits the silver's text and the project's own again. The starter's tokenizer learns
+from those model-labelled splits and from the silver. It sees no sentence of the treebank.
+"""
+
+import argparse
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from lexparse.io.formats.sources import read_annotated
+from lexparse.io.formats.text import text_chunks
+from lexparse.modelfile import Section, write_model
+from lexparse.models.tokenizer.samples import PARAGRAPH, SENTENCE, Sample, sample_of
+from lexparse.models.tokenizer.tokenizer import Tokenizer
+from lexparse.models.tokenizer.training import estimate_from_samples
+from lexparse.trees.batch import Batch, offsets_of
+
+OWN_TREES = Path(__file__).parent / "trees.conllu.gz"
+ALL = 1 << 30  # tokens
+TEACHER_LESSONS, STUDENT_LESSONS = 2_500_000, 22_000_000  # silver tokens that each one's network reads
+OWN_COPIES = 4
+
+
+def irregular(sample: Sample) -> Sample:
+    """Keep the paragraphs whose sentences do not all have a capital and a final mark, where a splitter has doubts."""
+    is_last, is_first = np.roll(sample.begins >= SENTENCE, -1), sample.begins >= SENTENCE
+    is_odd = is_last & ~sample.where(lambda form: form in '.?!"') | is_first & sample.where(str.islower)
+    owners = np.cumsum(sample.begins == PARAGRAPH)
+    return sample[(np.bincount(owners, is_odd) > 0)[owners]]
+
+
+def short_sentences(sample: Sample) -> Sample:
+    owners = np.cumsum(sample.begins >= SENTENCE)
+    return sample[(np.bincount(owners) <= 9)[owners]]
+
+
+def varied(silver: Sample, own: Sample, random: np.random.Generator) -> Sample:
+    """Make text with many doubtful places, as mail and forums have: greetings, names and titles that run together."""
+    odd, short = irregular(silver), short_sentences(silver + own + own + own)
+    parts = [silver.some(700_000, random), odd.some(400_000, random), own]
+    parts.append(odd.some(300_000, random).run_together(0.6, random))
+    for source in (own, own, short.some(250_000, random)):
+        mixed = source.shuffled(SENTENCE, random).without_stops(0.35, random)
+        mixed.begins[mixed.begins == SENTENCE] = PARAGRAPH
+        parts.append(mixed.run_together(0.7, random))
+    return sum(parts[1:], parts[0])
+
+
+def letters_before(sample: Sample) -> np.ndarray:
+    """Count the characters, white space aside, before each token."""
+    return offsets_of(np.array([len(unit.form.replace(" ", "")) for unit in sample.units])[sample.ids])[:-1]
+
+
+def split_again(sample: Sample, teacher: Section) -> Sample:
+    """Let the teacher split the sample's text. The new tokens take the tags and relations of the old ones."""
+    tokenizer = Tokenizer(teacher, "none")
+    split = sample_of(map(tokenizer.read, text_chunks(sample.laid_out()[0], "<silver>")), ALL, {})
+    old_tokens = np.searchsorted(letters_before(sample), letters_before(split), "right") - 1
+    return replace(split, roles=sample.roles[old_tokens])
+
+
+def student_of(teacher: Section, silver: Sample, own: Sample) -> Section:
+    labelled = split_again(varied(silver, own, np.random.default_rng(0)), teacher)
+    return estimate_from_samples(labelled, sum([own] * OWN_COPIES, silver), silver_lessons=STUDENT_LESSONS)
+
+
+def starter_tokenizer(silver: Iterable[Batch], treebank: Iterable[Batch]) -> Section:
+    roles: dict[str, int] = {}
+    gold, labelled, own = (sample_of(trees, ALL, roles) for trees in (treebank, silver, read_annotated(OWN_TREES)))
+    return student_of(estimate_from_samples(gold, labelled, silver_lessons=TEACHER_LESSONS), labelled, own)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("silver", type=Path, help="a folder of model-labelled trees")
+    parser.add_argument("treebank", type=Path, help="the training file that the teacher learns from")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="gets the model's part `tokenizer`")
+    options = parser.parse_args()
+    write_model(starter_tokenizer(read_annotated(options.silver), read_annotated(options.treebank)), options.output)
+
+
+if __name__ == "__main__":
+    main()
