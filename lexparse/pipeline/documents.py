@@ -7,7 +7,7 @@ from typing import Any
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.io.formats.corpora.comments import documents_of
-from lexparse.io.formats.corpora.fields import is_missing
+from lexparse.io.formats.corpora.fields import columns_of_frame, is_missing
 from lexparse.io.formats.corpora.records import Row, Table, record_parts
 from lexparse.io.formats.frames import Documents, Tokenize
 from lexparse.io.formats.sources import Job, batch_jobs, head_choice
@@ -75,6 +75,9 @@ def parse_documents(
 ) -> Iterator[Document]:
     if isinstance(texts, str | bytes) or isinstance(ids, str | bytes):
         raise LexparseError("documents takes several texts and ids, not one string; for one text, call the parser")
+    if hasattr(texts, "columns"):  # a data frame, whose items would be the names of its columns
+        texts, own_ids = columns_of_frame(texts)
+        ids = own_ids if ids is None else ids
 
     def parsed(job: Job) -> tuple[list[Sentence], Documents]:
         batch, frame = job.framed()

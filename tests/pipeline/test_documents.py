@@ -74,3 +74,12 @@ def test_a_frame_has_the_fields_of_a_files_documents(mst, write, tmp_path):
         [".", "007", "x"],
         ["Ok", "8", "y"],
     ]
+
+
+def test_a_data_frame_gives_its_column_of_text(mst):
+    import pandas as pd
+
+    [document] = mst.documents(pd.DataFrame({"id": ["a"], "review": ["Dogs sleep."]}))
+    assert (document.id, document.text) == ("a", "Dogs sleep.")
+    with pytest.raises(lexparse.LexparseError, match="which column .* 'q', 'r'"):
+        mst.documents(pd.DataFrame({"q": ["a"], "r": ["b"]}))
