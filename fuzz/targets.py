@@ -17,6 +17,7 @@ from typing import Any
 
 import lexparse
 from fuzz import samples
+from fuzz.requests import request, request_seeds
 from lexparse.io.formats.dictionary import read_dictionary
 from lexparse.io.formats.tagsets import read_tagset
 from lexparse.io.formats.word_vectors import read_word_vectors
@@ -239,7 +240,7 @@ TARGETS: dict[str, Callable[[int, bytes, Path], None]] = {
     target.__name__: target
     for target in (
         *(conll, brackets, text, pml, grammar, model, jsonl, table, vertical, plus, archive),
-        *(html, markdown, subtitles, office, pdf, vectors),
+        *(html, markdown, subtitles, office, pdf, vectors, request),
     )
 }
 
@@ -254,6 +255,8 @@ def try_input(target: str, data: bytes, folder: Path) -> bool:
 
 
 def seeds(target: str) -> list[bytes]:
+    if target == "request":
+        return request_seeds()
     sentence = (FIXTURES / "guided-1.conllu").read_bytes()
     rows = b'id,text,n\r\n007,"Hi, ""you"".\r\nOk",=1\r\n,,\r\nb,No,2\r\n'
     czech = "Příliš žluťoučký kůň úpěl. Šel domů."

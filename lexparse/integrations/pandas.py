@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from lexparse.integrations.match_frames import has_matches, match_frame
 from lexparse.io.formats.conll import batch_of_conll
 from lexparse.io.formats.corpora.fields import free_name
 from lexparse.io.formats.word_table import word_table
 from lexparse.io.formats.writers.cells import DOCUMENT_ID
+from lexparse.pipeline.matches import Match
 from lexparse.pipeline.results import Sentence
 from lexparse.util.extras import import_extra
 
@@ -20,18 +22,21 @@ def _table(sentences: list[Sentence], first_sentence: int) -> Any:
     return word_table(batch_of_conll("".join(map(Sentence.to_conllu, sentences)).encode(), ""), first_sentence)
 
 
-def data_frame(sentences: Iterable[Sentence] | Iterable[Iterable[Sentence]]) -> Any:
-    """Make a table of parsed sentences.
+def data_frame(sentences: Iterable[Sentence] | Iterable[Iterable[Sentence]] | Iterable[Match[Any, Any]]) -> Any:
+    """Make a table of parsed sentences, or of matches.
 
     Args:
-        sentences: Sentences, or the documents of `Parser.documents`.
+        sentences: Sentences, the documents of `Parser.documents`, or the matches of `find`.
 
     Returns:
         A pandas DataFrame with a row for each word, and the columns of CSV output. Sentences of documents add `doc_id`,
-        and a column for each field.
+        and a column for each field. For matches it has a row for each, with the columns of `find --to csv`.
     """
     pandas = import_extra("pandas", "tables")
     given: Any = [sentences] if isinstance(sentences, Sentence) else sentences
+    are_matches, given = has_matches(given)
+    if are_matches:
+        return match_frame(given)
     remaining = chain.from_iterable([one] if isinstance(one, Sentence) else one for one in given)
     tables, probabilities = [_table([], 1)], list[float]()
     ids: list[Any] = []

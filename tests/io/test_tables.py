@@ -139,6 +139,11 @@ def test_broken_json_names_its_line(records, end, cause):
         records("a.json", '[\n{"text": "Hi."}' + end)
 
 
+def test_prose_under_the_name_of_json_gets_a_warning(records):
+    with pytest.warns(UserWarning, match="does not begin as a .json file does"):
+        records("a.json", "// exported today\n" + json.dumps(RECORDS))
+
+
 def test_numbers_that_json_lacks_become_null(records):
     assert records("a", '{"id": 1, "text": "Hi.", "n": [NaN, Infinity, -Infinity]}')[0]["n"] == [None] * 3
 
@@ -175,8 +180,14 @@ def test_each_sheet_is_read_or_named(records, workbook):
 def test_a_workbook_that_would_fill_the_memory_or_is_encrypted_is_refused(records):
     parts = xlsx_parts({"S": [["text"], ["Hi."]]})
     parts["xl/worksheets/0.xml"] = parts["xl/worksheets/0.xml"].replace('"A2"', '"XFD1048576"')
-    with pytest.raises(lexparse.LexparseError, match="reaches to XFD1048576, past the limit"):
+    with pytest.raises(lexparse.LexparseError, match="column 16,384 and row 1,048,576, past the limit"):
         records("a.xlsx", zipped(parts))
+    parts = ods_parts({"S": [["text"], [None], ["Hi."]]})
+    parts["content.xml"] = parts["content.xml"].replace(
+        "-row><table:table-cell/", '-row table:number-rows-repeated="99999999"><table:table-cell/'
+    )
+    with pytest.raises(lexparse.LexparseError, match="column 1 and row 100,000,001, past the limit"):
+        records("a.ods", zipped(parts))
     with pytest.raises(lexparse.LexparseError, match="is encrypted"):
         records("a.ods", zipped(ods_parts({}) | {"META-INF/manifest.xml": "<manifest:encryption-data/>"}))
 

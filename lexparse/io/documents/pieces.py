@@ -13,7 +13,7 @@ BLOCK_END = "\u2029\n\n"  # the paragraph separator tells the layout stage that 
 NOWHERE = -1
 
 _RUN = re.compile(r"[^ ]+(?: [^ ]+)* ?|^ ")
-_CONTROLS = re.compile(r"[\0-\x1f\x85\u2028\u2029]")
+_CONTROLS = re.compile(r"[\0-\x1a\x1c-\x1f\x85\u2028\u2029]")
 _SENTENCE_END = re.compile(r"[^\W\d_]{2}[\"'”’)]?[.!?。！？…][\"'”’)]?$")
 _UNSPACED = re.compile(r"[\u0e00-\u0eff\u3040-\u30ff\u4e00-\u9fff]{10}")
 

@@ -14,6 +14,8 @@ from lexparse.util.extras import import_extra
 
 MAX_CELLS = 20_000_000  # of a sheet, empty ones included, since calamine holds the whole rectangle
 _CELL_WITH_VALUE = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)([\s/][^<>]*)?>")
+_REPEATED = re.compile(rb"""number-(?:rows|columns)-repeated\s*=\s*["']\+?(\d{1,30})""")
 
 
 @contextmanager
@@ -26,17 +28,47 @@ def _naming_damage(source: str) -> Iterator[None]:
         raise LexparseError(f"{source}: cannot read this as a workbook: {error}") from None
 
 
-def _check_extent(archive: Archive, name: str) -> None:
-    """Refuse a sheet with one value so far out that its rectangle would not fit into memory."""
-    rest, columns, height = b"", {b"A"}, 0
-    for block in part_blocks(archive, name):
-        cells = _CELL_WITH_VALUE.findall(rest + block)
-        columns.update(column for column, _ in cells)
-        rest, height = block[-500:], max([height, *(int(row) for _, row in cells)])
+def _matches(pattern: re.Pattern[bytes], blocks: Iterator[bytes]) -> Iterator[tuple[bytes, bytes]]:
+    """Find the tags that match a pattern of two groups, in XML that comes in blocks."""
+    rest = b""
+    for block in blocks:
+        whole, start, rest = (rest + block).rpartition(b"<")
+        rest = (start + rest)[: 1 << 16]
+        yield from pattern.findall(whole)
+    yield from pattern.findall(rest)
+
+
+def _xlsx_extent(blocks: Iterator[bytes]) -> tuple[int, int]:
+    """Measure how far a sheet's values reach, in columns and rows."""
+    columns, height = {b"A"}, 0
+    for column, row in _matches(_CELL_WITH_VALUE, blocks):
+        columns.add(column)
+        height = max(height, int(row))
     last = max((column.upper() for column in columns), key=lambda column: (len(column), column))
-    width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(last)))
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(last))), height
+
+
+def _ods_extent(blocks: Iterator[bytes]) -> tuple[int, int]:
+    """Measure the same for all sheets, one below the other. A row or a cell may say that it is repeated."""
+    width = height = row = column = 0
+    for name, attributes in _matches(_ODS_TAG, blocks):
+        count = int(repeated[1]) if (repeated := _REPEATED.search(attributes)) else 1
+        if name == b"table":
+            row = height
+        elif name == b"table-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value" in attributes or b"formula" in attributes:
+                width, height = max(width, column), row
+    return width, height
+
+
+def _check_extent(archive: Archive, name: str) -> None:
+    """Refuse a sheet with a value so far out that its rectangle would not fit into memory."""
+    width, height = (_ods_extent if name == "content.xml" else _xlsx_extent)(part_blocks(archive, name))
     if width * height > MAX_CELLS:
-        cause = f"a sheet reaches to {last.decode()}{height}, past the limit of {MAX_CELLS:,} cells"
+        cause = f"its values reach to column {width:,} and row {height:,}, past the limit of {MAX_CELLS:,} cells"
         raise LexparseError(f"{archive.path}: {cause}; save it as CSV")
 
 

@@ -38,10 +38,14 @@ def format_of(blocks: Blocks, may_be_text: bool) -> str:
         # A table's header starts with a tab where its index has no name.
         if blocks.indent and may_be_text and detect_format(blocks.indent + head, True, extension) == "csv":
             return "csv"
-        return detect_format(head, may_be_text, extension, bool(path.text_field or path.id_field))
+        name = detect_format(head, may_be_text, extension, bool(path.text_field or path.id_field))
     except ForeignFormat as foreign:
         advice = "convert it, or if it is not that, name its format with --from"
         raise error_at(source_name(path), 1, f"this is {foreign}, which lexparse does not read; {advice}") from None
+    if name == "text" and head and extension in ("json", "pdf", "docx", "xlsx", "ods"):
+        cause = f"this does not begin as a .{extension} file does, and is read as plain text"
+        warnings.warn(f"{source_name(path)}: {cause}; --from names its format", stacklevel=1)
+    return name
 
 
 def _is_plainly_prose(head: bytes) -> bool:

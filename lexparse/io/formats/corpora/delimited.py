@@ -86,7 +86,8 @@ class DelimitedFile:
             fields = choose_fields(names, strings, wanted, (self._source, self._line))
         except LexparseError as error:
             if is_doubted:
-                raise error_at(self._source, self._line, f"this line seems a record, not a header; {advice}") from None
+                cause = f"this line seems a record, not a header; if it is a header, give --text-field NAME; {advice}"
+                raise error_at(self._source, self._line, cause) from None
             raise LexparseError(f"{error}; {advice}" if self._has_header else str(error)) from None
         if is_doubted:
             self._warn(self._line, f"this line is read as the header, with the text under {fields[0]!r}; {advice}")
