@@ -1,4 +1,4 @@
-"""Fitting the few numbers that training cannot, on held-out sentences."""
+"""Fitting the few numbers that training cannot, on held-out sentences. Words whose head is `_` do not count."""
 
 from functools import partial
 
@@ -12,7 +12,8 @@ from lexparse.search._marginals import MarginalSearch
 from lexparse.search.confidence import features, fit_calibration
 from lexparse.search.settings import NEVER, SearchSettings
 from lexparse.trees.batch import Batch
-from lexparse.trees.treebank import head_indices, heads_of
+from lexparse.trees.partial import UNKNOWN, partial_heads
+from lexparse.trees.treebank import head_indices
 
 USUAL_TEMPERATURE = 2.5  # where none is fitted
 _GRAMMAR_WEIGHTS = np.linspace(0.05, 0.8, 16)
@@ -29,8 +30,8 @@ _FEWEST_CHANGES = 5  # that this share must come to, or the held-out words canno
 
 
 def fit_product(system: ChartSystem, held_out: Batch) -> dict[str, float]:
-    """The grammar's weight, the threshold of pruning, and the margin by which a crossing arc must win."""
-    gold = heads_of(held_out)
+    """Fit the grammar's weight, the threshold of pruning, and the margin by which a crossing arc must win."""
+    gold = partial_heads(held_out)
 
     def right_heads(settings: SearchSettings) -> int:
         system.settings = settings
@@ -52,7 +53,7 @@ def fit_product(system: ChartSystem, held_out: Batch) -> dict[str, float]:
 
 
 def fit_narrowing(system: ChartSystem, held_out: Batch) -> float:
-    """How far the threshold can fall before the best trees change. Gold heads are too few to tell such small losses."""
+    """Find how far the threshold can fall before the best trees change. Gold heads are too few to show such losses."""
     settings = system.settings
 
     def heads(narrowing: float) -> np.ndarray:
@@ -66,15 +67,15 @@ def fit_narrowing(system: ChartSystem, held_out: Batch) -> float:
 
 
 def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:
-    """The forest's temperature, and then the calibration of the heads' probabilities."""
-    gold = heads_of(held_out)
+    """Fit the forest's temperature, and then the calibration of the heads' probabilities."""
+    gold = partial_heads(held_out)
     above = head_indices(gold, held_out.offsets)
 
     def surprise(temperature: float) -> float:
         rows = expectations(system, held_out, ParseOptions(), temperature).rows
-        expected = np.bincount(rows["word"], rows["value"] * (rows["governor"] == above[rows["word"]]))
+        expected = np.bincount(rows["word"], rows["value"] * (rows["governor"] == above[rows["word"]]), len(gold))
         prior = 3 * np.log(temperature / 2) ** 2  # for when few words are held out
-        return -np.log(expected + _PRUNED_AWAY).sum() + prior
+        return -np.log(expected[gold != UNKNOWN] + _PRUNED_AWAY).sum() + prior
 
     highest = _HIGHEST_PHRASE_TEMPERATURE if system.grammar.style.has_phrases else np.inf
     temperature = min((temperature for temperature in _TEMPERATURES if temperature <= highest), key=surprise)
@@ -82,6 +83,12 @@ def fit_confidence(system: ChartSystem, held_out: Batch) -> Section:
 
 
 def calibrate(system: System, held_out: Batch, temperature: float) -> Section:
+    """Fit the calibration of the heads' probabilities at a given temperature."""
+    return fit_calibration(*head_evidence(system, held_out, temperature), temperature)
+
+
+def head_evidence(system: System, held_out: Batch, temperature: float) -> tuple[np.ndarray, np.ndarray]:
+    """Parse, and return for each annotated word the features of its confidence and whether its head was right."""
     analysis = system.analyse(held_out, ParseOptions(search=partial(MarginalSearch, temperature=temperature)))
-    rows = features(analysis.search.evidence, analysis.heads, held_out.offsets)
-    return fit_calibration(rows, analysis.heads == heads_of(held_out), temperature)
+    rows, gold = features(analysis.search.evidence, analysis.heads, held_out.offsets), partial_heads(held_out)
+    return rows[gold != UNKNOWN], (analysis.heads == gold)[gold != UNKNOWN]

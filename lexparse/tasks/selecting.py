@@ -8,7 +8,8 @@ taken from the pool one by one, each time the one with the highest
     ---------------------------------------------------------------------------------------------------------
                                         the cost of correcting its words
 
-Junk is doubtful but made of features that never recur, and a near-duplicate of a chosen sentence has little left.
+Two factors lower that further: against near-duplicates, its likeness to the sentences that are taken; and against
+junk, which is always doubtful, its share of words that no other sentence has.
 """
 
 import heapq
@@ -42,6 +43,8 @@ _LEAST_DOUBT = 0.1  # added to each word's: a model is also wrong where it is su
 _MOST_DOUBT = 0.5  # more is a sign of junk, and not of more to learn
 _SINGLE_WEIGHT = 0.01  # of a feature that no other sentence has
 _DECAY = 0.5
+_LIKENESS_COST = 0.9  # the share of its worth that a sentence loses when all its pairs of neighbours are taken
+_WORD, _NEIGHBOURS = range(2)  # their columns among the features
 _START_COST = 3  # of taking up a sentence, in words
 _EASY_LENGTH = 30  # beyond it, each word of a sentence costs more
 _STRUCTURE_COMMENT = re.compile(rb"^#\s*new(?:doc|par)\b.*\n", re.MULTILINE)
@@ -159,12 +162,16 @@ def _draw_pool(batches: Iterable[_Scanned], size: int) -> tuple[list[_Candidate]
 def _choose(pool: list[_Candidate], counts: np.ndarray, count: int) -> Iterator[_Candidate]:
     """Take the best sentence `count` times. Worths only fall, so a stale one bounds the fresh one (Minoux 1978)."""
     weights = np.log(counts + _SINGLE_WEIGHT, dtype=np.float32)
+    is_taken = np.zeros(len(counts), bool)
 
     def worth(index: int) -> float:
         features, doubts = pool[index].features, pool[index].doubts
         # A feature counts once, so that a line which repeats itself gains nothing by it.
         distinct, places = np.unique(features, return_index=True)
-        return float(weights[distinct] @ doubts[places // features.shape[1]] / _cost(len(doubts)))
+        gain = weights[distinct] @ doubts[places // features.shape[1]]
+        novelty = 1 - _LIKENESS_COST * is_taken[features[:, _NEIGHBOURS]].mean()
+        familiarity = (_SINGLE_WEIGHT + (counts[features[:, _WORD]] > 1).mean()) ** 2
+        return float(gain * novelty * familiarity / _cost(len(doubts)))
 
     queue = [(-worth(index), index) for index in range(len(pool))]
     heapq.heapify(queue)
@@ -173,6 +180,7 @@ def _choose(pool: list[_Candidate], counts: np.ndarray, count: int) -> Iterator[
             heapq.heapreplace(queue, fresh)
         best = pool[heapq.heappop(queue)[1]]
         weights[best.features] *= _DECAY
+        is_taken[best.features] = True
         yield best
 
 
