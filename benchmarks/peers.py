@@ -1,141 +1,163 @@
-"""Speed and accuracy of lexparse beside UDPipe and spaCy, on the same words in one run."""
+"""The user's job, beside spaCy and UDPipe: raw text that the model has not learned from, file to file, on one thread.
 
-import hashlib
-import math
-from collections import defaultdict
-from collections.abc import Iterable
+lexparse is timed as a whole process, with start-up and writing. A peer is timed without loading, reading or writing,
+and on an evenly spread share of the same paragraphs, since it would take minutes for all. Speeds count the words that
+lexparse finds, for the peers too. Each round runs every parser once, and the medians count.
+"""
+
+import json
+import re
+import subprocess
+import sys
+from argparse import Namespace
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 import lexparse
-from benchmarks.common import (
-    BUILD,
-    Treebank,
-    arguments,
-    bare_conllu,
-    model_of,
-    peer_models,
-    print_table,
-    run_lexparse,
-    run_peer,
-    sentences_of,
-    treebanks,
-)
-from benchmarks.plot import draw
-from lexparse.io.formats.sources import read_annotated
+from benchmarks.common import BUILD, Treebank, arguments, bare_conllu, peer_models, print_table, sentences_of, treebanks
+from benchmarks.processes import in_turns, run_command, word_count
+from benchmarks.unseen_text import share_of, unseen_text
 from lexparse.models.guide._encoder import simd_paths
 from lexparse.pipeline.engine import load_pipeline
 from lexparse.pipeline.options import ParseOptions
-from lexparse.tasks.timing import least_seconds, processor, seconds, stage_microseconds
+from lexparse.tasks.timing import processor, stage_microseconds
 
 OUTPUT = BUILD / "parsed.conllu"
+OFFICIAL = "en_core_web_sm"
 
 
-def accuracy(treebank: Treebank) -> dict[str, float]:
-    scores = lexparse.evaluate(treebank.gold, OUTPUT)
-    return {name: scores[name.lower()] for name in ("UAS", "LAS", "XPOS", "lemma")}
+class Speed(NamedTuple):
+    words_per_second: float
+    megabytes: float
 
 
-def earlier_model(treebank: Treebank, python: str) -> Path:
-    """The default model, as the lexparse of that interpreter trains it."""
-    path = BUILD / f"{treebank.name}.earlier.{hashlib.sha256(python.encode()).hexdigest()[:12]}.model"
-    if not path.exists():
-        run_lexparse("train", treebank.train, "-o", path, python=python)
-    return path
+class Peer(NamedTuple):
+    name: str
+    settings: list[str]  # as run_peer.py names them; the fastest counts
+    model: Path | str
+    python: str = sys.executable
+
+    def run(self, setting: str, source: Path) -> dict[str, float]:
+        command = [self.python, Path(__file__).with_name("run_peer.py"), setting, self.model, source, OUTPUT]
+        return json.loads(subprocess.check_output(command))
 
 
-def python_speeds(parser: lexparse.Parser, sentences: list[list[str]]) -> dict[str, float]:
-    """Of `pipe` and of a loop over `parse`. Both read each sentence's heads and labels."""
-
-    def read(parsed: Iterable[lexparse.Sentence]) -> None:
-        for sentence in parsed:
-            _ = sentence.heads, sentence.labels
-
-    pipe, loop = least_seconds(
-        lambda: read(parser.pipe(sentences, threads=1)), lambda: read(map(parser.parse, sentences)), rounds=2
-    )
-    return {"pipe words/s": sum(map(len, sentences)) / pipe, "loop, × pipe's time": loop / pipe}
+def peers_of(treebank: Treebank, official_python: str | None) -> list[Peer]:
+    trained = peer_models(treebank)
+    peers = [Peer("udpipe", ["udpipe"], trained["udpipe"])] if "udpipe" in trained else []
+    peers += [Peer("spacy", ["spacy", "spacy-blis"], trained["spacy"])] if "spacy" in trained else []
+    if official_python and treebank.name != "cs-fictree":
+        peers.append(Peer(OFFICIAL, ["spacy", "spacy-blis"], OFFICIAL, official_python))
+    return peers
 
 
-def compare(
-    treebank: Treebank, models: dict[str, Path], rounds: int, least_words: int, earlier: str | None
-) -> list[dict[str, Any]]:
-    """Each round runs every parser once, and the medians count. The peers read the words once, not repeated."""
-    sentences = sentences_of(treebank.gold)
-    words = sum(map(len, sentences))
-    copies = math.ceil(least_words / words)
-    first, once, tagged, repeated = (BUILD / f"{name}.conllu" for name in ("first", "once", "tagged", "repeated"))
-    first.write_bytes(bare_conllu(sentences[:1]))
-    once.write_bytes(bare_conllu(sentences))
-    tagged.write_bytes(b"".join(batch.text for batch in read_annotated(treebank.gold)))
-    peers = peer_models(treebank)
-    samples: dict[str, list[dict[str, float]]] = defaultdict(list)
-    for _ in range(rounds):
-        for peer, model in peers.items():
-            timing = run_peer(peer, model, once, OUTPUT)
-            figures = {
-                "words/s": words / timing["seconds"],
-                "start-up s": timing["start_up"],
-                "MB": timing["megabytes"],
-            }
-            samples[peer].append(accuracy(treebank) | figures)
-        if earlier:
-            command = ["parse", "-m", earlier_model(treebank, earlier), "-o", OUTPUT, "--threads", 1]
-            repeated.write_bytes(once.read_bytes() * copies)
-            start_up = min(run_lexparse(*command, first, python=earlier).seconds for _ in range(3))
-            one = run_lexparse(*command, repeated, python=earlier)
-            run_lexparse(*command, once, python=earlier)
-            figures = {"words/s": copies * words / one.seconds, "start-up s": start_up, "MB": one.megabytes}
-            samples["the earlier lexparse"].append(accuracy(treebank) | figures)
-        for name, model in models.items():
-            parser = lexparse.load(model)
-            # The grammar alone is timed as the papers ran it, on tagged words.
-            tags, source = ("given", tagged) if parser.system.startswith("collins") else ("predict", once)
-            repeated.write_bytes(source.read_bytes() * copies)
-            command = ["parse", "-m", model, "--tags", tags, "-o", OUTPUT]
-            one, two = (run_lexparse(*command, repeated, "--threads", threads) for threads in (1, 2))
-            start_up = min(run_lexparse("parse", "-m", model, first).seconds for _ in range(3))
-            unrepeated = seconds(partial(parser.parse_files, source, OUTPUT, tags=tags, threads=1))
-            figures = {
-                "words/s": copies * words / one.seconds,
-                "start-up s": start_up,
-                "MB": one.megabytes,
-                "two threads, gain": one.seconds / two.seconds,
-                "two threads, MB": two.megabytes,
-                "unrepeated words/s": words / unrepeated,
-            } | (python_speeds(parser, sentences) if tags == "predict" else {})
-            samples[f"lexparse {name}"].append(accuracy(treebank) | figures)
-    rows = [
-        {"parser": name} | {key: median(run[key] for run in runs) for key in runs[0]} for name, runs in samples.items()
-    ]
-    fastest_peer = max((row["words/s"] for row in rows if row["parser"] in peers), default=None)
-    return [row | {"× fastest peer": fastest_peer and row["words/s"] / fastest_peer} for row in rows]
+def speeds(models: list[str], peers: list[Peer], text: Path, options: Namespace) -> dict[str, list[Speed]]:
+    """Time each parser in each round. Of a peer's settings, the one with the best median is returned."""
+    share, counts = share_of(text, options.peer_share), {}
+    for source in (text, share):
+        run_command("parse", "-m", models[0], source, "-o", OUTPUT)
+        counts[source] = word_count(OUTPUT)
+    print(f"\nlexparse reads {counts[text]:,} words of {text}, and the peers {counts[share]:,} of them.")
+
+    def own(model: str) -> Speed:
+        usage = run_command("parse", "-m", model, text, "-o", OUTPUT, "--threads", 1)
+        return Speed(counts[text] / getattr(usage, options.clock), usage.megabytes)
+
+    def other(peer: Peer, setting: str) -> Speed:
+        timing = peer.run(setting, share)
+        return Speed(counts[share] / timing[options.clock], timing["megabytes"])
+
+    runs: dict[str, Callable[[], Speed]] = {model: partial(own, model) for model in models}
+    runs |= {f"{peer.name} {setting}": partial(other, peer, setting) for peer in peers for setting in peer.settings}
+    results = in_turns(runs, options.rounds)
+    for peer in peers:
+        results[peer.name] = max((results.pop(f"{peer.name} {setting}") for setting in peer.settings), key=median_speed)
+    return results
+
+
+def median_speed(rounds: list[Speed]) -> float:
+    return median(speed.words_per_second for speed in rounds)
+
+
+def accuracies(treebank: Treebank, models: list[str], peers: list[Peer]) -> dict[str, dict[str, float]]:
+    """Score each parser on the treebank's own words. The official spaCy model has other labels, and gets no score."""
+    words, found = BUILD / "once.conllu", {}
+    words.write_bytes(bare_conllu(sentences_of(treebank.gold)))
+    runs: dict[str, Callable[[], object]] = {
+        model: partial(run_command, "parse", "-m", model, words, "-o", OUTPUT) for model in models
+    }
+    runs |= {peer.name: partial(peer.run, peer.settings[0], words) for peer in peers if peer.name != OFFICIAL}
+    for name, run in runs.items():
+        run()
+        scores = lexparse.evaluate(treebank.gold, OUTPUT)
+        found[name] = {"UAS": scores["uas"], "LAS": scores["las"]}
+    return found
+
+
+def compare(treebank: Treebank, models: list[str], text: Path, options: Namespace) -> list[dict[str, Any]]:
+    peers = peers_of(treebank, options.official_spacy)
+    results = speeds(models, peers, text, options)
+    scores = accuracies(treebank, models, peers) if options.accuracy else {}
+    rows = []
+    for name, rounds in results.items():
+        row = {"parser": f"lexparse {Path(name).stem}" if name in models else name} | scores.get(name, {})
+        row |= {"words/s": median_speed(rounds), "MB": median(speed.megabytes for speed in rounds)}
+        for peer in peers if name in models else ():
+            pairs = zip(rounds, results[peer.name], strict=True)
+            row[f"× {peer.name}"] = median(own.words_per_second / other.words_per_second for own, other in pairs)
+        rows.append(row)
+    return rows
+
+
+def peak_rate(simd: str) -> float | None:
+    """Return a core's most 8-bit multiply-adds a second, in billions: two vectors a cycle. Known for x86 Linux only."""
+    details, vector_bytes = Path("/proc/cpuinfo"), {"avx2": 32, "avx512": 64, "vnni": 64}.get(simd)
+    clock = re.search(r"cpu MHz\s*: ([\d.]+)", details.read_text()) if details.exists() else None
+    return 2 * vector_bytes * float(clock[1]) / 1e3 if clock and vector_bytes else None
+
+
+def stages(model: str, text: Path) -> dict[str, object]:
+    """Split a word's time into stages, and work out the rate of the network's arithmetic."""
+    pipeline = load_pipeline(model)
+    times = stage_microseconds(pipeline, text, None, ParseOptions())
+    network = getattr(pipeline.system, "network", None)
+    rate = network and network.multiply_adds / times["network"] / 1e3
+    peak = network and peak_rate(network.simd)
+    figures = {"network, G multiply-adds/s": rate, "% of the peak at the nominal clock": peak and 100 * rate / peak}
+    return {"model": Path(model).stem} | times | figures
 
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--model", type=Path, action="append", help="your own lexparse model, in place of training")
-    parser.add_argument("--variants", nargs="+", default=["default", "small"], help="sizes or systems to train")
-    parser.add_argument("--earlier", metavar="PYTHON", help="an interpreter with an earlier lexparse, to time too")
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--words", type=int, default=500_000, help="the least that lexparse is timed on")
-    parser.add_argument("--plot", type=Path, default=BUILD / "speed.svg")
+    parser.add_argument("--model", action="append", help="for English or for --gold; the starter by default")
+    parser.add_argument("--czech-model", action="append", help="to time on Czech novels, beside UDPipe")
+    parser.add_argument("--official-spacy", metavar="PYTHON", help=f"an interpreter that has spaCy with {OFFICIAL}")
+    parser.add_argument("--text", type=Path, help="your own raw text, with blank lines between its paragraphs")
+    parser.add_argument("--words", type=int, default=1_000_000)
+    parser.add_argument("--peer-share", type=float, default=0.05, help="of the paragraphs, which the peers read")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--clock", choices=("seconds", "processor_seconds"), default="seconds")
+    parser.add_argument("--no-accuracy", dest="accuracy", action="store_false")
+    parser.add_argument("--plot", type=Path, help="draw speed against accuracy into this file")
     options = parser.parse_args()
-    results = {}
+    results, data = {}, options.shared / "data"
     for treebank in treebanks(options):
-        models = {path.stem: path for path in options.model or ()} or {
-            name: model_of(treebank, name) for name in options.variants
-        }
-        results[treebank.name] = compare(treebank, models, options.rounds, options.words, options.earlier)
-        print_table(f"{treebank.name}, on {processor()} with {simd_paths()[0]} at best", results[treebank.name])
-        stages = [
-            {"model": name} | stage_microseconds(load_pipeline(path), BUILD / "once.conllu", None, ParseOptions())
-            for name, path in models.items()
-        ]
-        print_table("Microseconds a word", stages)
-    draw(results, options.plot)
+        is_czech = treebank.name == "cs-fictree"
+        if not (models := options.czech_model if is_czech else options.model or ["starter"]):
+            continue
+        sources = (data / "raw-cs", None) if is_czech else (data / "raw-en", data / "silver-en")
+        text = options.text or unseen_text(*sources, options.words)
+        rows = compare(treebank, models, text, options)
+        print_table(f"{treebank.name}, on {processor()} with {simd_paths()[0]}", rows)
+        print_table("Microseconds a word", [stages(model, share_of(text, options.peer_share)) for model in models])
+        results[treebank.name] = [row for row in rows if "LAS" in row]
+    if options.plot and options.accuracy:
+        from benchmarks.plot import draw
+
+        draw(results, options.plot)
 
 
 if __name__ == "__main__":
