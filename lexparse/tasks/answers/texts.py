@@ -1,6 +1,5 @@
 """Making batches of a request's texts: short texts share a batch, and a long one is cut into several."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -14,8 +13,6 @@ from lexparse.io.formats.text import LONGEST_STRETCH
 from lexparse.io.formats.udpipe.reading import SOURCE, as_conllu, sentence_chunks
 from lexparse.io.streams.chunks import CHUNK_BYTES, Chunk, after_last_line
 from lexparse.trees.batch import Batch
-
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 class Span(NamedTuple):
@@ -31,9 +28,12 @@ Reader = Callable[[], tuple[Batch, list[Span]]]  # any thread may call it
 
 def check_text(text: str, name: str) -> None:
     """Refuse what no reader takes, so that reading cannot fail after a part of the answer has been sent."""
-    if "\0" in text or (not text.isascii() and _NOT_TEXT.search(text)):
-        cause = "a NUL character" if "\0" in text else "half of a surrogate pair"
-        raise LexparseError(f"{name} holds {cause}, and so is not text")
+    if "\0" in text:
+        raise LexparseError(f"{name} holds a NUL character, and so is not text")
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise LexparseError(f"{name} holds half of a surrogate pair, and so is not text") from None
 
 
 def raw_readers(texts: Sequence[str], tokenize: Tokenize) -> Iterator[Reader]:
