@@ -94,4 +94,5 @@ def grammar_markup(
     else:
         grammar.governors([], relations=relations)  # so that a fault in the table is not laid at a sentence
         ask = partial(grammar.governors, cutoff=cutoff, relations=relations)
-    return (Marked(*answer) for answer in answers(grammar, files, input_format, threads, ask, any))
+    found: Iterator[tuple[list[str], Any]] = answers(grammar, files, input_format, threads, ask, any)
+    return (Marked(*answer) for answer in found)

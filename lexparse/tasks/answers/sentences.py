@@ -48,7 +48,7 @@ FIND_FIELDS = _TEXT_FIELDS | {
         "examples": ["pattern { V -[nsubj]-> S }", *named_requests()],
     }
 }
-_TYPES = {"string": str, "array": list, "boolean": bool, "integer": int}
+_TYPES: dict[str, Any] = {"string": str, "array": list, "boolean": bool, "integer": int}
 
 
 def parse_question(models: Models, fields: object) -> Question:
