@@ -45,7 +45,7 @@ class Component:
         self._join(self.vocab)
 
     def _join(self, vocab: Vocab) -> None:
-        """A Doc keeps its vocab, even one that comes back from another process."""
+        """Register this component with a vocab, by which a Doc finds it, even a Doc from another process."""
         vocab.cfg["lexparse"] = self
         if not isinstance(vocab.get_noun_chunks, NounChunks):
             vocab.get_noun_chunks = NounChunks(vocab.get_noun_chunks)
@@ -66,7 +66,7 @@ class Component:
 
     @cached_property
     def _pipeline(self) -> Pipeline:
-        """Late, since a saved pipeline has its own copy and its config's path may be gone."""
+        """Load the model at its first use. A saved pipeline has its own copy, and its config's path may be gone."""
         return load_pipeline(self._path or None)
 
     def __call__(self, doc: Doc) -> Doc:
@@ -95,7 +95,7 @@ class Component:
         return tuple(sorted({"ROOT", "dep", *names} - {"root"}))
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
-        """For `nlp.evaluate`: the scores of spaCy's own components, for each attribute that the model sets."""
+        """Give `nlp.evaluate` the scores of spaCy's own components, for each attribute that the model sets."""
         from spacy.pipeline.dep_parser import parser_score
         from spacy.pipeline.lemmatizer import lemmatizer_score
         from spacy.pipeline.morphologizer import morphologizer_score
@@ -110,7 +110,7 @@ class Component:
         return scores
 
     def governors(self, token: Token) -> list[Governor]:
-        """Their positions count the Doc's tokens from 1."""
+        """Find a token's expected governors. Their positions count the Doc's tokens from 1."""
         if not word_of(token.text) or not token.has_dep():
             return []
         places = [other.i for other in token.sent if word_of(other.text)]

@@ -22,7 +22,7 @@ _FEATURE = re.compile(r"[^=]+=[^=]+")
 
 
 def word_of(text: str) -> str:
-    """Empty for white space."""
+    """Return a token's text as a word for the parser; an empty string for white space."""
     return text if text.isalnum() else " ".join(text.replace("\0", "\ufffd").split())
 
 
@@ -38,7 +38,7 @@ class _Tokens:
         self.is_word = self.forms.astype(bool)
 
     def sentence_starts(self, pipeline: Pipeline) -> np.ndarray:
-        """Marks that are set stay. Elsewhere the model's tokenizer decides."""
+        """Find where a Doc's sentences start. Marks that are set stay, and elsewhere the model's tokenizer decides."""
         is_start = self.marks > 0
         if not self.marks.all():
             gaps = self.spaces.astype(np.int64)
@@ -55,7 +55,7 @@ class _Tokens:
 
 
 def _token_heads(tokens: _Tokens, is_start: np.ndarray, parsed: ParsedBatch | None) -> np.ndarray:
-    """A root is its own head. White space hangs on the word before it, else on the one after."""
+    """Give each spaCy token a head. A root is its own, and white space hangs on the word before it, else after."""
     places, words = np.arange(len(is_start)), np.flatnonzero(tokens.is_word)
     heads = firsts = np.maximum.accumulate(places * is_start)
     if not parsed:
@@ -73,7 +73,7 @@ def _token_heads(tokens: _Tokens, is_start: np.ndarray, parsed: ParsedBatch | No
 
 
 def _encoders(vocab: Vocab) -> dict[Column, tuple[int, Callable[[str], int], str]]:
-    """For each column: its attribute, the way from a string to that, and the string for white space."""
+    """List for each column its spaCy attribute, the function that encodes a value, and the value for white space."""
 
     def morphology(feats: str) -> int:
         return vocab.morphology.add("|".join(filter(_FEATURE.fullmatch, feats.split("|"))))
@@ -88,7 +88,7 @@ def _encoders(vocab: Vocab) -> dict[Column, tuple[int, Callable[[str], int], str
 
 
 def predicted_columns(pipeline: Pipeline) -> dict[Column, Filling]:
-    """The columns that a model fills. The strings of DEPREL are all its labels."""
+    """Find the columns that a model fills. The strings of DEPREL are all its labels."""
     return pipeline.analyse(batch_of_words([["."]], "<sentences>", [1]), ParseOptions()).analysis.columns
 
 

@@ -23,7 +23,7 @@ def _key(name: str, character: int) -> tuple[str, str, int, None]:
 def store_probabilities(
     docs: Sequence[Doc], probabilities: np.ndarray, starts: np.ndarray, lengths: np.ndarray, heads: np.ndarray
 ) -> None:
-    """The arrays are over all the Docs' tokens, and `heads` are indices into them."""
+    """Store each head's probability with its Doc. The arrays, and the indices in `heads`, run over all tokens."""
     bounds = np.cumsum([0, *map(len, docs)]).tolist()
     characters = starts.tolist()
     for name, column in ((_PROBABILITY, probabilities), (_ARC, (starts[heads] - starts) * _LENGTHS + lengths)):
@@ -33,7 +33,7 @@ def store_probabilities(
 
 
 def head_probability(token: Token) -> float | None:
-    """None where the token's arc is not one that was parsed."""
+    """Look up the probability of a token's head. None if its arc is not one that was parsed."""
     stored, head, end = token.doc.user_data, token.head, token.idx + len(token)
     if _key(_ARC, token.idx) not in stored:  # set by the user, or saved by version 0.1.0
         return stored.get(_key(_PROBABILITY, token.idx))

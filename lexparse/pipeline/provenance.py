@@ -15,7 +15,7 @@ _SCORED_COLUMNS = (Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA)
 
 
 def option_words(options: Mapping[str, Any]) -> list[str]:
-    """Arguments of `lexparse.train` as those of the command."""
+    """Turn arguments of `lexparse.train` into the words of the same command."""
     words = []
     for name, value in options.items():
         flag = name.replace("_", "-")
@@ -33,7 +33,7 @@ def training_command(paths: Sequence[FilePath], options: Mapping[str, Any]) -> s
 
 
 def scores_on(pipeline: Pipeline, batches: Sequence[Batch]) -> dict[str, float]:
-    """The number of words, and the percentages of what the model predicts from their forms."""
+    """Score a model on trees: the number of words, and the percentage right of all that it predicts from forms."""
     parsed = [pipeline.analyse(batch, ParseOptions()) for batch in batches]
     scores = Scoring(batches, [one.filled for one in parsed], (batches[0].source, "<parsed>")).scores()
     names = ["uas", "las", *(column.name.lower() for column in _SCORED_COLUMNS if column in parsed[0].analysis.columns)]

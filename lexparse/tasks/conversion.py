@@ -45,7 +45,7 @@ class Phrasing:
 
 
 def _idle_options(from_brackets: bool, to_brackets: bool, given: Collection[str], style: str | None) -> dict[str, str]:
-    """The options that change nothing in this direction, each with the reason."""
+    """Find the options that change nothing in this direction, each with the reason."""
     idle: dict[str, str] = {}
     if not from_brackets:
         idle |= dict.fromkeys(("heads", "transparent"), "on dependency trees, which have their heads already")

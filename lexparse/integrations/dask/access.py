@@ -14,13 +14,13 @@ _SAME_PROTOCOL = {"https": "http", "s3a": "s3", "gcs": "gs", "az": "abfs", "ssh"
 
 
 def protocols_of(url: str) -> list[str]:
-    """Of each link in a chain such as `zip://a.txt::s3://bucket/all.zip`."""
+    """List the protocol of each link in a chain such as `zip://a.txt::s3://bucket/all.zip`."""
     known = fsspec.available_protocols()
     return [link.partition("://")[0] if "://" in link or link in known else "file" for link in url.split("::")]
 
 
 def _value(key: str, text: str) -> Any:
-    """A password of digits is no number."""
+    """Read an option's value as JSON if it is JSON. A secret stays text, since a password of digits is no number."""
     if key in _ALWAYS_TEXT:
         return text
     try:
@@ -40,7 +40,7 @@ class Access(NamedTuple):
                 raise OptionError(f"storage option {number} is not KEY=VALUE, such as s3.anon=true")
 
     def arguments(self, url: str, side: str) -> dict[str, dict[str, Any]]:
-        """For `url_to_fs`, by protocol. An option that names none is for the last link, where the bytes lie."""
+        """Gather the options for `url_to_fs`, by protocol. One that names none is for the chain's last link."""
         protocols, arguments = protocols_of(url), dict[str, Any]()
         for option in self.options if "://" in url else ():
             key, _, text = option.partition("=")

@@ -46,7 +46,7 @@ def _local_cluster(workers: int | None) -> LocalCluster:
 
 @contextmanager
 def connected(address: str | None, workers: int | None, plugin: WorkerPlugin) -> Iterator[tuple[Client, str]]:
-    """The client, and the name that workers know the plugin by."""
+    """Connect, and send the model. Gives the client, and the name that workers know the plugin by."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", "Sending large graph")  # a task carries its text, so that it can be run again
     with ExitStack() as stack:

@@ -42,7 +42,7 @@ def without_password(text: str) -> str:
 
 
 def _true_cause(error: BaseException) -> BaseException:
-    """fsspec reports any failed HTTP request for a file's size as a missing file."""
+    """Find the error behind a "missing file", which is what fsspec makes of any failed HTTP request for a size."""
     cause = error.__cause__
     is_request = type(cause).__module__.startswith(("aiohttp", "asyncio")) or isinstance(cause, TimeoutError)
     return cause if cause and is_request and isinstance(error, FileNotFoundError) else error
@@ -54,7 +54,7 @@ def _status(error: BaseException) -> int | None:
 
 
 def may_pass(error: BaseException) -> bool:
-    """What is unknown may: a needless retry costs seconds, and a missed one costs a rerun."""
+    """Tell whether a retry may help. For an unknown error it may: a needless retry costs less than a rerun."""
     error = _true_cause(error)
     if status := _status(error):
         return status in _PASSING_STATUSES
@@ -90,7 +90,7 @@ def pause(earlier_failures: int) -> None:
 
 
 def retried(action: Callable[[], T], name: str, retries: int, reset: Callable[[], None]) -> T:
-    """The result of `action`, or a `StorageError` about `name`. `reset` runs after each failure that may pass."""
+    """Return the result of `action`, or raise a `StorageError` about `name`. `reset` runs before each retry."""
     failures = 0
     while True:
         try:

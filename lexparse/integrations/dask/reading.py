@@ -78,7 +78,7 @@ class RemoteFile(io.RawIOBase):
             self._stream.seek(self._position)
 
     def _check(self, size: int | None, *marks: Any) -> None:
-        """The start of one version and the end of another would be a text that nobody wrote."""
+        """Fail if the file has changed since it was first opened, so that two versions are never joined."""
         if self._version not in (None, (size, *marks)):
             raise LexparseError("it changed while it was read")
         self._version, self._size = (size, *marks), size or self._size

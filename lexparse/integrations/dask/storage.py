@@ -29,7 +29,9 @@ def _connect(storage: "Storage", generation: int) -> tuple[Any, str]:
 
 
 class Storage:
-    """It pickles without its connection. A *path* is fsspec's; a *name* is for users, with host and without password.
+    """The file system behind a URL. It pickles without its connection.
+
+    A *path* is fsspec's; a *name* is for users, with host and without password.
 
     It is also the `filesystem` of a `Source`, which calls `open` and `isfile` with names.
     """
@@ -78,7 +80,7 @@ class Storage:
         return retried(lambda: action(self._connection()[0]), self.name_of(path), self.retries, self._disconnect)
 
     def is_folder(self, path: str) -> bool:
-        """What is not there is an error."""
+        """Tell a folder from a file. A path that is not there is an error."""
 
         def look(filesystem: Any) -> bool:
             filesystem.invalidate_cache()
@@ -100,7 +102,7 @@ class Storage:
             raise
 
     def names_in(self, folder: str, deep: bool = False) -> list[str]:
-        """What is in a folder, relative to it; subfolders end in a slash. If `deep`, their files may stand for them."""
+        """List a folder. Subfolders end in a slash, and if `deep` their files may be listed in their place."""
         start = folder.rstrip("/") + "/" if folder else ""
         entries = self.attempt(lambda filesystem: self._entries(filesystem, start, deep), start)
         names = {

@@ -35,7 +35,7 @@ class Failure(NamedTuple):
 
 
 class Equipment(WorkerPlugin):
-    """Dask hands it once to each worker, also to those that join later."""
+    """The model and options of a run. Dask hands them once to each worker, also to those that join later."""
 
     is_ready = False
 
@@ -89,7 +89,7 @@ def _collect_warnings() -> None:
 
 
 def parse_shard(equipment: str, shard: Shard) -> Report | Failure:
-    """A failure is an answer, so that Dask neither logs it nor has to pickle another library's exception."""
+    """Parse and write a shard on a worker. A failure is returned, so that Dask neither logs nor pickles it."""
     plugin = get_worker().plugins.get(equipment)
     if plugin is None or not plugin.is_ready:
         return Failure(f"the worker {get_worker().address} has not loaded the model", True)

@@ -21,14 +21,14 @@ _EMPTY_PARSE = re.compile(rb"^\( ?\( ?\) ?\)[ \t]*$", re.MULTILINE)
 
 
 def escaped(text: str) -> str:
-    """NLTK takes a backslash before a bracket for an escape, so a space keeps a last one from the next bracket."""
+    """Escape a word for brackets. A space follows a last backslash, which NLTK would take for an escape."""
     if text.isalnum():
         return text
     return _NEEDS_ESCAPE.sub(lambda found: _ESCAPES.get(found[0], "_"), text) + " " * text.endswith("\\")
 
 
 def tidied(text: bytes) -> bytes:
-    """A treebank without the habits of other programs, on the same lines.
+    """Rewrite the habits of other programs as plain brackets, keeping each tree on its lines.
 
     Those are comments, a name before each tree, `(())` for a failed parse, and brackets as words, bare or escaped.
     """
@@ -46,7 +46,7 @@ def tidied(text: bytes) -> bytes:
 
 
 def _without_escapes(trees: bytes) -> bytes:
-    """In `(SYM \\)` the backslash is the word. Only the balance of the brackets tells that from an escape."""
+    """Undo backslash escapes of brackets, where their balance shows that the backslash is not itself the word."""
     changed = trees.replace(b"\\(", b"-LRB-").replace(b"\\)", b"-RRB-")
     return changed if changed.count(b"(") == changed.count(b")") else trees
 
@@ -101,7 +101,7 @@ def _after_balance(text: bytes) -> int:
 
 
 def read_free_trees(chunk: Chunk) -> list[tuple[int, Node]]:
-    """Trees of a user's grammar, each with its line. A phrase may be empty, and a word is a node without a label."""
+    """Read trees of a user's grammar, each with its line. A phrase may be empty, and a word has no label."""
     trees: list[tuple[int, Node]] = []
     stack: list[Node] = []
     line, previous = chunk.first_line, ""
@@ -130,7 +130,7 @@ def read_free_trees(chunk: Chunk) -> list[tuple[int, Node]]:
 
 
 def tree_of_brackets(brackets: str, words: Sequence[str] = ()) -> Node:
-    """One tree that lexparse wrote. `words` take the place of its leaves, which may have lost their spaces."""
+    """Read one tree that lexparse wrote. `words` replace its leaves, which may have lost their spaces."""
     top = read_free_trees(Chunk(brackets.encode(), "<tree>", 1))[0][1]
     for leaf, word in zip((node for node in top.walk() if node.form is not None), words, strict=False):
         leaf.form = word

@@ -53,7 +53,7 @@ class PlusReader(NamedTuple):
 
 
 def declared_columns(chunk: Chunk) -> tuple[str, ...]:
-    """Of a file's first chunk; none if they are the usual ten."""
+    """Read `# global.columns` from a file's first chunk. The result is empty for the usual ten."""
     comments = re.match(rb"(?:\s*#.*\n)*", chunk.text)[0]  # type: ignore[index]
     declared = _DECLARATION.search(comments.decode(errors="replace"))
     if not declared or (columns := tuple(declared[1].split())) == USUAL:
@@ -64,7 +64,7 @@ def declared_columns(chunk: Chunk) -> tuple[str, ...]:
 
 
 def output_columns(columns: Sequence[str], conllu: bytes) -> tuple[str, ...]:
-    """A file's own. If it has no place for a tree, or for the heads' probabilities, it gains the columns."""
+    """Choose the columns to write: the input's own, plus those for a tree or its probabilities if it lacks them."""
     has_trees = "HEAD" in columns and "DEPREL" in columns
     wanted = (() if has_trees else ("ID", *_PREDICTED)) + ("MISC",) * (b"HeadProb=" in conllu)
     return (*columns, *(name for name in wanted if name not in columns))

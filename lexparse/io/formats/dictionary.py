@@ -7,7 +7,7 @@ from lexparse.util.files import FilePath
 
 
 def read_dictionary(path: FilePath) -> dict[str, list[str]]:
-    """Lower-cased forms and their tags. A form may have several lines."""
+    """Read a user's words, in lower case, each with its tags. A form may have several lines."""
     entries: dict[str, dict[str, None]] = defaultdict(dict)
     for _, (form, *tags) in read_table(path, range(2, 1 << 20), "a word form and its tags"):
         entries[form.lower()].update(dict.fromkeys(tags))

@@ -24,16 +24,16 @@ class Documents(NamedTuple):
     types: Mapping[str, Any] = {}  # Arrow's, of fields that came from Parquet
 
     def fields(self, document: int) -> dict[str, Any]:
-        """All but its text and its id."""
+        """Return a document's fields, without its text and its id."""
         apart = self.text_field, self.id_field
         return {name: value for name, value in self.records[document].items() if name not in apart}
 
     def spans(self) -> Iterator[tuple[int, int, int]]:
-        """Each document with its first sentence and the one after its last."""
+        """Yield each document's index with that of its first sentence, and of the one after its last."""
         return ((document, *span) for document, span in enumerate(pairwise(self.firsts)))
 
     def owners(self) -> list[int]:
-        """[sentence] -> its document."""
+        """List the index of each sentence's document."""
         return [document for document, first, end in self.spans() for _ in range(first, end)]
 
 
@@ -51,7 +51,7 @@ class Frame(NamedTuple):
     columns: tuple[str, ...] = ()  # of CoNLL-U Plus
 
     def normalized(self) -> "Frame":
-        """With a vertical file's tokens in NFC."""
+        """Return the same frame with a vertical file's tokens in NFC."""
         if self.structure is None or self.structure.tokens is None:
             return self
         tokens = [unicodedata.normalize("NFC", token) for token in self.structure.tokens]

@@ -33,7 +33,7 @@ class Notation(NamedTuple):
 
 
 def _category(token: re.Match[str]) -> str:
-    """The name with its features in a standard form."""
+    """Write a category's name with its features in a standard form."""
     if not (token["features"] or "").strip():
         return token["name"]
     features = {}
@@ -69,7 +69,7 @@ def _tokens(text: str) -> Iterator[re.Match[str]]:
 
 
 def read_rules(text: str) -> Iterator[tuple[Rule, float | None]]:
-    """The alternatives of one line. Raises a plain ValueError, to which the caller adds the place."""
+    """Read the alternatives of one line. Raises a plain ValueError, to which the caller adds the place."""
     tokens = list(_tokens(text))
     if len(tokens) < 2 or not tokens[0]["name"] or not tokens[1]["arrow"]:
         raise ValueError("expected a rule: a category, ->, and its children")
@@ -100,7 +100,7 @@ def _probability(text: str) -> float:
 
 
 def _logical_lines(path: FilePath) -> Iterator[tuple[int, str]]:
-    """A backslash at the end joins a line to the next."""
+    """Yield a grammar's lines with their numbers. A backslash at the end joins a line to the next."""
     pending: list[tuple[int, str]] = []
     for number, line in numbered_lines(path):
         pending.append((number, line.strip().removesuffix("\\")))

@@ -45,7 +45,7 @@ def markup_texts(sentences: Iterable[Marked], output_format: str, of_chunks: boo
 
 
 def _delimited(rows: str, output_format: str, ending: str = "") -> str:
-    """Rows whose cells stand bare between tabs, quoted as their format needs. Each gains the `ending`."""
+    """Quote rows whose cells stand bare between tabs as their format needs, and add `ending` to each."""
     if output_format == "tsv" and '"' not in rows and "\r" not in rows:
         return rows.replace("\n", ending + "\n") if ending else rows
     delimiter, cell = _DELIMITERS[output_format], csv_cell if output_format == "csv" else tsv_cell
@@ -53,7 +53,7 @@ def _delimited(rows: str, output_format: str, ending: str = "") -> str:
 
 
 def _table_texts(texts: Iterable[tuple[Marked, str]], output_format: str, header: str) -> Iterator[str]:
-    """The columns of the documents come last."""
+    """Yield a table's header and each sentence's rows, with the columns of the documents last."""
     delimiter, cell = _DELIMITERS[output_format], csv_cell if output_format == "csv" else tsv_cell
     columns, documents, endings = None, None, [""]
     for sentence, text in texts:
@@ -70,7 +70,7 @@ def _table_texts(texts: Iterable[tuple[Marked, str]], output_format: str, header
 
 
 def _json_texts(texts: Iterable[tuple[Marked, str]]) -> Iterator[str]:
-    """Each sentence has its document's fields, but for the text."""
+    """Yield each sentence's JSON object, with its document's fields but for the text."""
     for (_, _, documents, index), text in texts:
         if documents and documents.ids[index] is not None:
             text = "{" + record_members(documents, index, ("sentence", "words"), has_text=False) + text[1:]
@@ -87,7 +87,7 @@ def _titled_texts(texts: Iterable[tuple[Marked, str]]) -> Iterator[str]:
 
 
 def expected_counts(sentences: Iterable[Marked], of_chunks: bool) -> dict[str, float]:
-    """By word and label, without their positions. Only these totals are kept, however long the corpus is.
+    """Sum the expectations by word and label, not position. Only the totals are kept, however long the corpus.
 
     A key is a row's cells with tabs between them, which takes less time and memory than a tuple.
     """

@@ -53,7 +53,7 @@ def read_bracketing(chunk: Chunk) -> Bracketing:
 
 
 def read_penn(chunk: Chunk, choice: HeadChoice | None) -> Batch:
-    """The words and tags of the trees, and with `choice` their dependencies."""
+    """Read the words and tags of bracketed trees, and with `choice` convert them to dependencies."""
     trees = read_bracketing(chunk)
     is_word = trees.nodes["is_word"] > 0
     batch = batch_of_conll(render_words(trees.words, trees.offsets), chunk.source)

@@ -30,7 +30,7 @@ class _Word(NamedTuple):
 
 
 def _members(container: Element | None) -> list[Element]:
-    """A list of one may stand without its LM."""
+    """List the members of a PML list. A list of one may stand without its LM element."""
     if container is None or not (container.children or container.text):
         return []
     return container.all("LM") or [container]
@@ -42,7 +42,7 @@ def _value(element: Element, name: str) -> str:
 
 
 def _layer(top: Element, name: str, path: FilePath) -> Element | None:
-    """The file that `top` refers to, compressed or not."""
+    """Read the lower layer that `top` refers to, compressed or not."""
     references = (top.find("head") or top).find("references")
     for reference in references.all("reffile") if references else ():
         href = reference.attributes.get("href", "")
@@ -123,7 +123,7 @@ def _conllu(name: str, words: list[_Word]) -> str:
 
 
 def read_pml(chunks: Iterable[Chunk], path: FilePath) -> Batch:
-    """An `.m` file gives tagged words without trees."""
+    """Read an `.a` file with its lower layers, or an `.m` file, which gives tagged words without trees."""
     top = read_xml(chunks, source_name(path))
     if top.name not in ("adata", "mdata"):
         raise top.error(f"<{top.name}> has neither sentences nor surface trees; give the .a or the .m file")

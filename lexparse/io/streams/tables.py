@@ -13,7 +13,7 @@ _COMMENT = re.compile(rb"^(?!#\t)[ \t]*#.*", re.MULTILINE)
 
 
 def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
-    """All but blank lines and comments. A comment may be in any encoding; `#` and a tab start a row."""
+    """Yield all but blank lines and comments. A comment may be in any encoding; `#` and a tab start a row."""
     for chunk in read_chunks(path, after_last_line, tidy=lambda text: _COMMENT.sub(b"", text)):
         for number, line in enumerate(unicodedata.normalize("NFC", chunk.decoded()).split("\n"), chunk.first_line):
             if line.strip():
@@ -21,7 +21,7 @@ def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
 
 
 def _unquoted(field: str) -> str:
-    """As a spreadsheet quotes it."""
+    """Undo the quotes that a spreadsheet puts around a cell."""
     return field[1:-1].replace('""', '"') if len(field) > 2 and field[0] == field[-1] == '"' else field
 
 

@@ -37,7 +37,7 @@ def _field_start(name: str) -> str:
 
 
 def document_comments(identifier: str, record: Mapping[str, Any], apart: tuple[str | None, ...] = ()) -> bytes:
-    """Without the fields that are `apart`, or null."""
+    """Write a document's id and fields as comments, without the fields that are `apart` or null."""
     comments = f"# newdoc id = {_quoted(identifier)}\n"
     for name, value in record.items():
         if name not in apart and value is not None:
@@ -50,7 +50,7 @@ def _begins_line(found: re.Match[bytes]) -> bool:
 
 
 def last_document(text: bytes) -> bytes:
-    """The comments that begin the last document of some CoNLL-U; none if none begins there."""
+    """Find the comments that begin the last document of some CoNLL-U; empty if none begins there."""
     end = len(text)
     while (end := text.rfind(b"newdoc", 0, end)) >= 0:
         end = text.rfind(b"\n", 0, end) + 1
@@ -67,7 +67,7 @@ def _document(found: re.Match[bytes] | None) -> tuple[str | None, dict[str, str]
 
 
 def documents_of(batch: Batch, frame: Frame) -> Documents | None:
-    """Those of the frame, or else of the batch's comments. None if all its sentences are outside any."""
+    """Find a batch's documents, in its frame or else in its comments. None if no sentence is in one."""
     if frame.documents is not None:
         return frame.documents
     starts = list(filter(_begins_line, _NEWDOC.finditer(batch.text))) if b"newdoc" in batch.text else []

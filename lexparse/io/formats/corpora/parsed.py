@@ -85,7 +85,7 @@ def table_sentences(rows: Iterable[Row | Broken], source: str, is_guarded: bool)
 
 
 def _multiword_lines(words: list[dict[str, Any]]) -> dict[int, str]:
-    """By their first word. The words of one have its form as their `token`, and its offsets."""
+    """Make the CoNLL-U lines of multiword tokens, by their first word, from each word's `token` and offsets."""
     lines, place = {}, 0
     for (form, start, end), group in groupby(
         [plain_text(word.get(name)) for name in ("token", "start", "end")] for word in words

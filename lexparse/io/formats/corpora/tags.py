@@ -63,7 +63,7 @@ class Style(NamedTuple):
 
 
 def _tree_start(rows: list[list[str]]) -> int | None:
-    """Where lexparse's columns begin. A head's probability may follow them."""
+    """Find the column at which lexparse's own begin, if the rows have them. A head's probability may follow."""
     for start in (len(rows[0]) - TREE_COLUMNS, len(rows[0]) - TREE_COLUMNS - 1):
         numbers = [row[start + 4 : start + 6] for row in rows]
         if start > 0 and all(len(pair) == 2 and re.fullmatch(r"[0-9]{1,9} [0-9]+", " ".join(pair)) for pair in numbers):
@@ -74,7 +74,7 @@ def _tree_start(rows: list[list[str]]) -> int | None:
 
 
 def find_style(head: str, is_text: bool) -> Style:
-    """`head` is whole lines, unless the first is overlong."""
+    """Tell how a vertical file is laid out from its `head`, which is whole lines unless the first is overlong."""
     tags = list(TAG.finditer(head))
     names = set(map(name_of, tags))
     stripped = [(line, TAG.sub("", line + "\n")[:-1]) for line in head.split("\n")]
@@ -102,7 +102,7 @@ def _is_within_text(tag: re.Match[str]) -> bool:
 
 
 class Place(NamedTuple):
-    """Where a chunk begins."""
+    """The state of a vertical file's documents at the point where a chunk begins."""
 
     tag: str | None = None  # of the open document
     number: int = 0  # of the last document that began
@@ -119,7 +119,7 @@ class Place(NamedTuple):
 def marked_documents(
     style: Style, place: Place, changes: list[tuple[int, re.Match[str]]], count: int, file_number: int
 ) -> tuple[Documents, dict[int, bytes]]:
-    """Of a chunk of `count` sentences, where `changes` has each tag of a document with the sentence that it precedes.
+    """Find the documents of a chunk of `count` sentences. `changes` has their tags, each with the sentence after it.
 
     Also returns the comments that sentences get, by their index.
     """

@@ -147,7 +147,7 @@ class TokenLines(NamedTuple):
 
 
 def _tags_of(line: str) -> list[re.Match[str]]:
-    """None, unless the line has nothing else."""
+    """Find the tags of a line that has nothing else; None for any other line."""
     if "<" not in line or TAG.sub("", line + "\n").strip():
         return []
     return list(TAG.finditer(line + "\n"))
@@ -161,7 +161,7 @@ def _fault(line: str, style: Style) -> str | None:
 
 
 def _sifted(chunk: Chunk, style: Style) -> tuple[Chunk, str, list[Reject]]:
-    """The chunk and its text with spaces in place of the lines that cannot be read, and those."""
+    """Blank out the lines that cannot be read. Return the chunk, its text, and those lines as rejects."""
     text, is_damaged = lenient_text(chunk)
     if not is_damaged and not (style.has_tokens and re.search(r"[^>\s][ \t]*</", text)):
         return chunk, text, []
@@ -176,7 +176,7 @@ def _sifted(chunk: Chunk, style: Style) -> tuple[Chunk, str, list[Reject]]:
 
 
 def _last_cut(text: bytes, style: Style, size: int) -> int:
-    """After a document if one ends within `size` bytes, or else after a sentence or a paragraph."""
+    """Find where to cut: after a document if one ends within `size` bytes, else after a sentence or paragraph."""
     line_end = rb"[ \t\r]*\n" if style.has_tokens else b""
     last_document = re.compile(
         rb".*</%b>%b" % (re.escape(style.document.encode()), line_end), re.DOTALL | re.IGNORECASE
@@ -204,7 +204,7 @@ def _last_cut(text: bytes, style: Style, size: int) -> int:
 
 
 def vertical_parts(blocks: Blocks, head: bytes, is_text: bool, size: int) -> Iterator[Part]:
-    """`head` is the file's beginning, and `size` the bytes of running text that make a batch."""
+    """Cut a vertical file that begins with `head` into parts, each worth `size` bytes of running text."""
     start = head.decode(errors="replace")
     style = find_style(start[: start.rfind("\n") + 1] if start.count("\n") > 20 else start, is_text)
     style = style._replace(id_field=blocks.path.id_field)
