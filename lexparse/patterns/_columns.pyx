@@ -29,22 +29,27 @@ def decoded(bytes text, const int32_t[:, ::1] spans):
     ]
 
 
-def are_among(bytes text, const int32_t[:, ::1] cells, int column, vector[string] literals, bint takes_subtypes):
-    """For each word, and for the anchor after them: is its cell one of the literals, or a subtype such as `obl:agent`?"""
-    result = np.zeros(cells.shape[0] + 1, bool)
+def are_among(
+    bytes text, const int32_t[:] starts, const int32_t[:] ends, int gap, vector[string] literals, bint takes_subtypes
+):
+    """For each value, and the anchor's after them: is it one of the literals, or a subtype such as `obl:agent`?
+
+    Value i lies from `starts[i]` to `gap` bytes before `ends[i]`.
+    """
+    result = np.zeros(starts.shape[0] + 1, bool)
     cdef uint8_t[::1] is_among = result.view(np.uint8)
     cdef const char* start = text
-    cdef const char* cell
+    cdef const char* value
     cdef const char* literal
-    cdef int word, size, own_size
-    cdef size_t i
+    cdef int i, size, own_size
+    cdef size_t number
     with nogil:
-        for i in range(literals.size()):
-            literal, size = literals[i].c_str(), literals[i].size()
-            for word in range(cells.shape[0]):
-                cell, own_size = start + cells[word, column], cells[word, column + 1] - cells[word, column] - 1
-                if (cell[0] == literal[0]) & ((own_size == size) | (takes_subtypes & (own_size > size))):
-                    is_among[word] |= not memcmp(cell, literal, size) and cell[size] in b"\t:@"
+        for number in range(literals.size()):
+            literal, size = literals[number].c_str(), literals[number].size()
+            for i in range(starts.shape[0]):
+                value, own_size = start + starts[i], ends[i] - starts[i] - gap
+                if (value[0] == literal[0]) & ((own_size == size) | (takes_subtypes & (own_size > size))):
+                    is_among[i] |= not memcmp(value, literal, size) and (own_size == size or value[size] in b":@")
     return result
 
 

@@ -24,52 +24,7 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-
-cpdef enum Op:
-    # These find node `a` from node `b`. Unless the step `binds`, they only check the word that `a` has.
-    EACH_WORD, HEAD, DEPENDENT, ANCESTOR, DESCENDANT
-    OFFSET  # `a` is `x` words after `b`
-    NO_WORD  # `a` is left out of the match
-    # Tests.
-    TEST  # table `x` is true of `a` in layer `y`
-    SENTENCE_TEST  # table `x` is true of the sentence
-    EQUAL, UNEQUAL  # table `x` of `a` in layer `c`, and table `y` of `b` in layer `d`; -1 is no value
-    DISTANCE  # `b` - `a` is from `x` to `y`; with `c` its size is, and with `d` it is not
-    STRETCHES  # that from `a` to `b` has the placing `x` to that from `c` to `d`
-    # Control.
-    FORK  # run the next step, and then step `x`
-    JUMP  # to step `x`
-    WITH, WITHOUT  # its block starts at the next step, and step `x` follows it
-    ACCEPT  # the end of the block of step `x`
-    MATCH
-
-
-cpdef enum Fault:
-    NONE, TOO_MANY_STEPS, TOO_MANY_MATCHES
-
-
-cpdef enum:
-    MOST_NODES = 64
-    HEADS = 0
-    LABELS = 1
-    TAGS = 2
-
-
-cdef enum:  # as `request.Placing`
-    DISJOINT, COVERED, CROSSING, STRICTLY_INSIDE
-
-
-cdef struct Step:
-    int32_t op, binds, a, b, c, d, x, y
-    uint64_t others  # the nodes that `a` must differ from, as bits
-
-
 STEP = np.dtype([*((name, np.int32) for name in ("op", "binds", *"abcdxy")), ("others", np.uint64)])
-
-
-cdef struct Layer:
-    const int32_t* starts
-    const uint64_t* masks
 
 
 cdef struct Entry:
@@ -84,21 +39,6 @@ cdef bint precedes(const Entry& one, const Entry& other) noexcept nogil:
         if one.positions[i] != other.positions[i]:
             return one.positions[i] < other.positions[i]
     return False
-
-
-cdef inline int first_row(Layer layer, int word) noexcept nogil:
-    return layer.starts[word] if layer.masks else word
-
-
-cdef inline bint has_placing(int placing, int a, int b, int c, int d) noexcept nogil:
-    cdef int left = min(a, b), right = max(a, b), other_left = min(c, d), other_right = max(c, d)
-    if placing == DISJOINT:
-        return right <= other_left or other_right <= left
-    if placing == COVERED:
-        return other_left <= left and right <= other_right
-    if placing == STRICTLY_INSIDE:
-        return other_left < left and right < other_right
-    return left < other_left < right < other_right or other_left < left < other_right < right
 
 
 @cython.final
@@ -190,6 +130,10 @@ cdef class Search:
     cdef vector[int32_t] first_dependents, dependent_rows, dependents
     cdef vector[int32_t] waiting  # the positions that walks along paths have yet to visit
     cdef vector[uint64_t] waiting_masks
+    # Over samples: [word, ancestor] -> where the mask of that path starts, or -1. They too are listed when needed.
+    cdef bint has_paths
+    cdef vector[int32_t] paths
+    cdef vector[uint64_t] path_masks, reached
     cdef int new_count  # the matches of the sentence under way, as they were found
     cdef vector[int32_t] new_positions
     cdef vector[uint64_t] new_masks
@@ -201,13 +145,14 @@ cdef class Search:
         self.program, self.steps, self.width = program, &program.steps[0], program.width
         self.most_steps, self.most_matches = most_steps, most_matches
         self.scratch.resize(2 * program.steps.shape[0] * self.width)
+        self.reached.resize(self.width)
         self.all_samples.assign(self.width, ~0ULL)
 
     cdef bint search(self, int sentence) noexcept nogil:
         """Add the sentence's matches in order, each once. Returns whether it kept to the limits."""
         self.sentence, self.first = sentence, self.program.offsets[sentence]
         self.length = self.program.offsets[sentence + 1] - self.first
-        self.steps_left, self.has_dependents, self.new_count = self.most_steps, False, 0
+        self.steps_left, self.has_dependents, self.has_paths, self.new_count = self.most_steps, False, False, 0
         self.new_positions.clear()
         self.new_masks.clear()
         self.run(0, self.all_samples.data())
@@ -392,50 +337,97 @@ cdef class Search:
             for i in range(self.first_dependents[known], self.first_dependents[known + 1]):
                 if self.visit(at, self.dependents[i], self.within(mask, layer, self.dependent_rows[i], self.mask_of(at))):
                     return True
+        elif step.op != HEAD and layer.masks and self.length <= LONGEST_WITH_PATHS:
+            return self.follow_paths(at, known, mask)
         elif step.op != HEAD:
             return self.walk(at, known, mask)
         return False
 
     cdef bint try_each_word(self, int at, const uint64_t* mask) noexcept nogil:
-        """Most words fail a test of the node that follows at once, so they are passed over here."""
+        """Most words would fail one of the node's tests that follow at once, so they are passed over here."""
         cdef const Step* test = &self.steps[at + 1]
-        cdef bint is_tested = test.op == TEST and test.a == self.steps[at].a
-        cdef const int32_t* table = self.program.tables[test.x] if is_tested else NULL
-        cdef Layer layer = self.program.layers[test.y if is_tested else 0]
-        cdef int position, word, row, passes
-        self.steps_left -= self.length
-        for position in range(self.length + 1):
-            word, passes = self.word_at(position), not is_tested
-            for row in range(first_row(layer, word), first_row(layer, word + 1) if is_tested else 0):
+        cdef const int32_t* table = NULL
+        cdef Layer layer = self.program.layers[0]
+        cdef int node = self.steps[at].a, low = 0, high = self.length, position, word, row, passes
+        while test.op == TEST or test.op == DISTANCE:
+            if test.op == TEST and test.a == node and not table:
+                table, layer = self.program.tables[test.x], self.program.layers[test.y]
+            elif test.op == DISTANCE and not (test.c or test.d) and test.b == node != test.a:
+                low, high = max(low, self.nodes[test.a] + test.x), min(high, self.nodes[test.a] + test.y)
+            elif test.op == DISTANCE and not (test.c or test.d) and test.a == node != test.b:
+                low, high = max(low, self.nodes[test.b] - test.y), min(high, self.nodes[test.b] - test.x)
+            test += 1
+        for position in range(low, high + 1):
+            word, passes = self.word_at(position), not table
+            for row in range(first_row(layer, word), first_row(layer, word + 1) if table else 0):
                 passes |= table[row]
+            self.steps_left -= 1
             if passes and self.visit(at, position, mask):
                 return True
         return False
 
+    cdef bint follow_paths(self, int at, int known, const uint64_t* mask) noexcept nogil:
+        """Visit the ancestors or the descendants of a position, each once for all the samples in which it is one."""
+        cdef const Step* step = &self.steps[at]
+        cdef int size = self.length + 1, position, path
+        if not self.has_paths and not self.list_paths():
+            return True
+        for position in range(0 if step.binds else self.nodes[step.a], size if step.binds else self.nodes[step.a] + 1):
+            path = self.paths[known * size + position if step.op == ANCESTOR else position * size + known]
+            if path >= 0 and self.visit(at, position, self.both(mask, &self.path_masks[path], self.mask_of(at))):
+                return True
+        return False
+
+    cdef bint list_paths(self) noexcept nogil:
+        """Returns whether that kept to the limit."""
+        cdef int size = self.length + 1, word, position
+        cdef int32_t* path
+        cdef size_t bottom = self.waiting.size()
+        self.has_paths = True
+        self.paths.assign(size * size, -1)
+        self.path_masks.clear()
+        for word in range(1, size):
+            self.add_neighbours(ANCESTOR, word, self.all_samples.data())
+            while self.waiting.size() > bottom and self.fault == NONE:
+                position = self.take_waiting(self.reached.data())
+                path = &self.paths[word * size + position]
+                if path[0] < 0:
+                    path[0] = self.path_masks.size()
+                    self.path_masks.resize(self.path_masks.size() + self.width)
+                self.add(&self.path_masks[path[0]], self.reached.data())
+                self.add_neighbours(ANCESTOR, position, self.reached.data())
+        return self.fault == NONE
+
     cdef bint walk(self, int at, int position, const uint64_t* mask) noexcept nogil:
-        """Visit the ancestors or the descendants of a position. Trees can be too deep for recursion."""
+        """Visit the ancestors or the descendants of a position, arc by arc. Trees can be too deep for recursion."""
         cdef size_t bottom = self.waiting.size()
         cdef bint stops = False
         while not stops:
-            self.add_neighbours(at, position, mask)
+            self.add_neighbours(self.steps[at].op, position, mask)
             if self.waiting.size() == bottom:
                 break
-            position = self.waiting.back()
-            self.waiting.pop_back()
+            position = self.take_waiting(self.mask_of(at))
             if self.program.layers[<int>HEADS].masks:
                 mask = self.mask_of(at)
-                memcpy(self.mask_of(at), &self.waiting_masks[self.waiting.size() * self.width], self.width * sizeof(uint64_t))
-            self.steps_left -= 1
-            if self.steps_left < 0:
-                self.fault = TOO_MANY_STEPS
             stops = self.fault != NONE or self.visit(at, position, mask)
         self.waiting.resize(bottom)
         return stops
 
-    cdef inline void add_neighbours(self, int at, int position, const uint64_t* mask) noexcept nogil:
+    cdef inline int take_waiting(self, uint64_t* mask) noexcept nogil:
+        """Returns the last position that waits, and writes its mask if heads are sampled."""
+        cdef int position = self.waiting.back()
+        self.waiting.pop_back()
+        if self.program.layers[<int>HEADS].masks:
+            memcpy(mask, &self.waiting_masks[self.waiting.size() * self.width], self.width * sizeof(uint64_t))
+        self.steps_left -= 1
+        if self.steps_left < 0:
+            self.fault = TOO_MANY_STEPS
+        return position
+
+    cdef inline void add_neighbours(self, int op, int position, const uint64_t* mask) noexcept nogil:
         cdef Layer layer = self.program.layers[<int>HEADS]
         cdef int row, i
-        if self.steps[at].op == DESCENDANT:
+        if op == DESCENDANT:
             self.list_dependents()
             for i in range(self.first_dependents[position], self.first_dependents[position + 1]):
                 self.add_waiting(self.dependents[i], self.dependent_rows[i], mask)

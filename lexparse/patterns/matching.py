@@ -1,7 +1,7 @@
 """Searching a batch: working out a plan's tables, and running the matcher over them."""
 
-from collections.abc import Iterator
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -59,11 +59,9 @@ def _passes(test: Test, trees: Trees, regex_seconds: float) -> np.ndarray:
     return passes.take(ids)
 
 
-def _tables(clause: Tests | Comparison, trees: Trees, regex_seconds: float) -> Iterator[np.ndarray]:
+def _tables(clause: Tests | Comparison, trees: Trees, passes: Callable[[Test], np.ndarray]) -> Iterator[np.ndarray]:
     if isinstance(clause, Tests):
-        options = (
-            reduce(np.logical_and, (_passes(test, trees, regex_seconds) for test in tests)) for tests in clause.options
-        )
+        options = (reduce(np.logical_and, map(passes, tests)) for tests in clause.options)
         yield reduce(np.logical_or, options).astype(np.int32)
         return
     numbers: dict[str | None, int] = {None: -1}  # shared by both sides, so that equal strings are equal numbers
@@ -76,7 +74,8 @@ class Matcher:
 
     def __init__(self, plan: Plan, trees: Trees) -> None:
         self.plan, self.trees = plan, trees
-        tables = [table for clause in plan.tables for table in _tables(clause, trees, plan.limits.regex_seconds)]
+        passes = cache(lambda test: _passes(test, trees, plan.limits.regex_seconds))
+        tables = [table for clause in plan.tables for table in _tables(clause, trees, passes)]
         offsets = trees.batch.offsets
         self._program = Program(plan.steps, plan.returned, offsets, trees.heads, trees.layers, tables, trees.mask_width)
 

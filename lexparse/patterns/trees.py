@@ -5,9 +5,9 @@ a word takes in any of them. Either way one more row stands last, for the anchor
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +17,15 @@ from lexparse.io.formats.frames import Frame
 from lexparse.io.formats.writers._rows import find_values
 from lexparse.patterns._columns import are_among, decoded, read_heads
 from lexparse.patterns._matcher import HEADS, LABELS, TAGS
-from lexparse.patterns.request import Feature, Owner
+from lexparse.patterns.request import LABEL, Feature, Owner
 from lexparse.trees._spelling import intern
 from lexparse.trees.batch import EMPTY, Batch, Column, Filling
 from lexparse.trees.treebank import checked_heads
 
 WORD_COLUMNS = {"form": Column.FORM, "lemma": Column.LEMMA, "upos": Column.UPOS, "xpos": Column.XPOS}
-_EDGE_COLUMNS = {"label": Column.DEPREL, "1": Column.DEPREL}
-_FEW_LITERALS = 4  # beyond that, it is quicker to number the distinct values
+_COLUMNS = {Owner.WORD: WORD_COLUMNS, Owner.EDGE: {"label": Column.DEPREL, "1": Column.DEPREL}}
+_PLAIN_VALUE = re.compile("[^_:@]+")  # so neither a missing value, the anchor's form, nor a label with its subtype
+_FEW_LITERALS = 8  # beyond that, it is quicker to number the distinct values
 _ANCHOR_FORM = "__0__"  # as in Grew
 _ONLY_MISC = "__MISC__"
 
@@ -70,18 +71,21 @@ def parts_of(label: str) -> dict[str, str]:
 
 
 class Trees:
-    """The trees of a batch. `fillings` replace its columns, with an entry for each row of their layer."""
+    """The trees of a batch.
+
+    `fillings` replace its columns, with an entry for each row of their layer. A costly one comes as a function.
+    """
 
     def __init__(
         self,
         batch: Batch,
         heads: np.ndarray,
-        fillings: Mapping[Column, Filling] | None = None,
+        fillings: Mapping[Column, Filling | Callable[[], Filling]] | None = None,
         layers: Layers = (None, None, None),
         frame: Frame | None = None,
     ) -> None:
         self.batch, self.heads, self.layers = batch, heads, layers
-        self._fillings, self._frame = fillings or {}, frame or Frame()
+        self._fillings, self._frame = dict(fillings or {}), frame or Frame()
         self._columns: dict[Column, Values] = {}
         self._features: dict[Feature, Values] = {}
 
@@ -105,33 +109,46 @@ class Trees:
         return self._features[feature]
 
     def look_for(self, feature: Feature, literals: frozenset[str]) -> np.ndarray | None:
-        """A shortcut for a few plain values of a column that is read from the text: which rows have one of them?"""
-        column = (WORD_COLUMNS if feature.owner == Owner.WORD else _EDGE_COLUMNS).get(feature.name)
-        is_plain = column is not None and column not in self._fillings and column not in self._columns
-        if not is_plain or feature.owner == Owner.SENTENCE or any(self.layers) or len(literals) > _FEW_LITERALS:
+        """Which rows have one of the values? This shortcut makes no strings; it gives None where it does not serve."""
+        column = _COLUMNS.get(feature.owner, {}).get(feature.name)
+        are_plain = all(_PLAIN_VALUE.fullmatch(literal) or feature == LABEL for literal in literals)
+        if column is None or len(literals) > _FEW_LITERALS or not are_plain:
             return None
-        if not all(literal.isalnum() or (feature.name == "label" and literal.isascii()) for literal in literals):
-            return None
-        encoded = [literal.encode() for literal in literals]
-        return are_among(self.batch.text, self.batch.cells, cast(Column, column), encoded, feature.name == "1")
+        wanted = [literal.encode(errors="replace") for literal in literals], feature.name == "1"
+        if filling := self._filling(column):
+            (text, bounds), ids = filling
+            return np.append(are_among(text, bounds[:-1], bounds[1:], 0, *wanted).take(ids), False)
+        cells = self.batch.cells
+        return self._by_row(are_among(self.batch.text, cells[:, column], cells[:, column + 1], 1, *wanted), column)
+
+    def _filling(self, column: Column) -> Filling | None:
+        if callable(filling := self._fillings.get(column)):
+            filling = self._fillings[column] = filling()
+        return filling
+
+    def _by_row(self, by_word: np.ndarray, column: Column) -> np.ndarray:
+        """Repeat each word's entry for all its rows in the column's layer."""
+        layer = self.layers[LABELS if column == Column.DEPREL else TAGS]
+        return by_word if layer is None else np.repeat(by_word, np.diff(layer.starts))
 
     def column(self, column: Column) -> Values:
         """A whole column of CoNLL-U, for each row of its layer."""
         if column not in self._columns:
-            if filling := self._fillings.get(column):
+            if filling := self._filling(column):
                 (text, bounds), ids = filling
                 strings = decoded(text, np.stack([bounds[:-1], bounds[1:]], axis=1))
                 values = Values(np.append(ids, np.int32(len(strings))), [*strings, None])
             else:
-                values = self._distinct(self.batch.spans(column), LABELS if column == Column.DEPREL else TAGS)
+                values = self._distinct(self.batch.spans(column), column)
             self._columns[column] = values
         return self._columns[column]
 
-    def _distinct(self, spans: np.ndarray, layer_kind: int) -> Values:
-        """The values of a span of the batch's text for each word, which are the same in all its rows."""
+    def _distinct(self, spans: np.ndarray, column: Column) -> Values:
+        """The values of a span of the batch's text for each word."""
         ids, firsts = intern(self.batch.text, spans)
-        ids, layer = np.append(ids, np.int32(len(firsts))), self.layers[layer_kind]
-        return Values(ids if layer is None else ids[layer.words], [*decoded(self.batch.text, firsts), None])
+        return Values(
+            self._by_row(np.append(ids, np.int32(len(firsts))), column), [*decoded(self.batch.text, firsts), None]
+        )
 
     def _of_edges(self, name: str) -> Values:
         ids, labels = self.column(Column.DEPREL)
@@ -158,7 +175,7 @@ class Trees:
         spans = find_values(self.batch.text, self.batch.spans(Column.MISC), f"{written}=".encode(), ord("|"))
         if (spans < 0).all():
             return values
-        in_misc = self._distinct(np.maximum(spans, 0), TAGS)
+        in_misc = self._distinct(np.maximum(spans, 0), Column.MISC)
         return _first_defined(values, Values(in_misc.ids, [string or None for string in in_misc.strings]))
 
     def _of_sentences(self, name: str) -> Values:

@@ -1,5 +1,6 @@
 """Samples of a batch's forests, laid out for the matcher. A match's probability is the share of them that have it."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -74,13 +75,14 @@ class Sampler:
         label_strings, best_labels = best.columns[Column.DEPREL]
         self._relabel_joints(labels, sampled)
         label_layer, label_ids = _layer(labels["word"], labels["value"], labels["mask"], best_labels)
-        fillings, tag_layer, best_tags = {Column.DEPREL: Filling(label_strings, label_ids)}, None, chosen_tags(best)
+        fillings: dict[Column, Filling | Callable[[], Filling]] = {Column.DEPREL: Filling(label_strings, label_ids)}
+        tag_layer, best_tags = None, chosen_tags(best)
         if len(tags) and best_tags is not None and self.options.tags == "predict" and not self.options.dictionary:
             tag_layer, tag_ids = _layer(tags["word"], tags["value"], tags["mask"], best_tags)
             fillings |= self._system.inventory.fillings(tag_ids)
             if lemmatizer := getattr(self._system, "lemmatizer", None):
                 forms = batch.forms._replace(ids=batch.forms.ids[tag_layer.words[:-1]])
-                fillings[Column.LEMMA] = lemmatizer.lemmas(forms, tag_ids)
+                fillings[Column.LEMMA] = partial(lemmatizer.lemmas, forms, tag_ids)
         return Trees(parsed.filled, heads, fillings, (head_layer, label_layer, tag_layer), frame)
 
     def _labels_of(self, parsed: ParsedBatch, words: np.ndarray, heads: np.ndarray) -> np.ndarray:
