@@ -38,7 +38,8 @@ _LEAST_CORRECTION_RATIO = 3  # how much commoner than a misspelling its right sp
 
 def read_listed() -> dict[tuple[str, str], str]:
     """Read `lemmas.txt`: the lemma of each listed pair of a tag and a form in lower case."""
-    listed, tags = {}, []
+    listed: dict[tuple[str, str], str] = {}
+    tags: list[str] = []
     for line in Path(__file__).with_name("lemmas.txt").read_text("utf-8").splitlines():
         if line.startswith("["):
             tags = line.strip("[]").split()
@@ -196,11 +197,9 @@ def listed_uses(counts: Mapping[Use, int]) -> Counter[Use]:
     """Return one use of each listed form that the text lacks, with the tag that the text has most for such words."""
     tags = Counter(use.tag for use in counts if use.form.lower() != use.lemma.lower())
     named = {name: tag for tag, _ in reversed(tags.most_common()) for name in (tag.upos, tag.xpos)}
-    seen = {use.form.lower() for use in counts}
-    unseen = [
-        (form, name, lemma) for (name, form), lemma in read_listed().items() if form not in seen and name in named
-    ]
-    return Counter(Use(form, named[name], lemma) for form, name, lemma in unseen if name != "NNPS")
+    seen = {(use.form.lower(), use.tag.upos) for use in counts}
+    uses = (Use(form, named[name], lemma) for (name, form), lemma in read_listed().items() if name in named)
+    return Counter(use for use in uses if (use.form, use.tag.upos) not in seen and use.tag.xpos != "NNPS")
 
 
 def lemmatizer_section(silver: Paths, inventory: Inventory) -> Section:

@@ -91,6 +91,7 @@ def large(roots):
     silver = [f"{verb} {verb} VB" for verb in verbs]
     silver += [f"{verb.removesuffix('e')}ing {verb} VBG" for verb in verbs[:1000]]
     silver += [f"{root.title()} {root.title()} NNP" for root in roots[:200]] + ["NATO NATO NNP", "mcKay mcKay NNP"]
+    silver += ["Bush Bush NNP", "parking parking NN", "park park VB"] * 9
     return learned(GOLD, ", ".join(silver)), verbs[1000:]
 
 
@@ -98,6 +99,10 @@ def test_a_form_that_no_text_had_gets_a_lemma_that_some_text_had(large):
     model, verbs = large
     found = lemmas(*model, ", ".join(f"{verb.removesuffix('e')}ing VBG" for verb in verbs))
     assert np.mean(np.array(found) == verbs) > 0.97
+
+
+def test_a_tag_that_a_frequent_word_never_had_overrules_it_only_in_lower_case(large):
+    assert lemmas(*large[0], "Bush NN, parking VBG, parking NN") == ["Bush", "park", "parking"]
 
 
 def test_capitals_do_not_change_a_lemma(large, roots):

@@ -42,4 +42,6 @@ def count_treebank_lemmas(corpus: Corpus) -> Counter[Use]:
     """Count the uses of a treebank's words that have a lemma, in the order in which they first occur."""
     words = corpus.words
     rows = zip(words.forms, words.tags, words.lemmas, (*words.labels[1:], ""), strict=True)
-    return Counter(Use(*use) for *use, next_label in rows if use[2] != EMPTY and next_label != _LATER_PIECE)
+    return Counter(
+        Use(form, tag, lemma) for form, tag, lemma, after in rows if lemma != EMPTY and after != _LATER_PIECE
+    )

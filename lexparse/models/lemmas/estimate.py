@@ -144,9 +144,11 @@ def _large_dictionary(
     names = tags_of_names((entry.tag, entry.lemma) for entry in entries)
     entries = [entry._replace(rule=for_any_casing(entry.rule, entry.form, entry.tag in names)) for entry in entries]
     is_needed = _needed_in_dictionary(entries, ranker)
-    # A frequent word has shown its parts of speech, so any other is the tagger's fault and should not change its lemma.
+    # Taggers mistake names for other words. So a form with capitals that is frequent keeps its lemma under a tag that
+    # it never had. In lower case such a tag is more often right, as for `forwarding` if it was seen only as a noun.
     groups = np.unique(keys[:, WORD_CONTEXTS - 1], return_inverse=True)[1]
     is_settled = np.bincount(groups, [entry.uses for entry in entries])[groups] >= _LEAST_USES_TO_OVERRULE_TAGS
+    is_settled &= [not entry.form.islower() for entry in entries]
     with_tags, without_tags = (
         dictionary_tables(list(compress(entries, is_kept)), keys[is_kept], ids) for is_kept in (is_needed, is_settled)
     )
