@@ -61,3 +61,4 @@ class TrainingOptions(NamedTuple):
     silver: Sequence[FilePath] = ()
     held_out: Batch | None = None  # trees that are scored while a guide trains
     guesses: "Guesses | None" = None  # in the corpus, where it was made of partial trees
+    recipe: Mapping[str, Any] = {}  # fields of a guide's `Recipe`, in place of those that suit the data

@@ -15,10 +15,9 @@ from lexparse.models.guide.network import Weights
 
 _MEAN_RATE, _SQUARE_RATE = 0.1, 0.05  # of the two moments
 _LARGEST_NORM = 2.0  # of a batch's mean gradient
-EMBEDDING_RATE = 0.2  # against that of the other weights
-MUON_SIZE = 0.2  # the root mean square of a Muon step at rate 1, which is about that of an Adam step
-_NEWTON_SCHULZ, NEWTON_SCHULZ_STEPS = (3.4445, -4.7750, 2.0315), 5
-MUON = True
+_EMBEDDING_RATE = 0.35  # against that of the other weights
+_MUON_SIZE = 0.15  # the root mean square of a Muon step at rate 1, which is about that of an Adam step
+_NEWTON_SCHULZ, _NEWTON_SCHULZ_STEPS = (3.4445, -4.7750, 2.0315), 5
 
 
 def orthogonalized(matrix: np.ndarray) -> np.ndarray:
@@ -27,7 +26,7 @@ def orthogonalized(matrix: np.ndarray) -> np.ndarray:
         return orthogonalized(matrix.T).T
     linear, cubic, quintic = _NEWTON_SCHULZ
     result = matrix / (np.linalg.norm(matrix) + np.float32(1e-20))
-    for _ in range(NEWTON_SCHULZ_STEPS):
+    for _ in range(_NEWTON_SCHULZ_STEPS):
         gram = result @ result.T
         factor = quintic * (gram @ gram) + cubic * gram
         factor.flat[:: len(factor) + 1] += linear
@@ -59,14 +58,13 @@ class Optimizer:
     ) -> list[Callable[[], None]]:
         """Return a step as jobs that change different arrays, so that their order and `threads` change nothing."""
         scale = min(1 / len(features), _LARGEST_NORM / (math.sqrt(gradients.flat @ gradients.flat) + 1e-9))
-        sparse = (self._embeddings, features, word_gradient, self._row_squares, rate * EMBEDDING_RATE)
+        sparse = (self._embeddings, features, word_gradient, self._row_squares, rate * _EMBEDDING_RATE)
         jobs = [partial(loops.embedding_step, *sparse, share, threads) for share in range(threads)]
-        if MUON:
-            for arrays in zip(self._weights.matrices, gradients.matrices, self._means.matrices, strict=True):
-                jobs.append(partial(self._muon_step, *arrays, scale, rate))
+        for arrays in zip(self._weights.matrices, gradients.matrices, self._means.matrices, strict=True):
+            jobs.append(partial(self._muon_step, *arrays, scale, rate))
         unbiased = math.sqrt(1 - (1 - _SQUARE_RATE) ** step) / (1 - (1 - _MEAN_RATE) ** step)
         rates = np.array([scale, _MEAN_RATE, _SQUARE_RATE, rate * unbiased, rate * self._decay], np.float32)
-        others = (one.others if MUON else one.flat for one in (self._weights, gradients, self._means, self._squares))
+        others = (one.others for one in (self._weights, gradients, self._means, self._squares))
         return [*jobs, partial(loops.adam_step, *others, rates)]
 
     def _muon_step(
@@ -76,4 +74,4 @@ class Optimizer:
         mean += _MEAN_RATE * (gradient - mean)
         ahead = mean + _MEAN_RATE * (gradient - mean)  # Nesterov's momentum
         weights *= 1 - rate * self._decay
-        weights -= rate * MUON_SIZE * math.sqrt(max(weights.shape)) * orthogonalized(ahead)
+        weights -= rate * _MUON_SIZE * math.sqrt(max(weights.shape)) * orthogonalized(ahead)

@@ -5,6 +5,10 @@ from typing import NamedTuple
 from lexparse.models.guide.examples import Examples
 from lexparse.models.guide.shapes import USUAL_WORDS, Size
 
+_SHARD_WORDS = 500  # fewer leave the matrix products too small to be quick
+_GOLD_READINGS = 40  # of a gold sentence in a whole run; with more, it is learned by heart
+_FEATURES, _WORDS_OF_FEATURES = 100_000, 5_000_000  # a larger corpus gets more
+
 
 class Recipe(NamedTuple):
     """How a guide is trained."""
@@ -15,23 +19,28 @@ class Recipe(NamedTuple):
     peak_rate: float
     regularization_scale: float = 1  # of dropout and weight decay
     gold_repeats: int = 1  # in an epoch
-    most_features: int = 100_000
+    most_features: int = _FEATURES
     recased_share: float = 0  # of the sentences, which are shown in lower case, capitals or Title Case
-    grafts: bool = False  # subtrees are swapped between sentences; all heads must be known
-    trust_power: float = 0
+    grafts: bool = False  # subtrees are swapped between the gold sentences, all of whose heads must be known
+    trust_power: float = 1  # a head and its label count by the head's probability, to this power
 
 
 def recipe_for(size: Size, examples: Examples) -> Recipe:
     """Return the recipe that suits a guide of this size on these examples."""
     words, gold_words = examples.word_count, examples.gold_words
     silver_words = words - gold_words
+    # A long run has steps to spare, so it takes larger ones, and more cores can share them.
+    shards = max(2, round(2 * (words / USUAL_WORDS) ** 0.3))
     return Recipe(
         epochs=size.epochs,
-        batch_words=min(500, max(words // 50, 100)),
-        shards=2,
-        peak_rate=0.012,
+        batch_words=min(shards * _SHARD_WORDS, max(words // 100, 100)),
+        shards=shards,
+        peak_rate=0.02,
         # Much silver keeps the guide from learning by heart, and then dropout and decay only waste its capacity.
-        regularization_scale=min(1, max(gold_words, USUAL_WORDS) / words) ** 0.55,
-        gold_repeats=min(max(round(silver_words / (3 * gold_words)), 1), 4),
+        regularization_scale=min(1, max(gold_words, USUAL_WORDS) / words) ** 0.5,
+        # Gold stays about a quarter of an epoch, for as long as it is not read too often.
+        gold_repeats=max(1, min(round(silver_words / (3 * gold_words)), max(4, _GOLD_READINGS // size.epochs))),
+        most_features=round(_FEATURES * max(1, words / _WORDS_OF_FEATURES) ** 0.5),
+        recased_share=0.08 if silver_words > gold_words else 0,
         grafts=not silver_words and bool((examples.heads[:words] >= 0).all()),  # silver brings new sentences enough
     )

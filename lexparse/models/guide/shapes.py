@@ -40,6 +40,7 @@ class Decisions(NamedTuple):
 
 
 USUAL_WORDS = 200_000  # the corpus that the epochs and dropout below are meant for
+_FEWEST_EPOCHS = 4  # however large the corpus: a guide still gains from them
 _ENCODER_SHARE = 0.28  # of those epochs, where a pretrained encoder has done most of the learning
 
 
@@ -61,11 +62,12 @@ class Size(NamedTuple):
         """Return the size for a corpus: a small one gets more epochs and a large one fewer."""
         share = min(3, (USUAL_WORDS / word_count) ** 0.6) * (_ENCODER_SHARE if has_encoder else 1)
         layers = (BOTH,) * len(self.layers) if has_encoder else self.layers  # beside an encoder they cost nothing
-        return self._replace(layers=layers, epochs=max(2, round(self.epochs * share)))
+        return self._replace(layers=layers, epochs=max(2 if has_encoder else _FEWEST_EPOCHS, round(self.epochs * share)))
 
 
 SIZES = {
-    "small": Size((BOTH, BACKWARD, FORWARD), 32, 28, 0.03, threshold=0),
+    "small": Size((BOTH, BACKWARD, FORWARD), 32, 28, 0.03, threshold=0, projection_width=32),
+    "medium": Size((BOTH, BACKWARD, FORWARD), 48, 36, 0.06, threshold=0, projection_width=32),
     "default": Size((BOTH, BACKWARD, FORWARD), 64, 36, 0.1),
     "large": Size((BOTH, BOTH, BOTH), 128, 36, 0.2, threshold=5),
 }

@@ -13,6 +13,7 @@ from lexparse.io.formats.sources import head_choice, read_annotated
 from lexparse.io.streams.paths import source_name
 from lexparse.models.guide.choices import Choices
 from lexparse.models.guide.examples import Passage
+from lexparse.models.lemmas.counts import Use, count_lemmas
 from lexparse.models.tagsets.inventory import Inventory
 from lexparse.models.tagsets.reductions import Tagset
 from lexparse.trees.batch import EMPTY, Batch, Column
@@ -36,6 +37,7 @@ class SilverReader:
     ) -> None:
         self._choices, self._tagset, self._inventory, self._single_root = choices, tagset, inventory, single_root
         self._held_out, self._head_choice = {tuple(words) for words in held_out}, head_choice(heads)
+        self.lemmas: Counter[Use] = Counter()  # of all that has been read
 
     def passages(self, path: FilePath) -> Iterator[Passage]:
         """Yield the usable sentences of a file or folder. All others are reported at its end."""
@@ -43,6 +45,7 @@ class SilverReader:
         foreign: dict[str, str] = {}  # a label that the treebank lacks -> where it is first used
         for batch in read_annotated([path], None, self._head_choice):
             if batch.word_count:
+                self.lemmas.update(count_lemmas(batch))
                 yield self._passage(batch, counts, foreign)
         _report(source_name(path), counts, foreign)
 

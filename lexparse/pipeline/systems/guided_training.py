@@ -59,13 +59,11 @@ def train_guided(corpus: Corpus, held_out: Sequence[Sequence[str]], options: Tra
         inputs.append(
             StateInput(encoder, stored_states(encoder, examples.sentence, examples.offsets, options.progress))
         )
-    recipe = recipe_for(size, examples)
-    if options.guesses:
-        recipe = recipe._replace(trust_power=recipe.trust_power or 1)  # a guessed head has no trust
+    recipe = recipe_for(size, examples)._replace(**options.recipe)
     learner = Learner(examples, choices, size, options.seed, inputs, recipe)
     run_with_progress(learner, options.progress)
     parts["guide"] = guide_section(learner)
-    if lemmas := estimate_lemmas(corpus, inventory):
+    if lemmas := estimate_lemmas(corpus, inventory, reader.lemmas):
         parts["lemmas"] = lemmas
     values = {"grammar_weight": 0, "repair_margin": NEVER, "threshold": size.threshold, "narrowing": 0}
     about = {
