@@ -1,3 +1,3 @@
-from lexparse.cli import main
+from lexparse.cli import run
 
-main()
+run()

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from lexparse.errors import LexparseError, OptionError
 from lexparse.util.files import FilePath, replacing
+from lexparse.util.heap import prepare_heap
 
 # Each format adds optional parts, which a release that knows only an earlier one would pass over in silence.
 VERSION = 3
@@ -49,7 +49,7 @@ class Section:
     parts: dict[str, "Section"] = field(default_factory=dict)
 
     def array(
-        self, name: str, dtype: DTypeLike, shape: tuple[int | None, ...], within: range | None = None
+        self, name: str, dtype: type | np.dtype, shape: tuple[int | None, ...], within: range | None = None
     ) -> np.ndarray:
         """The array `name`, checked: None in `shape` is any size, and floats are finite."""
         array = self.arrays[name]
@@ -60,7 +60,7 @@ class Section:
         if array.size and within is not None:
             require(within.start <= array.min() and array.max() < within.stop, f"{name} is out of range")
         if array.size and array.dtype.kind == "f":
-            require(np.abs(array).max() <= LARGEST_WEIGHT, f"{name} is not finite")
+            require(array.min() >= -LARGEST_WEIGHT and array.max() <= LARGEST_WEIGHT, f"{name} is not finite")
         return np.ascontiguousarray(array)
 
     def strings(self, name: str, count: int | None = None) -> list[str]:
@@ -118,6 +118,7 @@ def read_model_stream(stream: IO[bytes], name: str, build: Callable[[Section], L
         raise LexparseError(
             f"{name}: model format {version}, but this release reads formats up to {VERSION}; upgrade lexparse"
         )
+    prepare_heap()
     body = memoryview(stream.read())
     with naming_damage(name):
         require(zlib.crc32(body) == checksum, "its checksum does not match")

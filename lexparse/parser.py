@@ -1,5 +1,6 @@
 """The public door to a trained model. The work is done by `Pipeline`."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -7,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 from lexparse.errors import check_choice
 from lexparse.io.formats.outputs import UNNAMED, chosen_format
 from lexparse.io.formats.sources import Job
+from lexparse.io.formats.text import read_abbreviations
 from lexparse.io.formats.word_lists import Words, text_jobs, word_jobs
+from lexparse.io.layout import LAYOUTS
 from lexparse.io.streams.paths import Paths, sources_of, with_reading
 from lexparse.modelfile import Section, write_model
 from lexparse.pipeline.engine import Pipeline, load_pipeline
@@ -321,17 +324,30 @@ class Parser:
         return self._pipeline.parse_options(source, search, probabilities, uses_probabilities, only=only, keep=keep)
 
 
-def load(path: FilePath | None = None) -> Parser:
+def load(
+    path: FilePath | None = None, *, layout: str | None = None, abbreviations: FilePath | Iterable[str] | None = None
+) -> Parser:
     """Open a model.
 
     Args:
         path: A file made by `lexparse train` or `Parser.save`, of this release or an earlier one.
             Else a language or treebank that `lexparse get` has kept. By default, the English starter model.
+        layout: `"auto"`, the default, reads the headings, lists, line breaks and markup of raw text; `"none"` does not.
+        abbreviations: Words whose stop need not end a sentence, or a file with one a line. `Parser.save` keeps them,
+            and the layout.
 
     Returns:
         Its parser.
     """
-    return Parser(load_pipeline(path))
+    settings: dict[str, Any] = {}
+    if layout is not None:
+        check_choice("layout", layout, LAYOUTS)
+        settings["layout"] = layout
+    if isinstance(abbreviations, str | os.PathLike):
+        settings["abbreviations"] = read_abbreviations(abbreviations)
+    elif abbreviations is not None:
+        settings["abbreviations"] = sorted(set(map(str, abbreviations)))
+    return Parser(load_pipeline(path, settings))
 
 
 def pipeline_of(parser: Parser) -> Pipeline:

@@ -1,75 +1,92 @@
-"""Rebuilds the starter model: python -m starter.build [--teacher MODEL]"""
+"""Builds the starter model from a folder of silver trees, or from raw text that a teacher labels first."""
 
 import argparse
-import re
-import subprocess
-import sys
+import csv
+from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import lexparse
+from lexparse.io.formats.conll import batch_of_trees
+from lexparse.io.formats.sources import read_annotated
 from lexparse.io.model_store import STARTER
-from lexparse.modelfile import write_model
-from lexparse.parser import pipeline_of
-from lexparse.pipeline.engine import load_pipeline
-from lexparse.util.files import open_output
-from starter.corrections import corrected
-from starter.tokens import tokenized
+from lexparse.modelfile import Section, read_model, write_model
+from lexparse.models.tagsets.inventory import Inventory
+from lexparse.pipeline.engine import Pipeline
+from lexparse.pipeline.provenance import scores_on
+from lexparse.tasks.labelling import label_sample
+from lexparse.training import read_trees
+from lexparse.util.version import VERSION
+from starter.calibration import calibrate
+from starter.guide import samples, train_guide
+from starter.lemmas import lemmatizer_section
+from starter.tokenizer import starter_tokenizer
 
-FOLDER = Path(__file__).parent
-TREES = FOLDER / "trees.conllu.gz"
-ABOUT = {
-    "command": "python -m starter.build",
-    "trained_on": ["starter/trees.conllu.gz"],
-    "licences": {"starter/trees.conllu.gz": "MIT"},
-    "note": (
-        "Text that language models wrote for lexparse. Its trees are model-labelled, by a teacher trained with "
-        "FacebookAI/roberta-base on UD English EWT (Silveira, Dozat, Manning and others; CC BY-SA 4.0). "
-        "The held-out scores are agreement with that teacher."
-    ),
-}
-
-
-def faulty_sentences(path: Path) -> set[str]:
-    """The ids of those in which the UD validator finds an error."""
-    command = [Path(sys.executable).with_name("udvalidate"), "--lang=en", "--no-warnings", "--max-err=0"]
-    report = subprocess.run([*command, path], capture_output=True, encoding="utf-8")
-    ids = set(re.findall(r"^\[Line \d+ Sent ([^\] ]+)", report.stdout + report.stderr, re.MULTILINE))
-    if report.returncode and not ids:
-        raise SystemExit(report.stderr)
-    return ids
+SOURCES = Path(__file__).with_name("sources.tsv")
+OWN_TEXT = "written-for-lexparse"
+NOTE = (
+    "It learned from model-labelled trees alone. Their teacher was trained with FacebookAI/roberta-base (Liu and "
+    "others; MIT) on UD English EWT (Silveira, Dozat, Manning and others; CC BY-SA 4.0), on whose training file the "
+    "temperatures are fitted. The held-out scores are agreement with that teacher."
+)
+_FITTED_SHARE = 4  # every fourth sentence of the treebank is enough for four numbers
 
 
-def label(teacher: Path, work: Path) -> None:
-    pipeline = load_pipeline(teacher)
-    words, parsed, trees = (work / f"{name}.conllu" for name in ("words", "parsed", "trees"))
-    words.write_text("".join(tokenized(pipeline, path) for path in sorted(FOLDER.glob("text/*.txt"))), "utf-8")
-    lexparse.Parser(pipeline).parse_files(words, parsed)
-    sentences = [corrected(sentence) + "\n\n" for sentence in parsed.read_text("utf-8").strip().split("\n\n")]
-    trees.write_text("".join(sentences), "utf-8")
+def source_of(path: Path) -> str:
+    return path.name.partition(".")[0]
 
-    # What is still wrong, mostly a verb with two subjects or objects, has no mechanical cure.
-    faulty, kept, openings = faulty_sentences(trees), [], ""
-    for sentence in sentences:
-        opening, mark, rest = sentence.partition("# sent_id = ")
-        openings = opening if "newdoc" in opening else openings or opening  # those of a faulty one pass to the next
-        if rest.partition("\n")[0] not in faulty:
-            kept.append(openings + mark + rest)
-            openings = ""
-    print(f"Left out {len(faulty)} of {len(sentences)} sentences", file=sys.stderr)
-    with open_output(TREES) as stream:
-        stream.write("".join(kept).encode())
+
+def credits(paths: list[Path], table: Path) -> dict[str, str]:
+    """Return the credit and licence of each file's source. A source without them ends the build."""
+    with table.open(encoding="utf-8") as stream:
+        known = {row["source"]: f"{row['credit']} ({row['licence']})" for row in csv.DictReader(stream, delimiter="\t")}
+    if unknown := [str(path) for path in paths if source_of(path) not in known]:
+        raise SystemExit(f"{table}: give a credit and a licence for {', '.join(unknown)}")
+    return {source_of(path): known[source_of(path)] for path in paths}
+
+
+def kept(path: Path, make: Callable[[], Section]) -> Section:
+    """Return the result of a long step from its file, which is made first if it is not there."""
+    if not path.exists():
+        write_model(make(), path)
+    return read_model(path, lambda section: section)
+
+
+def build(silver: list[Path], treebank: Path, work: Path, size: str, epochs: int) -> Section:
+    """Train the guide and grammar, the tokenizer and the lemmatizer; then fit the confidences."""
+    stand_in, held_out = samples(silver)
+    model = kept(work / f"guide-{size}-{epochs}.section", lambda: train_guide(silver, stand_in, held_out, size, epochs))
+    own = [path for path in silver if source_of(path) == OWN_TEXT]
+    others = [path for path in silver if path not in own]
+    trees = (read_annotated(paths) for paths in (others, own, [treebank]))
+    model.parts["tokenizer"] = kept(work / "tokenizer.section", lambda: starter_tokenizer(*trees))
+    inventory = Inventory(model.parts["inventory"])
+    model.parts["lemmas"] = kept(work / "lemmas.section", lambda: lemmatizer_section(silver, inventory))
+    calibrate(model, held_out, batch_of_trees(read_trees(treebank)[::_FITTED_SHARE], treebank.name))
+    model.values["about"] |= {"version": VERSION, "held_out": scores_on(Pipeline(model), [held_out])}
+    return model
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--teacher", type=Path, help="label the text again with this model first")
-    if teacher := parser.parse_args().teacher:
-        with TemporaryDirectory() as work:
-            label(teacher, Path(work))
-    model = pipeline_of(lexparse.train(TREES, epochs=26, progress=True)).model
-    model.values["about"] |= ABOUT
-    write_model(model, STARTER)
+    parser = argparse.ArgumentParser(prog="python -m starter.build", description=__doc__)
+    parser.add_argument("folder", type=Path, help="a file for each source: of silver trees, or with --teacher of text")
+    parser.add_argument("treebank", type=Path, help="the training file of UD English EWT")
+    parser.add_argument("--teacher", type=Path, help="label a sample of the text with this model")
+    parser.add_argument("--words", type=int, default=5_000_000, help="of that sample")
+    parser.add_argument("--sources", type=Path, default=SOURCES, help="the table of credits and licences")
+    parser.add_argument("--size", default="medium")
+    parser.add_argument("--epochs", type=int, default=12)
+    parser.add_argument("--work", type=Path, default=Path("build/starter"), help="keeps each finished step")
+    parser.add_argument("-o", "--output", type=Path, default=STARTER)
+    options = parser.parse_args()
+
+    files = sorted(path for path in options.folder.iterdir() if not path.name.startswith("."))
+    licences = credits(files, options.sources)
+    options.work.mkdir(parents=True, exist_ok=True)
+    if options.teacher:
+        files = label_sample(options.teacher, files, options.work / "silver", options.words, progress=True)
+    model = build(files, options.treebank, options.work, options.size, options.epochs)
+    about = {"command": "python -m starter.build", "trained_on": list(licences), "licences": licences, "note": NOTE}
+    model.values["about"] |= about
+    write_model(model, options.output)
 
 
 if __name__ == "__main__":

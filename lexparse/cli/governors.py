@@ -5,7 +5,7 @@ import click
 from lexparse.cli import options
 from lexparse.cli.no_effect import warn_if_given
 from lexparse.io.formats.governors import GOVERNOR_FORMATS
-from lexparse.pipeline.engine import load_pipeline
+from lexparse.parser import pipeline_for
 from lexparse.tasks.governor_files import GovernorJob
 from lexparse.trees.governor import CUTOFF
 
@@ -65,7 +65,7 @@ def command(
     if grammar_files["grammar"] is None:
         if options.given(grammar_files):
             raise click.UsageError("--heads, --lexicon and --weights belong to --grammar")
-        pipeline = load_pipeline(model)
+        pipeline = pipeline_for(model)
         parse_options = pipeline.parse_options(tags, search, probabilities, uses_probabilities=True)
         if skipped := job.run_model(pipeline, parse_options, on_error, rejects):
             click.echo(f"Bad sentences skipped: {skipped}", err=True)

@@ -13,6 +13,7 @@ from click.core import ParameterSource
 from lexparse.io.formats.outputs import OUTPUT_FORMATS, format_by_name
 from lexparse.io.formats.skipping import ERROR_POLICIES
 from lexparse.io.formats.sources import INPUT_FORMATS
+from lexparse.io.layout import LAYOUTS
 from lexparse.io.streams.paths import source_of, sources_of, with_reading
 from lexparse.io.streams.progress import watched
 from lexparse.pipeline.file_options import DECODERS, MOST_TREES
@@ -32,9 +33,6 @@ _PATHS = (
 files = click.argument("files", nargs=-1, callback=lambda _, __, paths: paths or (STANDARD_STREAM,))
 output = click.option(
     "-o", "--output", default=STANDARD_STREAM, metavar="OUT", help="Write here, not to standard output."
-)
-model = click.option(
-    "-m", "--model", metavar="MODEL", help="A model's file, a language from `get`, or `starter` (the default)."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 threads = click.option("--threads", type=click.IntRange(min=1), help="All cores by default.")
@@ -72,6 +70,29 @@ probabilities = click.option(
     help="With the temperature that was fitted on held-out trees, or the model's own.",
 )
 normalize = click.option("--normalize", is_flag=True, help="Write the words in Unicode's NFC, not as they were typed.")
+
+
+def model(command: Callable[..., None]) -> Callable[..., None]:
+    """Attach -m, and the options that say how it reads raw text. With those, the command gets the loaded parser."""
+
+    @wraps(command)
+    def with_reading_settings(layout: str | None, abbreviations: str | None, **arguments: Any) -> None:
+        if layout or abbreviations:
+            from lexparse.parser import load
+
+            arguments["model"] = load(arguments["model"], layout=layout, abbreviations=abbreviations)
+        command(**arguments)
+
+    names = "A model's file, a language from `get`, or `starter` (the default)."
+    layouts = "Read the headings, lists, line breaks and markup of raw text (auto, the default), or not."
+    decorated: Callable[..., None] = with_reading_settings
+    for option in (
+        click.option("--abbreviations", metavar="FILE", help="Words whose stop need not end a sentence, one a line."),
+        click.option("--layout", type=click.Choice(LAYOUTS), help=layouts),
+        click.option("-m", "--model", metavar="MODEL", help=names),
+    ):
+        decorated = option(decorated)
+    return decorated
 
 
 def grammar(required: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -5,7 +5,7 @@ import click
 
 from lexparse.cli import options
 from lexparse.cli.no_effect import warn_if_given
-from lexparse.pipeline.engine import load_pipeline
+from lexparse.parser import pipeline_for
 from lexparse.tasks.showing import PICTURE_FORMATS, given_scenes, parsed_scenes, write_pictures
 
 
@@ -34,8 +34,8 @@ def command(
     """Draw the trees of FILES, or with a model its parses, doubts and alternative governors."""
     if model:
         warn_if_given(["heads"], "with a model, which finds the heads itself")
-        scenes = parsed_scenes(load_pipeline(model), files, input_format, tags, bool(phrases))
+        scenes = parsed_scenes(pipeline_for(model), files, input_format, tags, bool(phrases))
     else:
         warn_if_given(["tags"], "without a model (-m)")
-        scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: load_pipeline(None)))
+        scenes = given_scenes(files, input_format, heads, phrases, cache(lambda: pipeline_for(None)))
     write_pictures(islice(scenes, first), output, output_format)

@@ -4,9 +4,10 @@ What plain parsing does not need is imported late, for a quick start.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -205,7 +206,8 @@ class Pipeline:
         from lexparse.models.tokenizer.tokenizer import Tokenizer
 
         with naming_damage("its tokenizer"):
-            return Tokenizer(self.model.parts.get("tokenizer"))
+            layout, abbreviations = self.model.values.get("layout", "auto"), self.model.values.get("abbreviations", ())
+            return Tokenizer(self.model.parts.get("tokenizer"), layout, abbreviations)
 
     def tokenize(self, chunk: Chunk, by_lines: bool) -> Batch:
         return self.tokenizer.read(chunk, by_lines)
@@ -237,6 +239,9 @@ def _writable(batch: Batch, columns: dict[Column, Filling], options: ParseOption
     }
 
 
-def load_pipeline(name: FilePath | None) -> Pipeline:
-    """Of a model's file, a kept model's name, or with None the starter model."""
-    return read_model(model_path(name), Pipeline)
+def load_pipeline(name: FilePath | None, settings: Mapping[str, Any] = {}) -> Pipeline:
+    """Open a model's file, a kept model by its name, or with None the starter.
+
+    `settings` become values of the model, so that they go with it into a pickle, a file or another process.
+    """
+    return read_model(model_path(name), lambda model: Pipeline(replace(model, values=model.values | dict(settings))))

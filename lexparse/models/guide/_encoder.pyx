@@ -19,9 +19,10 @@ import os
 import numpy as np
 
 from lexparse.errors import check_choice
-from lexparse.models.guide.memory import aligned, empty_aligned, keep_freed_memory
+from lexparse.models.guide.memory import aligned, empty_aligned
 from lexparse.models.guide.shapes import GATES, PROJECTION_WIDTHS, SIDES, projection_columns
 from lexparse.modelfile import require
+from lexparse.util.heap import prepare_heap
 
 cdef enum:
     GROUP_WORDS = 160  # a group is closed at this size
@@ -57,7 +58,7 @@ cdef class Network:
         name = os.environ.get("LEXPARSE_SIMD") or names[0]
         check_choice("LEXPARSE_SIMD for this processor:", name, names)
         self.kernels = paths[<int>names.index(name)]
-        keep_freed_memory()
+        prepare_heap()
 
         keys = section.array("keys", np.uint64, (None,))
         self.features = KeyMap(keys)

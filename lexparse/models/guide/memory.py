@@ -1,11 +1,10 @@
-"""Memory that is quick to use: vector loads are slower across two cache lines, and fresh pages fault."""
+"""Memory that is quick to use: vector loads are slower across two cache lines."""
 
 import math
 
 import numpy as np
 
 _CACHE_LINE = 64
-_LARGER_THAN_A_BATCH = 30 << 20  # bytes, never touched; glibc ignores more than 32 MB
 
 
 def empty_aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:
@@ -20,8 +19,3 @@ def aligned(array: np.ndarray) -> np.ndarray:
     copy = empty_aligned(array.shape, array.dtype)
     copy[...] = array
     return copy
-
-
-def keep_freed_memory() -> None:
-    """glibc gives a batch's arrays back to the system, to fault them in again, until it has seen a larger one freed."""
-    np.empty(_LARGER_THAN_A_BATCH, np.uint8)

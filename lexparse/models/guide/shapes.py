@@ -62,7 +62,9 @@ class Size(NamedTuple):
         """Return the size for a corpus: a small one gets more epochs and a large one fewer."""
         share = min(3, (USUAL_WORDS / word_count) ** 0.6) * (_ENCODER_SHARE if has_encoder else 1)
         layers = (BOTH,) * len(self.layers) if has_encoder else self.layers  # beside an encoder they cost nothing
-        return self._replace(layers=layers, epochs=max(2 if has_encoder else _FEWEST_EPOCHS, round(self.epochs * share)))
+        return self._replace(
+            layers=layers, epochs=max(2 if has_encoder else _FEWEST_EPOCHS, round(self.epochs * share))
+        )
 
 
 SIZES = {
