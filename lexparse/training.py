@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lexparse.errors import LexparseError, OptionError, check_choice
+from lexparse.io.formats.sources import head_choice, read_annotated
 from lexparse.io.streams.paths import Paths, path_list, sources_of
 from lexparse.modelfile import Section
 from lexparse.models.guide.shapes import SIZES
@@ -182,7 +183,8 @@ def _train_anew(treebank: Treebank, dev: Treebank | None, options: TrainingOptio
     options = options._replace(held_out=held_out if is_whole else None, guesses=guesses)
     trained = system.train(corpus, [tree.forms for tree in held_trees], options)
     model = _usable(trained, options.system)
-    model.parts["tokenizer"] = train_tokenizer(treebank.batches, trained.outside_words)
+    silver = read_annotated(options.silver, None, head_choice(options.heads)) if options.silver else ()
+    model.parts["tokenizer"] = train_tokenizer(treebank.batches, trained.outside_words, silver)
     about = model.values.setdefault("about", {})
     about |= {"sentences": len(corpus.trees), "words": len(corpus.heads)}
     if held_out:

@@ -19,6 +19,7 @@ import numpy as np
 
 from lexparse.errors import LexparseError
 from lexparse.modelfile import Section
+from lexparse.models.tokenizer.tokenizer import adapt_tokenizer
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.fitting import head_evidence
 from lexparse.pipeline.options import TrainingOptions
@@ -89,6 +90,7 @@ def adapt(base: Pipeline, treebank: Treebank, dev: Treebank | None, options: Tra
     joined = {share: _Outcome.joined(outcomes) for share, outcomes in after.items() if outcomes}
     share = SHARES[-1] if _novelty(base, trees) >= _NOVELTY else _best_share(joined)
     model = adaptation.model(share)
+    model.parts["tokenizer"] = adapt_tokenizer(base.model.parts.get("tokenizer"), treebank.batches)
     model.values["about"] = adaptation.about | {"share": share}
     if before:
         prior, temperature = base.model.parts["calibration"].arrays["weights"], base.calibration.temperature
