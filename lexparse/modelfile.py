@@ -51,7 +51,7 @@ class Section:
     def array(
         self, name: str, dtype: type | np.dtype, shape: tuple[int | None, ...], within: range | None = None
     ) -> np.ndarray:
-        """The array `name`, checked: None in `shape` is any size, and floats are finite."""
+        """Return the array `name`, checked for its type, shape and range. None in `shape` is any size."""
         array = self.arrays[name]
         fits = array.ndim == len(shape) and all(
             wanted in (None, size) for wanted, size in zip(shape, array.shape, strict=True)
@@ -103,7 +103,7 @@ def read_model(path: FilePath, build: Callable[[Section], Loaded]) -> Loaded:
 
 
 def format_version(path: FilePath) -> int:
-    """Of a file that `read_model` has accepted."""
+    """Return the format version of a file that `read_model` has accepted."""
     with Path(path).open("rb") as stream:
         return HEADER.unpack(stream.read(HEADER.size))[1]
 

@@ -1,4 +1,8 @@
-"""Private: the `lexparse` command. Each subcommand is a module, imported only when it runs."""
+"""Private: the `lexparse` command.
+
+Each subcommand is a module that declares its options, calls the library and prints. It is imported only when it runs.
+Start with `parse.py`; `options.py` has the options that commands share. This folder may import any other.
+"""
 
 import atexit
 import gc
@@ -56,6 +60,8 @@ _COMMANDS = tuple(name for names in _GROUPS.values() for name in names)
 
 
 class _Commands(click.Group):
+    """The group of subcommands, which imports each on demand and turns failures into messages and exit codes."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 

@@ -1,4 +1,4 @@
-"""Ctrl-C within a second, though a kernel looks at no signal until it has finished its batch."""
+"""Makes Ctrl-C end a command within a second, though a kernel sees no signal until it has finished its batch."""
 
 import os
 import signal

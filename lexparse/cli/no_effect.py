@@ -9,7 +9,7 @@ from lexparse.pipeline.no_effect import warn_of_no_effect
 
 
 def warn_if_given(names: Collection[str], reason: str) -> None:
-    """`names` are parameters of the running command. One that was typed counts even if it has its default value."""
+    """Warn that these options of the running command have no effect, if they were typed, even with their defaults."""
     context = click.get_current_context()
     for parameter in context.command.params:
         if parameter.name in names and context.get_parameter_source(parameter.name) is ParameterSource.COMMANDLINE:

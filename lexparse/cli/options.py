@@ -110,7 +110,7 @@ def grammar(required: bool) -> Callable[[Callable[..., None]], Callable[..., Non
 
 
 def encoding(command: Callable[..., None]) -> Callable[..., None]:
-    """Attaches --encoding to the command's paths. It overrules for FILES, and is a fallback for all others."""
+    """Attach --encoding to the command's paths. It overrules for FILES, and is a fallback for all others."""
 
     @wraps(command)
     def with_encoding(encoding: str | None, **arguments: Any) -> None:
@@ -127,7 +127,7 @@ def encoding(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def records(command: Callable[..., None]) -> Callable[..., None]:
-    """Attaches --text-field and --id-field to FILES, and says what to do with a bad record."""
+    """Attach --text-field and --id-field to FILES, with the options that say what to do with a bad record."""
 
     @wraps(command)
     def with_fields(files: tuple[str, ...], text_field: str | None, id_field: str | None, **arguments: Any) -> None:
@@ -152,7 +152,7 @@ def records(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def streaming(command: Callable[..., None]) -> Callable[..., None]:
-    """Attaches --immediate to FILES, and shows the progress through them."""
+    """Attach --immediate to FILES, and show the progress through them."""
 
     @wraps(command)
     def with_progress(files: tuple[str, ...], immediate: bool, progress: bool | None, **arguments: Any) -> None:
@@ -176,12 +176,12 @@ def is_typed(name: str) -> bool:
 
 
 def output_format_of(named: str, output: str, *choices: tuple[str, ...]) -> str:
-    """That of --to if it was typed, else that of the output's extension, else the default."""
+    """Choose the output's format: that of --to if it was typed, else that of its extension, else the default."""
     return named if is_typed("output_format") else format_by_name(output, *choices) or named
 
 
 def parsing(command: Callable[..., None]) -> Callable[..., None]:
-    """The options that say how files are parsed and written."""
+    """Attach the options that say how files are parsed and written."""
     decoding = "The best tree, or that with the most expected correct heads."
     formats = "By default that of the output's extension, or conllu."
     for option in (
@@ -204,7 +204,7 @@ def parsing(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def switches(names: Collection[str] | None = None) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """An option for each of these switches of the grammar, or of all. It is None unless it is given."""
+    """Attach an option for each of these switches of the grammar, or of all. It is None unless it is given."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         for switch in (switch for switch in reversed(fields(Switches)) if names is None or switch.name in names):

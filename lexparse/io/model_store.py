@@ -21,13 +21,13 @@ def kept_codes() -> list[str]:
 
 
 def choose_for_language(language_code: str, code: str) -> None:
-    """From now on the language's name stands for this treebank's model, whichever others are kept."""
+    """Make the language's name stand for this treebank's model, whichever others are kept."""
     with replacing(cache_folder("models", f"{language_code}.choice")) as stream:
         stream.write(code.encode())
 
 
 def kept_code(name: str) -> str | None:
-    """The kept model that a language's or a treebank's name stands for."""
+    """Return the code of the kept model that a language's or a treebank's name stands for."""
     kept, language = kept_codes(), find_language(name)
     if language is None:
         return code if (code := treebank_code(name)) in kept else None

@@ -31,7 +31,7 @@ def batch_chunk_heads(
     cutoff: float,
     categories: ChunkCategories,
 ) -> list[list[ChunkHead]]:
-    """For each word of the batch, the likeliest first. A word's supertag says which phrases it heads."""
+    """List the chunks that each word of the batch may head, the likeliest first, as its supertags say."""
     search = partial(MarginalSearch, temperature=temperature, wants_rows=True)
     analysis = system.analyse(batch, options._replace(search=search))
     rows = cast(MarginalSearch, analysis.search).rows()

@@ -63,7 +63,7 @@ class Pipeline:
         only: str | None = None,
         keep: bool = False,
     ) -> ParseOptions:
-        """A caller's choices, checked, with a warning for each that would change nothing."""
+        """Check a caller's choices and return them as options, with a warning for each that would change nothing."""
         check_choice("search", search, SEARCHES)
         check_choice("kind of probabilities", probabilities, PROBABILITIES)
         if only is not None:
@@ -80,13 +80,13 @@ class Pipeline:
         return options
 
     def temperature(self, options: ParseOptions) -> float:
-        """What the trees' scores are divided by before they become shares of the forest."""
+        """Return the number that the trees' scores are divided by before they become shares of the forest."""
         return 1.0 if options.probabilities == "raw" else self.calibration.temperature
 
     def analyse(
         self, batch: Batch, options: ParseOptions, confidence: bool = False, decode: str = "best"
     ) -> ParsedBatch:
-        """The best tree of each sentence, with the probabilities of its heads if `confidence` is wanted."""
+        """Find the best tree of each sentence, and with `confidence` the probabilities of its heads."""
         if options.only:
             columns = self.system.tag(batch, options) if options.only == "tags" else {}
             return ParsedBatch.without_trees(batch, _writable(batch, columns, options))
@@ -130,7 +130,7 @@ class Pipeline:
         return parsed
 
     def sampler(self, options: ParseOptions) -> "Sampler":
-        """What draws the samples of forests that give matches their probabilities."""
+        """Return the sampler of forests that gives matches their probabilities."""
         from lexparse.pipeline.sampling import Sampler
 
         system = self.chart_system("the probabilities of matches")
@@ -145,7 +145,7 @@ class Pipeline:
 
     @cached_property
     def single_sentences(self) -> "SingleSentences | None":
-        """A quicker way for one sentence with the default options, where the system has one."""
+        """A quicker parser for one sentence with the default options, or None if the system has none."""
         from lexparse.pipeline.single import SingleSentences
         from lexparse.pipeline.systems.guided import GuidedSystem
 
@@ -153,7 +153,7 @@ class Pipeline:
         return SingleSentences(system) if isinstance(system, GuidedSystem) and not system.guide.reads_states else None
 
     def nbest(self, batch: Batch, options: ParseOptions, count: int) -> list[list[Sentence]]:
-        """Up to `count` trees for each sentence, the best first."""
+        """Return up to `count` trees for each sentence, the best first."""
         from lexparse.pipeline.nbest import rank_trees
 
         ranking = rank_trees(self.chart_system("n-best lists"), batch, options, self.temperature(options), count)
@@ -168,7 +168,7 @@ class Pipeline:
         ]
 
     def governor_finder(self, cutoff: float, relations: FilePath | None) -> GovernorFinder:
-        """A function from a batch to each word's governors. A table of `relations` is read once, here."""
+        """Return a function from a batch to each word's governors. A table of `relations` is read once, here."""
         from lexparse.pipeline.governors import LABELS, batch_governors
         from lexparse.search.relations import Relations
 
@@ -182,7 +182,7 @@ class Pipeline:
         )
 
     def chunk_head_finder(self, cutoff: float, names: str) -> ChunkHeadFinder:
-        """A function from a batch to the chunks that each word heads, of the categories that `names` lists."""
+        """Return a function from a batch to the chunks that each word heads, of the categories that `names` lists."""
         from lexparse.pipeline.chunk_heads import batch_chunk_heads
         from lexparse.trees.chunks import ChunkCategories
 
@@ -194,7 +194,7 @@ class Pipeline:
         )
 
     def chart_system(self, purpose: str) -> ChartSystem:
-        """The system, if it has a forest. `purpose` names what needs one, for the error."""
+        """Return the system, or refuse if it has no forest. `purpose` names what needs one, for the error."""
         if not self.has_forest:
             raise LexparseError(
                 f"{purpose} come from a parse forest, and {self.system_name} has none; use guided or collins"
@@ -213,16 +213,16 @@ class Pipeline:
         return self.tokenizer.read(chunk, by_lines)
 
     def knows(self, words: Sequence[str]) -> list[bool]:
-        """Did training see each word often? That tells one code page from another."""
+        """Tell for each word whether training saw it often. Readers use that to tell one code page from another."""
         return (self.system.word_ids(Forms.of_strings(np.empty(0), words).keys[:, Part.WORD]) > 0).tolist()
 
     def jobs(self, paths: Paths, input_format: str | None, copies: int = 1) -> Iterator[Job]:
-        """The files in chunks, each of which a thread can turn into a batch. More `copies` make them smaller."""
+        """Cut the files into chunks, each of which a thread can turn into a batch. More `copies` make them smaller."""
         sources = [source_of(path, None, vocabulary=self.knows) for path in path_list(paths)]
         return batch_jobs(sources, input_format, None, copies, self.tokenize)
 
     def dictionary(self, path: FilePath | None, encoding: str | None = None) -> dict[str, list[str]]:
-        """A user's file of words and their tags, checked against the model's tags."""
+        """Read a user's file of words and their tags, and check it against the model's tags."""
         entries = read_dictionary(source_of(path, encoding, vocabulary=self.knows)) if path else {}
         if entries and not any(map(self.system.inventory.knows, chain.from_iterable(entries.values()))):
             raise LexparseError(f"{path}: the model has none of its tags; a line is a word form and then its tags")

@@ -22,7 +22,7 @@ def file_markup(
     rejects: Rejects | None = None,
     reads_comments: bool = False,
 ) -> Iterator[Marked]:
-    """Each sentence's words, and what `find` has for each word: its governors, or the chunks that it heads.
+    """Yield each sentence's words, and what `find` has for each word: its governors, or the chunks that it heads.
 
     With `rejects`, what is bad goes there and stops nothing. `reads_comments` finds documents in CoNLL-U too.
     """

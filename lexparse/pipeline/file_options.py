@@ -21,6 +21,8 @@ def uses_probabilities(confidence: bool, decode: str, nbest: int | None = None) 
 
 
 class FileOptions(NamedTuple):
+    """The options of `parse` and `batch` that are the same for every chunk."""
+
     output_format: str
     parse_options: ParseOptions
     confidence: bool

@@ -18,6 +18,8 @@ from lexparse.util.parallel import ordered_map
 
 
 class Rendered(NamedTuple):
+    """The output of one chunk, and the sentences or records that were skipped in it."""
+
     text: bytes  # for a `sentence_writer`, as is the frame
     frame: Frame
     rejects: list[Reject]
@@ -60,7 +62,7 @@ def parse_files(
     threads: int | None,
     rejects_path: FilePath | None = None,
 ) -> int:
-    """Returns how many bad sentences and records were skipped; each is also a warning."""
+    """Parse files into one output on threads. Return how many bad sentences and records were skipped."""
     answers_at_once, output_format = is_immediate(paths), file_options.output_format
     file_options.check(answers_at_once)
     jobs = pipeline.jobs(paths, input_format, file_options.nbest or 1)
@@ -79,7 +81,7 @@ def parse_files(
 
 
 def _answer(stream: IO[bytes], rejects: Sequence[Reject]) -> None:
-    """A program that waits for a line gets one for a bad record too."""
+    """Flush the output, with a line for each bad record, so that a program that waits for an answer gets one."""
     import json
 
     stream.write("".join(json.dumps({"error": reject.error}) + "\n" for reject in rejects).encode())

@@ -33,7 +33,7 @@ def warn_of_idle_parsing(system: str, options: ParseOptions, uses_probabilities:
 def warn_of_idle_training(
     options: TrainingOptions, switches: Collection[str], heads: FilePath | None, trees: Sequence[Tree]
 ) -> None:
-    """`switches` names those that the caller set, and `trees` are all that were read."""
+    """Warn of training options that change nothing. `switches` names those that the caller set."""
     system = options.system
     if options.size != "default" and system != "guided":
         warn_of_no_effect("size", f"with {system}: it is the size of the guide")

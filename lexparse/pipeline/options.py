@@ -22,6 +22,8 @@ EARLY_STOPS = ("tokens", "tags")
 
 
 class ParseOptions(NamedTuple):
+    """How one batch is to be tagged and searched."""
+
     tags: str = "predict"  # one of TAG_SOURCES
     dictionary: Mapping[str, Sequence[str]] = {}  # the tags that an unknown word may have
     method: str = "pruned"  # one of SEARCHES
@@ -31,14 +33,14 @@ class ParseOptions(NamedTuple):
     keep: bool = False  # whatever the input gives stays, and constrains the search; `tags` is then "given"
 
     def adjust(self, settings: SearchSettings) -> SearchSettings:
-        """A system's own settings, as these options change them."""
+        """Return a system's own settings as these options change them."""
         if self.method == "beam":
             return settings.beam_only(max(BEAM, settings.beam))
         return settings.unpruned() if self.method == "exhaustive" else settings
 
 
 def chosen_search(search: str, exhaustive: bool) -> str:
-    """`exhaustive` is the older way to say `search="exhaustive"`."""
+    """Return the search to use, given that `exhaustive=True` is another way to say `search="exhaustive"`."""
     if exhaustive and search == "beam":
         raise OptionError("the search cannot be both beam and exhaustive")
     return "exhaustive" if exhaustive and search == "pruned" else search

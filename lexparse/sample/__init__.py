@@ -1,6 +1,7 @@
 """Private: the starter model, and a few English and Czech sentences to try training on.
 
-A language model wrote and labelled those, in the style of UD.
+The folder `starter/` of the repository builds the model. The sentences were written for the project and are
+model-labelled. Nothing here imports the rest of the package.
 """
 
 from pathlib import Path

@@ -15,7 +15,7 @@ def _log_odds(probabilities: np.ndarray, margin: float) -> np.ndarray:
 
 
 def features(evidence: np.ndarray, heads: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """[word, feature], from a MarginalSearch's evidence."""
+    """Turn a MarginalSearch's evidence into the logistic model's features, shaped [word, feature]."""
     in_forest, by_arcs, tag_margin = np.nan_to_num(evidence.T, posinf=1e3)
     lengths, above = np.diff(offsets), head_indices(heads, offsets)
     arc_odds = _log_odds(by_arcs, 1e-4)
@@ -55,6 +55,8 @@ def default_calibration(temperature: float) -> Section:
 
 
 class Calibration:
+    """A model's fitted temperature and logistic weights, which turn evidence into probabilities of heads."""
+
     def __init__(self, section: Section) -> None:
         self.temperature = section.number("temperature", 0.1, 100)
         self._weights = section.array("weights", np.float32, _PRIOR.shape)
@@ -64,5 +66,5 @@ class Calibration:
 
 
 def raw_probabilities(evidence: np.ndarray) -> np.ndarray:
-    """Each head's share of the forest; for a crossing arc, which is in none, its share of the arc scores."""
+    """Return each head's share of the forest; for a crossing arc, which is in none, its share of the arc scores."""
     return np.minimum(np.where(evidence[:, 0] > 0, evidence[:, 0], evidence[:, 1]), 1).astype(float)

@@ -50,11 +50,19 @@ def describe(name: FilePath | None) -> dict[str, Any]:
     return description
 
 
+def _line(key: str, text: str) -> str:
+    # A model is someone else's file, and must not steer the terminal.
+    return f"{key.replace('_', ' '):<16}{''.join(filter(str.isprintable, text))}"
+
+
 def description_report(description: dict[str, Any]) -> str:
     """Format the result of `describe` as lines of text."""
     lines = []
     for key, value in description.items():
         if not value:
+            continue
+        if key == "licences":
+            lines += [_line(key * (not place), f"{name}: {value[name]}") for place, name in enumerate(value)]
             continue
         if key in ("held_out", "base_held_out", "dev"):
             text = f"{score_line(value)}, on {value['words']:,} words"
@@ -62,8 +70,7 @@ def description_report(description: dict[str, Any]) -> str:
             text = "; ".join(f"{name}: {inner}" for name, inner in value.items())
         else:
             text = " ".join(value) if isinstance(value, list) else f"{value:,}" if isinstance(value, int) else value
-        # A model is someone else's file, and must not steer the terminal.
-        lines.append(f"{key.replace('_', ' '):<16}{''.join(filter(str.isprintable, text))}")
+        lines.append(_line(key, text))
     if not description["command"]:
         lines.append("This model does not record its training.")
     return "\n".join(lines)

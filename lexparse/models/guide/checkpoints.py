@@ -15,13 +15,15 @@ _INTERVAL = 60  # seconds
 
 
 class Checkpoints:
+    """Saves the arrays of a training run once a minute, and restores them when the same run starts again."""
+
     def __init__(self, digest: str, arrays: Mapping[str, np.ndarray]) -> None:
-        """`digest` stands for all that the run depends on. `arrays` are those that it changes, in place."""
+        """Name the checkpoint by `digest`, which stands for all that the run depends on. It changes `arrays`."""
         self._path, self._arrays = cache_folder("checkpoints", f"{digest}.npz"), arrays
         self._due = time.monotonic() + _INTERVAL
 
     def restore(self) -> int:
-        """Returns the number of steps that are done: 0 without a checkpoint."""
+        """Load the saved arrays in place, and return the number of steps that are done: 0 without a checkpoint."""
         try:
             with open(self._path, "rb") as stream, np.load(stream, allow_pickle=False) as saved:
                 step, arrays = int(saved["step"]), {name: saved[name] for name in self._arrays}

@@ -25,19 +25,21 @@ _COVERED = 99.99  # percent of a folded table's values that fit 8 bits without c
 
 
 class Input(Protocol):
+    """A pretrained vector for each word of the examples, which training maps into the guide's state."""
+
     part: str  # of the guide's section
     identity: str  # tells a checkpoint of this input from that of another
     width: int
     has_context: bool  # it depends on the word's sentence, and not only on its form
 
     def of_words(self, words: np.ndarray) -> np.ndarray:
-        """float32 [word, width] for these words of the examples."""
+        """Return the input of these words of the examples, as float32 [word, width]."""
 
     def least_step(self, weights: np.ndarray) -> float:
-        """The finest step of the embeddings in which this input's share of the state still fits."""
+        """Return the finest step of the embeddings in which this input's share of the state still fits."""
 
     def folded(self, weights: np.ndarray, step: float) -> Section:
-        """What parsing needs, given the trained matrix and the embeddings' step."""
+        """Return the section that parsing needs, given the trained matrix and the embeddings' step."""
 
 
 class VectorInput:
@@ -65,7 +67,7 @@ class VectorInput:
         return np.hstack([self._first[first] * (first >= 0)[:, None], means])
 
     def _table(self, weights: np.ndarray) -> tuple[np.ndarray, float]:
-        """The products, and the step at which they fit 8 bits."""
+        """Return each subword's vector times the trained matrix, and the step at which those fit 8 bits."""
         of_first, of_later = np.split(weights, [self._first.shape[1]])
         table, continues = self._first @ of_first, ~self._vocabulary.begins_word
         table[continues] = self._later[continues] @ of_later

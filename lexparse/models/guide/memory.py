@@ -8,7 +8,7 @@ _CACHE_LINE = 64
 
 
 def empty_aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:
-    """It starts on a cache line."""
+    """Return an uninitialized array that starts on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     buffer = np.empty(size + _CACHE_LINE, np.uint8)
     start = -buffer.__array_interface__["data"][0] % _CACHE_LINE

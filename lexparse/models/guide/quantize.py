@@ -13,7 +13,7 @@ _COVERED = 99.97  # percent of the values that fit their range without clipping
 
 
 def _heaviest_runs(weights: np.ndarray) -> np.ndarray:
-    """For each column, the most weight of one sign that the kernels sum in one 16-bit lane.
+    """Return, for each column, the most weight of one sign that the kernels sum in one 16-bit lane.
 
     A lane takes two of every four rows, over a run of rows.
     """
@@ -34,7 +34,7 @@ def _matrix(weights: np.ndarray, biases: np.ndarray, input_scales: np.ndarray) -
 def quantize(
     weights: Weights, keys: np.ndarray, embeddings: np.ndarray, states: np.ndarray, least_step: float = 0
 ) -> Section:
-    """A `Network`. `states`, [layer + 1, word, width], is a sample that sets the range of the activations.
+    """Return the section of an integer `Network`. A sample of `states`, [layer + 1, word, width], sets its ranges.
 
     The embeddings are whole multiples of a step, which is `least_step` or more.
     """

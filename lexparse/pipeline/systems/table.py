@@ -8,6 +8,8 @@ from lexparse.trees.switches import BASELINE, Switches
 
 
 class Entry(NamedTuple):
+    """Where a system's class is, and what is known of the system without importing it."""
+
     module: str  # imported at its first use, for a quick start
     class_name: str
     has_forest: bool
