@@ -28,11 +28,16 @@ LEAST_WORDS = 500_000
 HOSTILE_BYTES = 100_000_000
 
 
-def text_of(gold: Path) -> str:
-    """With a blank line between paragraphs. Empty for a treebank without its text."""
-    comments = re.findall(r"^# (?:new(?:par|doc)\b.*|text = (.*))", read_text(gold), re.MULTILINE)
+def paragraphs_of(conllu: str) -> list[str]:
+    """Put a treebank's text together again. There is none for a treebank without `# text`."""
+    comments = re.findall(r"^# (?:new(?:par|doc)\b.*|text = (.*))", conllu, re.MULTILINE)
     paragraphs = "".join(f"{text} " if text else "\n" for text in comments).split("\n")
-    return "".join(f"{paragraph.strip()}\n\n" for paragraph in paragraphs if paragraph)
+    return [paragraph.strip() for paragraph in paragraphs if paragraph]
+
+
+def text_of(gold: Path) -> str:
+    """Return the text with a blank line after each paragraph."""
+    return "".join(f"{paragraph}\n\n" for paragraph in paragraphs_of(read_text(gold)))
 
 
 def scores_of(model: Path, text: Path, gold: Path, names: Sequence[str]) -> dict[str, object]:

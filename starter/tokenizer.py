@@ -1,26 +1,22 @@
-"""Trains the starter's tokenizer: python -m starter.tokenizer SILVER_FOLDER TREEBANK -o FILE
+"""Training the starter's tokenizer.
 
 The silver's own tokens and sentence ends have the faults of the tokenizer that made them. So a better one is trained
 on the treebank, as a teacher, and splits the silver's text and the project's own again. The starter's tokenizer learns
 from those model-labelled splits and from the silver. It sees no sentence of the treebank.
 """
 
-import argparse
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from lexparse.io.formats.sources import read_annotated
 from lexparse.io.formats.text import text_chunks
-from lexparse.modelfile import Section, write_model
+from lexparse.modelfile import Section
 from lexparse.models.tokenizer.samples import PARAGRAPH, SENTENCE, Sample, sample_of
 from lexparse.models.tokenizer.tokenizer import Tokenizer
 from lexparse.models.tokenizer.training import estimate_from_samples
 from lexparse.trees.batch import Batch, offsets_of
 
-OWN_TREES = Path(__file__).parent / "trees.conllu.gz"
 ALL = 1 << 30  # tokens
 TEACHER_LESSONS, STUDENT_LESSONS = 2_500_000, 22_000_000  # silver tokens that each one's network reads
 OWN_COPIES = 4
@@ -69,20 +65,8 @@ def student_of(teacher: Section, silver: Sample, own: Sample) -> Section:
     return estimate_from_samples(labelled, sum([own] * OWN_COPIES, silver), silver_lessons=STUDENT_LESSONS)
 
 
-def starter_tokenizer(silver: Iterable[Batch], treebank: Iterable[Batch]) -> Section:
+def starter_tokenizer(silver: Iterable[Batch], own: Iterable[Batch], treebank: Iterable[Batch]) -> Section:
+    """`own` has trees whose sentence ends are the writer's, as in text with a sentence a line. It may be empty."""
     roles: dict[str, int] = {}
-    gold, labelled, own = (sample_of(trees, ALL, roles) for trees in (treebank, silver, read_annotated(OWN_TREES)))
-    return student_of(estimate_from_samples(gold, labelled, silver_lessons=TEACHER_LESSONS), labelled, own)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("silver", type=Path, help="a folder of model-labelled trees")
-    parser.add_argument("treebank", type=Path, help="the training file that the teacher learns from")
-    parser.add_argument("-o", "--output", type=Path, required=True, help="gets the model's part `tokenizer`")
-    options = parser.parse_args()
-    write_model(starter_tokenizer(read_annotated(options.silver), read_annotated(options.treebank)), options.output)
-
-
-if __name__ == "__main__":
-    main()
+    gold, labelled, written = (sample_of(trees, ALL, roles) for trees in (treebank, silver, own))
+    return student_of(estimate_from_samples(gold, labelled, silver_lessons=TEACHER_LESSONS), labelled, written)

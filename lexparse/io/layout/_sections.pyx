@@ -6,7 +6,7 @@ file may be cut between any two and still reads alike.
 """
 
 from libc.stdint cimport uint8_t
-from libc.string cimport memchr, memcmp
+from libc.string cimport memchr, memcmp, strchr
 
 
 cpdef enum Sign:
@@ -17,6 +17,7 @@ cpdef enum Sign:
 cdef enum:
     LONGEST_PAGE_NUMBER = 20  # bytes, as in "Page 120 of 480"
     LEAST_BROKEN_LINE = 30  # bytes of a line that a page's end may have cut off
+    LEAST_BROKEN_WORDS = 8
     UNKNOWN = -1
 
 # The bytes at which the screen looks more closely.
@@ -48,42 +49,72 @@ cdef int gap_end(const uint8_t* text, int line_break, int size) noexcept nogil:
 
 
 cdef bint may_be_page_number(const uint8_t* line, int length) noexcept nogil:
-    cdef int at, digits = 0, letters = 0
+    cdef int at, digits = 0
     if length > LONGEST_PAGE_NUMBER:
         return False
     for at in range(length):
         digits += is_digit(line[at])
-        letters += c'a' <= line[at] | 32 <= c'z'
-    return digits > 0 and letters <= 6
+        if not (is_digit(line[at]) or is_space(line[at]) or line[at] >= 0x80 or strchr(b"Ppageof-/[]", line[at])):
+            return False
+    return digits > 0
+
+
+cdef inline bint is_final(uint8_t byte) noexcept nogil:
+    return byte in (c'.', c'!', c'?')
+
+
+cdef inline bint may_be_lower(uint8_t byte) noexcept nogil:
+    return c'a' <= byte <= c'z' or 0xC3 <= byte <= 0xD6
+
+
+cdef bint ends_in_mid_sentence(const uint8_t* line, int length) noexcept nogil:
+    """Does the line end in several words of a sentence that did not begin in lower case?"""
+    cdef int start = length, words = 1
+    while start > 1 and not (line[start - 1] == c' ' and is_final(line[start - 2])):
+        start -= 1
+        words += line[start] == c' '
+    return words >= LEAST_BROKEN_WORDS and not c'a' <= line[start if start > 1 else 0] <= c'z'
 
 
 cdef int runs_on(const uint8_t* text, int line_break, int after, int size) noexcept nogil:
     """May a sentence go on over this gap? UNKNOWN if the text ends too soon to tell."""
-    cdef int end = line_break, start, length = 0
+    cdef int end = line_break, start, at
     while end > 0 and is_space(text[end - 1]):
         end -= 1
-    if end == 0 or (end >= 3 and not memcmp(text + end - 3, b"\xe2\x80\xa9", 3)):
+    if end == 0 or is_final(text[end - 1]) or (end >= 3 and not memcmp(text + end - 3, b"\xe2\x80\xa9", 3)):
         return False
-    if text[end - 1] in (c'.', c'!', c'?'):
-        return False
-    start = end
-    while start > 0 and end - start < 4 * LEAST_BROKEN_LINE and text[start - 1] != c'\n':
-        start -= 1
-    while is_space(text[start]):
-        start += 1
-    if may_be_page_number(text + start, end - start):
-        return <int>UNKNOWN if after == size else 1
     if after == size:
         return UNKNOWN
     if memchr(text + end, c'\f', after - end):
         return True
-    while after + length < size and length <= LONGEST_PAGE_NUMBER and text[after + length] != c'\n':
-        length += 1
-    if after + length == size and length <= LONGEST_PAGE_NUMBER:
-        return UNKNOWN
+    start = end
+    while start > 0 and text[start - 1] != c'\n':
+        start -= 1
+    at = start - 1
+    while at > 0 and text[at - 1] != c'\n' and is_space(text[at - 1]):
+        at -= 1
+    cdef bint is_only_line = at <= 0 or text[at - 1] == c'\n'
+    while is_space(text[start]):
+        start += 1
+    if may_be_page_number(text + start, end - start):
+        return may_be_lower(text[after])
     if text[end - 1] == c':' or end - start < LEAST_BROKEN_LINE:
         return False
-    return c'a' <= text[after] <= c'z' or 0xC3 <= text[after] <= 0xD6 or may_be_page_number(text + after, length)
+    cdef const uint8_t* next_end = <const uint8_t*>memchr(text + after, c'\n', size - after)
+    if next_end == NULL:
+        return UNKNOWN
+    if may_be_page_number(text + after, next_end - text - after):
+        return True
+    if not may_be_lower(text[after]):
+        return False
+    if not is_only_line:
+        return True
+    if not ends_in_mid_sentence(text + start, end - start):
+        return False
+    for at in range(after, next_end - text):
+        if is_final(text[at]):
+            return True
+    return <int>UNKNOWN if next_end + 1 == text + size else <int>(next_end[1] not in (c'\n', c'\r'))
 
 
 def last_section_end(bytes text, int start, int end):
@@ -139,7 +170,10 @@ def suspect_sections(bytes source):
                 continue
             if byte == c'\n' or (byte == c'\r' and text[at] != c'\n'):
                 after = gap_end(text, at - 1, size)
-                if after and runs_on(text, at - 1, after, size) != True:
+                if after == size and memchr(text + at, c'\f', size - at):  # the last page's end
+                    at, signs = size, signs | LINES
+                    break
+                if after and (after == size or runs_on(text, at - 1, after, size) == False):
                     end = at - 1
                     break
                 while at < size and is_space(text[at]):
@@ -163,5 +197,7 @@ def suspect_sections(bytes source):
                 signs |= MARKUP * (is_letter(text[at]) or text[at] in (c'/', c'!'))
             elif byte != c'\r' and not is_space(text[at]) and (at == 1 or not c'a' <= text[at - 2] | 32 <= c'z'):
                 signs |= MARKUP
+        if start + 1 < end and text[start] == c'\f' and may_be_page_number(text + start, end - start):
+            signs |= LINES
         if signs:
             sections.append((start, end, signs))

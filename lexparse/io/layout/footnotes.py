@@ -33,5 +33,8 @@ def _is_mark(found: re.Match[str]) -> bool:
 
 def footnote_marks(text: str) -> list[tuple[int, int]]:
     """Find the marks in a section, and return the span of each of their tokens."""
-    marks = filter(_is_mark, _MARK.finditer(text))
-    return [piece.span() for mark in marks for piece in _PIECE.finditer(text, *mark.span())]
+    spans: list[tuple[int, int]] = []
+    for found in _MARK.finditer(text):
+        if (spans and 0 <= found.start() - spans[-1][1] <= 1 and not found["bare"]) or _is_mark(found):
+            spans += [piece.span() for piece in _PIECE.finditer(text, *found.span())]
+    return spans

@@ -85,9 +85,10 @@ def _is_broken_off(before: str, after: str) -> bool:
 
 class _Section:
     def __init__(self, text: str, commonness: Commonness, has_markup: bool) -> None:
-        self._text, self._commonness, self._has_markup = text, commonness, has_markup
+        self._text, self._commonness, self._has_markup = text.rstrip(), commonness, has_markup
+        self._tail = text[len(self._text) :]
         self._edits: list[tuple[int, str]] = []  # each with the place where it starts
-        self._lines = self._without_page_numbers(self._read_lines())
+        self._lines = self._without_page_numbers(self._read_lines(), "\f" in self._tail)
         self._find_items()
         # A line without a space, such as a URL, could not be wrapped.
         widths = [line.width if " " in line.text or not line.text.isascii() else 0 for line in self._lines]
@@ -131,15 +132,13 @@ class _Section:
             lines.append(line)
         return lines
 
-    def _without_page_numbers(self, lines: list[_Line]) -> list[_Line]:
+    def _without_page_numbers(self, lines: list[_Line], ends_page: bool) -> list[_Line]:
         """A number alone is a page's if it stands at a form feed, or apart in the midst of a sentence."""
         kept: list[_Line] = []
-        for line, following in zip(lines, [*lines[1:], None], strict=False):
-            if len(line.text) <= 20 and _PAGE_NUMBER.fullmatch(line.text) and following:
-                interrupts = line.follows_gap and following.follows_gap and following.text[0].islower()
-                interrupts = (
-                    interrupts and bool(kept) and len(kept[-1].text) >= _WIDTHS.start and not kept[-1].is_closed
-                )
+        for line, following in pairwise([*lines, _Line(".", 0, 0, 0, False, ends_page)]):
+            if len(line.text) <= 20 and _PAGE_NUMBER.fullmatch(line.text):
+                is_apart = line.follows_gap and following.follows_gap and following.text[0].islower()
+                interrupts = is_apart and kept and len(kept[-1].text) >= _WIDTHS.start and not kept[-1].is_closed
                 if line.follows_page or following.follows_page or interrupts:
                     self._blank(line.start, line.end)
                     following.follows_page = following.follows_gap = True
@@ -233,7 +232,7 @@ class _Section:
         characters = list(self._text) if self._edits else []
         for start, replacement in self._edits:
             characters[start : start + len(replacement)] = replacement
-        return "".join(characters) or self._text
+        return ("".join(characters) or self._text) + self._tail
 
 
 def with_lines_read(text: str, commonness: Commonness, has_markup: bool) -> str:

@@ -72,6 +72,20 @@ cdef bint is_in_brackets(const Pretoken* stop) noexcept nogil:
     return after > 1 and stop[after].last == c')' and not is_final(stop[after - 1].last)
 
 
+cdef bint looks_abbreviated(const Pretoken* word, int entry) noexcept nogil:
+    """Judge a word before a full stop that no list has."""
+    if word.size <= 5 and (word.size == 1 or entry & 3 < FREQUENT or word[2].kind == DIGITS) and is_in_brackets(word + 1):
+        return True
+    if touches(word) and not is_opener((word - 1).last):
+        return False
+    if entry & ABBREVIATES:
+        return True
+    # Such as Sgt or Fr, though the model never saw it.
+    if not (entry & 3 == UNSEEN and word.kind == CAPITALIZED and 2 <= word.size <= 4):
+        return False
+    return is_consonant(word.initial) and is_consonant(word.second) and is_consonant(word.second_last) and is_consonant(word.last)
+
+
 cdef int emoticon_length(const Pretoken* eyes) noexcept nogil:
     """Count the pretokens of a face such as :-) or ;D that begins here, or return 0."""
     cdef int length = 2 + (eyes[1].last in (c'-', c"'") and touches(eyes + 1))
@@ -152,6 +166,8 @@ cdef class Usage:
             at = pretokens + i
             if self.has_conventions and (at - 1).kind == BLANK and at.kind != BLANK:
                 self.restore_case(at)
+            if at.kind == DIGITS and self.has_conventions and at[1].kind == LOWERCASE and touches(at + 1):
+                at[1].is_bound |= is_among(at + 1, b"st nd rd th d ")
             if at.kind != MARK or at.in_address:
                 continue
             if at.last == c'.':
@@ -215,17 +231,11 @@ cdef class Usage:
         cdef Pretoken* right = stop + 1
         if not touches(stop) or not is_word(word) or right.kind == BLANK or (touches(right) and right.last == c'.'):
             return False
-        cdef int length = 1, bits = self.listing(word, &length), entry, i
+        cdef int length = 1, bits = self.listing(word, &length), i
         if not bits & (ABBREVIATION | TITLE):
-            if not self.has_conventions or touches(right) or (touches(word) and not is_opener((word - 1).last)):
+            if not self.has_conventions or touches(right) or not looks_abbreviated(word, self.entry(word)):
                 return False
-            entry, length = self.entry(word), 1
-            if not entry & ABBREVIATES and not (word.size <= 5 and entry & 3 < FREQUENT and is_in_brackets(stop)):
-                # Such as Sgt or Fr, though the model never saw it.
-                if not (entry & 3 == UNSEEN and word.kind == CAPITALIZED and 2 <= word.size <= 4):
-                    return False
-                if not (is_consonant(word.initial) and is_consonant(word.second) and is_consonant(word.second_last) and is_consonant(word.last)):
-                    return False
+            length = 1
         if not bits & TITLE and not touches(right) and self.opens_sentence(right):
             right.verdict = ALWAYS
         elif touches(right) and right.last == c'"':
@@ -241,7 +251,7 @@ cdef class Usage:
         cdef Pretoken* word = stop - 1
         cdef Pretoken* right = stop + 1
         if right.kind == DIGITS and touches(right):
-            if not touches(stop) or word.last in (c'<', c'>', c'=', c'(', c'$'):  # as in p<.05
+            if not touches(stop) or word.last in (c'<', c'>', c'=', c'(', c'$', c'-', c'+'):  # as in p<.05
                 stop.is_cut = right.is_bound = True
         elif not is_word(right) or not is_solid(word) or self.lacks_stops or self.lacks_capitals:
             return
@@ -250,7 +260,7 @@ cdef class Usage:
                 right.verdict = ALWAYS
         elif not touches(right):  # vitamin D. Their bones
             if word.size == 1 and word.kind == CAPITALIZED and word.space == SPACE and self.opens_sentence(right):
-                right.verdict = right.verdict or ALWAYS
+                stop.is_cut, right.verdict = True, right.verdict or ALWAYS
         elif right.kind == CAPITALIZED and not (right[1].last in (c'.', c'(', c'_') and touches(right + 1)):
             if is_among(right, b"com org net edu gov "):
                 stop.is_bound = right.is_bound = True
@@ -271,5 +281,5 @@ cdef class Usage:
         if at == quote + 1 or quote[1].space != SPACE or not at.is_lower or not self.listing(at, &length) & SPEECH_VERB:
             return
         # "She said that…" and "He said: …" begin something new.
-        if at[1].last != c':' and not is_among(at + 1, b"that he she it they i we if whether nothing no ") and at[2].last != c'"':
+        if at[1].last not in (c':', c'"') and not is_among(at + 1, b"that he she it they i we if whether nothing no "):
             quote[1].verdict = NEVER
