@@ -8,7 +8,7 @@ import numpy as np
 
 from lexparse.errors import LexparseError, error_at
 from lexparse.io.streams.chunks import CHUNK_BYTES, after_last_line, chunks_of
-from lexparse.io.streams.opening import Blocks, Unreadable, unreadable_at
+from lexparse.io.streams.opening import Blocks, unreadable_at
 from lexparse.io.streams.paths import source_name
 from lexparse.util.files import FilePath
 
@@ -48,7 +48,7 @@ def read_word_vectors(path: FilePath, wanted: Callable[[str], bool]) -> Iterator
             if header and re.search(rb"[^ -~\r\n\t]", start[header.end() :][: min(2 * int(header[2]) - 1, 64)]):
                 yield from _binary_vectors(stream, source_name(path), wanted)
                 return
-        except (*blocks.faults, Unreadable) as error:
+        except blocks.faults as error:
             raise unreadable_at(source_name(path), 1, error) from None
         yield from _text_vectors(blocks, source_name(path), wanted)
 

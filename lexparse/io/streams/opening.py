@@ -84,7 +84,7 @@ class Blocks:
     def __init__(self, path: FilePath, size: int) -> None:
         self.path, self._size = beside(path, path), size
         self.is_utf8 = self._is_copied = False
-        self.faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError)
+        self.faults: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error, UnicodeError, Unreadable)
         self._stack, self._ahead, self._told = ExitStack(), b"", 0
         self._file = sys.stdin.buffer if path == STANDARD_STREAM else self._stack.enter_context(open_source(path))
         self._rest = self._lines()
