@@ -239,10 +239,11 @@ LOCKED = f"/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<{'1' * 64}>/U<{'2' * 64}>>>
             "DOCTYPE",
         ),
         ("a.pptx", zipped({"[Content_Types].xml": "", "ppt/presentation.xml": ""}), "an office document"),
+        ("a.md", "Hi.\n\n" + "> " * 200 + "Ho.", "a.md:3: .* nested too deeply"),
         ("a.srt", "The owl hunts.\n", "no subtitles"),
         ("a.srt", SUBRIP.replace("00:01:04,500 -->", "00:01:04,500 ->"), "a.srt:10: expected times"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_what_cannot_be_read_is_named(parsed, name, content, cause):
     with pytest.raises(lexparse.LexparseError, match=cause):

@@ -54,8 +54,8 @@ def _is_hidden(node: Any) -> bool:
 
 def _is_kept(node: Any, items: list[Piece | Break], first: int) -> bool:
     """Judge an element of `_JUDGED`, whose content is `items[first:]`."""
-    if len(items) - first > 200 and node.tag != "pre":
-        return True
+    if len(items) - first > 200:  # so many runs are a page within a cell, or highlighted code
+        return node.tag != "pre" or not node.css_first("code, span")
     if node.tag in ("td", "th"):
         return is_prose(items[first:])
     text = "".join(item.text for item in items[first:] if isinstance(item, Piece))

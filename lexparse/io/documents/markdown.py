@@ -8,25 +8,30 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
 
+from lexparse.errors import error_at
 from lexparse.io.documents.html import html_items
 from lexparse.io.documents.pieces import Break, Piece, flowed, is_prose, whole_text
 from lexparse.io.streams.opening import Blocks
+from lexparse.io.streams.paths import source_name
 from lexparse.util.extras import import_extra
 
+_MAX_DEPTH = 100
 _FRONT_MATTER = re.compile(r"(---|\+\+\+) *\n(?=[\w\"-]+ *[:=]|#.*\n[\w-]+ *[:=])(?s:.*?)\n(?:\1|\.\.\.) *\n")
 # Extensions that CommonMark leaves as text. A footnote is made a list item, or it would pass for a link.
-_FOOTNOTE = re.compile(r"^\[\^[^\]\s]+\]:", re.MULTILINE)
-_NOT_WORDS = re.compile(r"\[\^[^\]\s]+\]|^\[[ xX]\] |^\[![A-Z]+\]$| \{#[\w-]+\}$")
+_FOOTNOTE = re.compile(r"^\[\^[^\]\s]{1,60}\]:", re.MULTILINE)
+_NOT_WORDS = re.compile(r"\[\^[^\]\s]{1,60}\]|^\[[ xX]\] |^\[![A-Z]+\]$| \{#[\w-]+\}$")
 _TARGET = re.compile(r"[^\]]{,9}\](?:\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\])?")  # what is left of a link after its text
 _UNSEEN = re.compile(r"<(/?)(?:script|style|template)\b", re.IGNORECASE)
 
 
 def markdown_pieces(blocks: Blocks) -> Iterator[Piece]:
-    parser = import_extra("markdown_it", "documents").MarkdownIt("commonmark", {"maxNesting": 100})
-    return flowed(_items(parser.enable(["table", "strikethrough"]), whole_text(blocks, "Markdown")))
+    parser = import_extra("markdown_it", "documents").MarkdownIt("commonmark", {"maxNesting": _MAX_DEPTH})
+    return flowed(
+        _items(parser.enable(["table", "strikethrough"]), whole_text(blocks, "Markdown"), source_name(blocks.path))
+    )
 
 
-def _items(parser: Any, source: str) -> Iterator[Piece | Break]:
+def _items(parser: Any, source: str, name: str) -> Iterator[Piece | Break]:
     line_starts = [0, *accumulate(len(line) + 1 for line in source.split("\n"))]
     text = _FOOTNOTE.sub("-", source.replace("\r\n", "\n"))
     if front := _FRONT_MATTER.match(text):
@@ -37,6 +42,8 @@ def _items(parser: Any, source: str) -> Iterator[Piece | Break]:
     parser.block.parse(text, parser, links, tokens)
     position, is_cell = 0, False
     for token in tokens:
+        if token.level >= _MAX_DEPTH - 1 and token.map:  # the library would drop what lies deeper
+            raise error_at(name, token.map[0] + 1, "lists or quotations are nested too deeply; try --from text")
         if token.type in ("inline", "html_block") and token.map:
             line, start, end = token.map[0] + 1, line_starts[token.map[0]], line_starts[token.map[1]]
             if token.type == "html_block":

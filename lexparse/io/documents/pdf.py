@@ -84,7 +84,7 @@ def _pages(blocks: Blocks) -> Iterator[_Page]:
 
 def _read_page(raw: Any, page: Any, number: int) -> _Page:
     with closing(page.get_textpage()) as layer:
-        text, lines = layer.get_text_range(errors="replace"), list[_Line]()
+        text, lines = layer.get_text_range(0, layer.count_chars(), errors="replace"), list[_Line]()
         for found in _LINE.finditer(text):
             typed = found[0].rstrip()
             # PDFium counts in units of UTF-16.
