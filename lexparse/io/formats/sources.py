@@ -223,7 +223,7 @@ def batch_jobs(
 ) -> Iterator[Job]:
     """Cut files, folders and archives into jobs. Chunks are smaller for a caller that makes `copies` of each sentence.
 
-    A file of a folder that cannot be read gives a job that fails, so that it can be skipped as a bad record is.
+    With `tokenize`, an unreadable file of a folder gives a job that fails, so that it can be skipped like a record.
     """
     if input_format is not None:
         check_choice("input format", input_format, INPUT_FORMATS)
@@ -232,7 +232,7 @@ def batch_jobs(
         try:
             yield from file_jobs(path, number, input_format, CHUNK_BYTES // copies, heads, tokenize)
         except (LexparseError, OSError) as error:
-            if not path.name or isinstance(error, OptionError | MissingExtra):
+            if not (path.name and tokenize) or isinstance(error, OptionError | MissingExtra):
                 raise
             cause = failure_of(path, error) if isinstance(error, OSError) else str(error)
             yield Job("unreadable", Chunk(b"", source_name(path), 1), rejects=[Reject(cause, b"")])
