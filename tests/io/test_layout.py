@@ -87,7 +87,24 @@ def test_what_only_looks_like_layout_is_left_alone(text):
 @pytest.mark.parametrize("width", [32, 45, 72, 100])
 def test_wrapping_changes_no_sentence(width):
     rng = random.Random(width)
-    words = ["the", "otter", "swam", "past", "Loch", "Ness", "and", "a", "Scottish", "keeper", "watched", "12", "herons", "from", "beside", "Inverness"]
+    words = [
+        "the",
+        "otter",
+        "swam",
+        "past",
+        "Loch",
+        "Ness",
+        "and",
+        "a",
+        "Scottish",
+        "keeper",
+        "watched",
+        "12",
+        "herons",
+        "from",
+        "beside",
+        "Inverness",
+    ]
     sentences = [f"Then {' '.join(rng.choices(words, k=rng.randrange(4, 25)))} again." for _ in range(60)]
     paragraphs = [" ".join(sentences[at : at + 4]) for at in range(0, 60, 4)]
     assert split("\n\n".join(textwrap.fill(text, width) for text in paragraphs)) == split("\n\n".join(paragraphs))
