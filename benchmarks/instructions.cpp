@@ -11,8 +11,8 @@ extern "C" __attribute__((noipa)) void stop() {}
 
 // Zeros will do: the work does not depend on the values.
 int8_t weights[DEPTH * COLUMNS];
-uint8_t codes[4 * DEPTH];
-int16_t shorts[PROJECTIONS], blocks[2 * PROJECTION * BLOCK];
+uint8_t activations[4 * DEPTH];
+int16_t shorts[PROJECTIONS], blocks[2 * WIDEST_PROJECTION * BLOCK];
 int32_t biases[2 * BLOCK], scores[2 * BLOCK];
 float values[4 * COLUMNS], scales[COLUMNS], cells[UNITS], states[UNITS];
 
@@ -21,11 +21,11 @@ float values[4 * COLUMNS], scales[COLUMNS], cells[UNITS], states[UNITS];
 
 __attribute__((noipa)) void count_kernels(const Kernels& path) {
     Matrix matrix{weights, scales, scales, DEPTH, COLUMNS};
-    COUNT("multiply, 4 words", multiply(&matrix, codes, 4, nullptr, values));
-    COUNT("multiply, 1 word", multiply(&matrix, codes, 1, nullptr, values));
-    COUNT("score_blocks, 32 choices", score_blocks(shorts, blocks, biases, 2, scores));
-    COUNT("open_gates", open_gates(values, UNITS, cells, states, codes));
-    COUNT("quantize", quantize(values, scales, WIDTH, codes));
+    COUNT("multiply, 4 words", multiply(&matrix, activations, 4, nullptr, values));
+    COUNT("multiply, 1 word", multiply(&matrix, activations, 1, nullptr, values));
+    COUNT("score_blocks, 32 choices", score_blocks(shorts, WIDEST_PROJECTION, blocks, biases, 2, scores));
+    COUNT("open_gates", open_gates(values, UNITS, cells, states, activations));
+    COUNT("quantize", quantize(values, scales, WIDTH, activations));
     COUNT("fix_point", fix_point(values, PROJECTIONS, shorts));
     COUNT("widen", widen(shorts, 1, WIDTH, values));
 }

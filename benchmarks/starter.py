@@ -41,7 +41,7 @@ def recased_las(parser: lexparse.Parser, gold: Path, recase: Callable[[str], str
 
 
 def wrong_sentences(parser: lexparse.Parser) -> tuple[list[str], int]:
-    """Describe the typed sentences with a wrong split, head or label, subtypes aside. Also return how many were tried."""
+    """Describe the typed sentences with a wrong split, head or label (subtypes aside), and count all of them."""
     lines, wrong = [line for line in TYPED.read_text("utf-8").splitlines() if not line.startswith("#")], []
     for text, tree in zip(lines[::2], lines[1::2], strict=True):
         sentence, *others = parser(text)
