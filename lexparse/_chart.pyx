@@ -58,7 +58,7 @@ cdef inline uint64_t key_of(State state) noexcept nogil:
 @cython.final
 cdef class Chart:
     cdef int fill(self, const Model* model, Sentence sentence, Weights weights, Pruner pruner, int most_items) noexcept nogil:
-        """The item of the whole sentence, or -1 if the grammar has no tree in these cells or needs too many items."""
+        """Fill the pruner's cells. Returns the whole sentence's item, or -1 if there is none within `most_items`."""
         cdef const Cell* cell
         cdef Split split
         cdef int at, i
@@ -171,7 +171,7 @@ cdef class Chart:
             outlook[0] = max(outlook[0], <float>(item.score + item.outlook - best + self.model.priors[item.state.node]))
 
     cdef void seal(self, const Cell* cell) noexcept nogil:
-        """Closed halves for a word whose whole subtree is certain, without looking inside it."""
+        """Make closed halves for a word whose whole subtree is certain, without looking inside it."""
         cdef const Node* nodes = self.model.nodes
         cdef const int32_t* arcs = self.standings[cell.head].arc_counts
         cdef int width = self.sentence.width, candidate = (cell.head - 1) * width, first = self.kept.size()
@@ -192,7 +192,7 @@ cdef class Chart:
         self.contents[self.cell] = Contents(first, first, self.kept.size(), -INFINITY, 0)
 
     cdef inline int find_slot(self, State state, int frame) noexcept nogil:
-        """Slots are never cleared: one counts only if its item is in this cell and points back to it."""
+        """Find a state's slot. None is ever cleared: a slot counts only if its item is in this cell and points back."""
         cdef int slot = scramble(key_of(state) + (<uint64_t>frame << 55)) >> (64 - self.slot_bits), item
         while True:
             item = self.slots[slot]
@@ -301,7 +301,7 @@ cdef class Chart:
                 )
 
     cdef void attach_in_each_role(self, const Cell* cell, State state, int inner, int outer) noexcept nogil:
-        """As an adjunct, and as each kind of complement that the frame still has."""
+        """Attach a modifier as an adjunct, and as each kind of complement that the frame still has."""
         cdef Item half = self.items[inner]
         cdef Situation situation = Situation(state.node, self.word_at(cell.head), half.context, half.state.other, half.frame)
         cdef int role = ADJUNCT, previous_role = STOP, frame = half.frame, slot = 0

@@ -20,7 +20,10 @@ def _git(*arguments):
 
 
 def earlier_commit():
-    """BASE; else the last commit if the code has changed since, or the one before it. None without history."""
+    """Name the commit to compare with: BASE, else the last commit if the code has changed since, else the one before.
+
+    Returns None without history.
+    """
     if named := os.environ.get("BASE"):
         return _git("rev-parse", "--verify", f"{named}^{{commit}}").decode().strip()
     try:
@@ -34,14 +37,18 @@ def has_workloads(commit):
     return bool(_git("ls-tree", commit, WORKLOADS))
 
 
+def has_other_starter(commit):
+    return bool(_git("diff", "--name-only", commit, "--", "lexparse/sample/starter.model"))
+
+
 def meant_to_be_slower(commit):
-    """The workloads that later commit messages name in a line such as `Slower: chart, guided`."""
+    """Return the workloads that later commit messages name in a line such as `Slower: chart, guided`."""
     messages = _git("log", "--format=%B", f"{commit}..HEAD").decode()
     return set(re.findall(r"\w+", " ".join(re.findall(r"^Slower:(.*)", messages, re.MULTILINE))))
 
 
 def built(commit):
-    """Its folder, which is kept. A kernel whose sources are as today's is copied, not compiled."""
+    """Build a commit and return its folder, which is kept. A kernel whose sources are unchanged is copied."""
     folder = ROOT / "build" / "earlier" / commit
     if (folder / "built").exists():
         return folder

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.regression import earlier
-from benchmarks.regression.workloads import WORKLOADS
+from benchmarks.regression.workloads import ON_STARTER, WORKLOADS
 from lexparse.errors import LexparseError
 from lexparse.tasks.turns import Worker, lasting_slowdown, median_ratio
 
@@ -74,6 +74,8 @@ def able_to_run(versions, name):
 
 @pytest.mark.parametrize("name", WORKLOADS)
 def test_time(benchmark, current, commit, earlier_versions, name):
+    if name in ON_STARTER and earlier.has_other_starter(commit):
+        pytest.skip("the earlier commit has another starter")
     other, factors = able_to_run(earlier_versions, name), []
 
     def attempt():

@@ -3,6 +3,8 @@
 `python workloads.py ROOT` times the package in that folder: it answers a workload's name with the processor time of
 one run. A workload is a function that prepares a run and returns it. The run may return a dict of exact counts of work.
 Each should spend most of its time in one kernel, or a slowdown of that kernel would be lost in the rest.
+Newer parts are imported within their workloads, so that an earlier commit can still run the others.
+Those that run the starter return no counts, so that a new starter changes nothing in work.json.
 """
 
 import sys
@@ -10,10 +12,12 @@ import sys
 if __name__ == "__main__":
     sys.path[0] = sys.argv[1]
 
+import io
 import json
 import os
 import random
 import tempfile
+import textwrap
 import time
 from functools import cache, partial
 from itertools import islice, pairwise
@@ -23,6 +27,7 @@ import numpy as np
 
 import lexparse
 from lexparse.arcs._prune import Pruner
+from lexparse.arcs._scorer import GivenScores
 from lexparse.arcs._spanning import Decoder
 from lexparse.arcs.candidates import Candidates
 from lexparse.cfg.parses import Parses
@@ -37,17 +42,25 @@ from lexparse.pipeline.options import ParseOptions
 from lexparse.sample import SAMPLE_FILES
 from lexparse.search._kbest import BestTrees
 from lexparse.search._marginals import MarginalSearch
+from lexparse.search._search import Search
 from lexparse.training import read_trees
 from lexparse.trees._spelling import intern, spell
 from lexparse.trees.batch import Column
 
 FIXTURES = Path(__file__).parents[2] / "tests" / "fixtures"
+RELEASED = FIXTURES / "released" / "0.1.0-fbf22f6" / "saved"
 WORKLOADS = {}
+ON_STARTER = set()  # their times cannot be compared between two starters
 
 
 def workload(prepare):
     WORKLOADS[prepare.__name__] = cache(prepare)
     return prepare
+
+
+def starter_workload(prepare):
+    ON_STARTER.add(prepare.__name__)
+    return workload(prepare)
 
 
 @cache
@@ -63,7 +76,13 @@ def batch(count=300):
 
 @cache
 def pipeline(system):
-    return load_pipeline(None if system == "starter" else FIXTURES / f"{system}-1.model")
+    path = RELEASED / "phrases.model" if system == "phrases" else FIXTURES / f"{system}-1.model"
+    return load_pipeline(None if system == "starter" else path)
+
+
+@cache
+def prose():
+    return "\n\n".join(" ".join(words) for words in sentences())
 
 
 def temporary_file(content):
@@ -112,8 +131,39 @@ def writing():
 
 
 @workload
+def json_lines():
+    from lexparse.io.formats.frames import Frame
+    from lexparse.io.formats.writers.json_lines import JsonLinesWriter
+
+    conllu = write_conllu(batch(), pipeline("guided").system.analyse(batch(), ParseOptions()))
+    return times(4, lambda: JsonLinesWriter(io.BytesIO(), 1).write(conllu, Frame()))
+
+
+@workload
+def layout_scan():
+    """On clean prose, which only the kernel sees."""
+    from lexparse.io.layout.prose import prose_of
+
+    return times(10, prose_of, 20 * (prose() + "\n\n").encode())
+
+
+@workload
+def layout_lines():
+    """On wrapped paragraphs and lists, whose lines are read one by one."""
+    from lexparse.io.layout.prose import prose_of
+
+    blocks = [textwrap.fill(" ".join(words), 40) + "\n- one item\n- and another" for words in sentences()[:150]]
+    return partial(prose_of, "\n\n".join(blocks).encode() + b"\n")
+
+
+@starter_workload
+def segmenting():
+    return times(12, pipeline("starter").tokenizer.sentence_starts, prose())
+
+
+@starter_workload
 def tokenizer():
-    return times(4, pipeline("starter").tokenize, Chunk(" ".join(batch().column(Column.FORM)).encode(), "", 1), False)
+    return times(8, pipeline("starter").tokenize, Chunk(prose().encode() + b"\n", "", 1), False)
 
 
 @workload
@@ -129,14 +179,9 @@ def subword_sums():
     return times(100, sum_subwords, matches, np.ones((400, 128), np.int8), 100)
 
 
-@workload
+@starter_workload
 def network():
-    def run():
-        encoder = Encoder(pipeline("starter").system.network, batch().forms, batch().offsets)
-        encoder.run_projections()
-        return {"multiply-adds": encoder.multiply_adds}
-
-    return run
+    return lambda: Encoder(pipeline("starter").system.network, batch().forms, batch().offsets).run_projections()
 
 
 @workload
@@ -173,8 +218,29 @@ def collins():
 
 
 @workload
+def phrase_chart():
+    return partial(work_of, "phrases", batch(25), ParseOptions())
+
+
+@workload
 def guided():
-    return partial(work_of, "starter", batch(), ParseOptions())
+    """With a high threshold, since this model is too sure of these sentences to need the chart."""
+    wide = lambda rules, settings: Search(rules, settings._replace(threshold=8, floor=10))  # noqa: E731
+    return partial(work_of, "guided", batch(), ParseOptions(search=wide))
+
+
+@workload
+def settling():
+    """The search of a model that needs no chart. Most words' best head is the next word, and some are in conflict."""
+    length, count = 30, 600
+    scores = np.random.default_rng(0).normal(0, 1, (count, length, length + 1)).astype(np.float32)
+    scores[:, range(length), [*range(2, length + 1), 0]] += 4
+    zeros, tags = np.zeros(count * length, np.int32), np.ones((count * length, 1), np.int32)
+    candidates = Candidates(zeros, zeros.astype(np.uint8), tags, tags.astype(np.uint64), tags.astype(np.float32))
+    system, offsets = pipeline("guided").system, np.arange(count + 1, dtype=np.int32) * length
+    search = Search(system.grammar.rules, system.settings._replace(threshold=0, narrowing=0, breaks_ties=False))
+    scorer = GivenScores(scores.reshape(count * length, -1))
+    return times(2, search.run, scorer, offsets, candidates, np.arange(count, dtype=np.int32))
 
 
 @workload
@@ -197,14 +263,24 @@ def cky():
 
 @workload
 def lexicalizing():
-    parses = catalan()
-    return times(2, lambda: parses().lexicalized)
+    parses = catalan()()
+    return times(8, Parses.lexicalized.func, parses)
 
 
 @workload
 def forest_passes():
     forest = catalan()().lexicalized[0]
-    return lambda: (forest.governors(), forest.count())
+    return times(20, forest.flow)
+
+
+@workload
+def expectations():
+    return times(4, catalan()().lexicalized[0].governors)
+
+
+@workload
+def counting():
+    return times(4, catalan()().plain.count)
 
 
 @workload
@@ -224,12 +300,23 @@ def malt():
 
 
 @workload
+def matcher():
+    from lexparse.patterns.matching import Matcher
+    from lexparse.patterns.plan import compiled
+    from lexparse.patterns.trees import Trees
+
+    trees = Trees.as_written(pipeline("guided").analyse(batch(), ParseOptions()).filled)
+    search = Matcher(compiled("pattern { X -> Y; X -> Z; Y << Z } without { X -> W; Z << W }"), trees)
+    return times(15, lambda: list(search.run()))
+
+
+@starter_workload
 def whole_pipeline():
     parser, file = lexparse.Parser(pipeline("starter")), temporary_file(batch().text)
     return lambda: parser.parse_files(file.name, os.devnull, threads=1)
 
 
-@workload
+@starter_workload
 def single_sentences():
     parser = lexparse.Parser(pipeline("starter"))
     return lambda: [parser.parse(words).heads for words in sentences()[:150]]

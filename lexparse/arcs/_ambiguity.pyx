@@ -4,7 +4,7 @@ from lexparse.arcs._prune cimport Cell
 
 
 cdef void find_ambiguity(Pruner pruner, const int32_t* tags, int width, vector[Standing]& standings) noexcept nogil:
-    """Fills an entry for the root and for each word. `tags` has a row of `width` candidates for each word."""
+    """Fill a standing for the root and for each word. `tags` has a row of `width` candidates for each word."""
     cdef int i, word
     cdef const Cell* cell
     standings.clear()

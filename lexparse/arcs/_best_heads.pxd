@@ -1,40 +1,67 @@
 # Each word's best head by the arc scores alone. The search finds them once, and its later steps all start from them.
+#
+# Compilers do not vectorize a search for the two highest floats, and it would take a twentieth of a whole parse. So it
+# is written with the portable vectors of GCC and Clang: each of four lanes keeps its own best two, and then they merge.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
 
-cdef struct BestHead:
-    int32_t head  # the first of equal ones
-    float score
-    float runner_up  # the next highest score in the word's row
-
-
-cdef inline BestHead best_head(const float* row, int size, int word) noexcept nogil:
-    """Scan a word's row of scores, whose entry for the word itself is minus infinity.
-
-    The loops have no branch on the scores and the same length for all rows, so they vectorize and are well predicted.
+cdef extern from *:
     """
-    cdef float[4] firsts = [-INFINITY, -INFINITY, -INFINITY, -INFINITY]
-    cdef float[4] seconds = [-INFINITY, -INFINITY, -INFINITY, -INFINITY]
-    cdef float first = -INFINITY, second = -INFINITY
-    cdef Py_ssize_t i, lane
-    cdef int other, head = 0
-    for i in range(size // 4):
-        for lane in range(4):
-            seconds[lane] = max(seconds[lane], min(row[4 * i + lane], firsts[lane]))
-            firsts[lane] = max(firsts[lane], row[4 * i + lane])
-    for i in range(size // 4 * 4, size):
-        second, first = max(second, min(row[i], first)), max(first, row[i])
-    for lane in range(4):
-        second, first = max(max(second, seconds[lane]), min(firsts[lane], first)), max(first, firsts[lane])
-    if second < first:
-        for other in range(size):
-            head += other if row[other] == first else 0
-    else:
-        while head < size and row[head] != first:
-            head += 1
-    return BestHead(head if head < size and head != word else 0, first, second)
+    #include <cmath>
+    #include <cstring>
+
+    struct BestHead { int head; float score, runner_up; };
+
+    // `a` becomes the best of both, and of equal ones the first. This serves single values and vectors alike.
+    template <class Best> static inline void merge_best(Best& a, const Best& b) {
+        auto lower = b.score < a.score ? b.score : a.score;
+        auto runner_up = a.runner_up > b.runner_up ? a.runner_up : b.runner_up;
+        a.runner_up = lower > runner_up ? lower : runner_up;
+        a.head = (b.score > a.score) | ((b.score == a.score) & (b.head < a.head)) ? b.head : a.head;
+        a.score = b.score > a.score ? b.score : a.score;
+    }
+
+    static inline BestHead best_in_row(const float* row, int size) {
+    #ifdef __GNUC__
+        typedef float Floats __attribute__((vector_size(16)));
+        typedef int Ints __attribute__((vector_size(16)));
+        struct Lanes { Ints head; Floats score, runner_up; };
+        const Floats none = {-INFINITY, -INFINITY, -INFINITY, -INFINITY};
+        Lanes best = {Ints{}, none, none};
+        Ints heads = {0, 1, 2, 3};
+        for (const float* end = row + size; row < end; row += 4, heads += 4) {
+            Floats scores;
+            memcpy(&scores, row, sizeof scores);
+            if (row + 4 > end) scores = heads < size ? scores : none;
+            Floats lower = scores < best.score ? scores : best.score;
+            best.runner_up = lower > best.runner_up ? lower : best.runner_up;
+            best.head = scores > best.score ? heads : best.head;
+            best.score = scores > best.score ? scores : best.score;
+        }
+        auto halves = [](auto x) { return decltype(x){x[2], x[3], x[0], x[1]}; };
+        auto pairs = [](auto x) { return decltype(x){x[1], x[0], x[3], x[2]}; };
+        merge_best(best, Lanes{halves(best.head), halves(best.score), halves(best.runner_up)});
+        merge_best(best, Lanes{pairs(best.head), pairs(best.score), pairs(best.runner_up)});
+        return {best.head[0], best.score[0], best.runner_up[0]};
+    #else
+        BestHead best = {0, -INFINITY, -INFINITY};
+        for (int head = 0; head < size; head++) merge_best(best, BestHead{head, row[head], -INFINITY});
+        return best;
+    #endif
+    }
+    """
+    cdef struct BestHead:
+        int32_t head  # the first of equal ones
+        float score
+        float runner_up  # the next highest score in the word's row
+
+    BestHead best_in_row(const float* row, int size) noexcept nogil
+
+
+cdef enum:
+    OVERREAD = 3  # floats after the matrix that must be readable
 
 
 cdef inline void find_best_heads(float* scores, int length, BestHead* best) noexcept nogil:
@@ -43,4 +70,4 @@ cdef inline void find_best_heads(float* scores, int length, BestHead* best) noex
     for word in range(1, size):
         scores[word * size + word] = -INFINITY
     for word in range(1, size):
-        best[word - 1] = best_head(scores + word * size, size, word)
+        best[word - 1] = best_in_row(scores + word * size, size)

@@ -38,7 +38,7 @@ cdef inline int best_join(const int32_t* left, const int32_t* right, int count) 
 cdef int keep_best_heads(
     const float* row, int modifier, int32_t* heads, int count, int most, vector[float]& best_scores
 ) noexcept nogil:
-    """Thins `heads` in place and in order, and returns how many are left. Of equal ones the first stay."""
+    """Keep only the `most` best of `heads`, in place and in order, and return how many are left. Ties go to the first."""
     best_scores.assign(most + 1, -INFINITY)
     cdef float* best = best_scores.data()  # falling
     cdef int i, place, kept = 1, ties = 0
@@ -282,7 +282,7 @@ cdef class Pruner:
     def surviving_arcs(
         self, const float[:, ::1] scores, float threshold, float floor, bint single_root, int most_heads=INT32_MAX
     ):
-        """For one sentence, the best tree's heads, and {(head, modifier): regret in nats}."""
+        """Prune one sentence. Returns the best tree's heads, and {(head, modifier): regret in nats}."""
         heads = np.empty(scores.shape[0] - 1, np.int32)
         cdef int32_t[::1] view = heads
         self.prepare(&scores[0, 0], scores.shape[0] - 1, floor, single_root, max(most_heads, 1))

@@ -12,7 +12,7 @@ cdef float NARROWEST = 2.5  # nats; a forest is widened from at least this
 
 
 cdef class ForestSearch(Search):
-    """Leaves the last sentence's forest in `forest`. Weights are divided by `temperature`."""
+    """A search that leaves the last sentence's forest in `forest`. Weights are divided by `temperature`."""
 
     def __init__(self, rules, settings, double temperature=1):
         super().__init__(rules, settings)

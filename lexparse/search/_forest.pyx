@@ -34,7 +34,7 @@ cdef object copied(const void* data, Py_ssize_t count, dtype):
 
 @cython.final
 cdef class Forest:
-    """Empty if the sentence has no tree; then `root` is -1."""
+    """All the trees of one sentence, packed. It is empty if there are none; then `root` is -1."""
 
     def __init__(self, edges=(), int root=-1):
         cdef Edge edge
@@ -70,7 +70,7 @@ cdef class Forest:
         self.node_count, self.root = count, 0 if count else -1
 
     cdef double fill_inside(self) noexcept nogil:
-        """Returns the root's log inside sum. Leaves the scale of each edge's own in `flows`."""
+        """Run the inside pass, and return the root's log sum. The scale of each edge's own is left in `flows`."""
         # Entry 0 stands for a missing child.
         self.sums.assign(self.node_count + 1, Sums(0, 0, 0))
         self.sums[0].ratio = 1
@@ -96,7 +96,7 @@ cdef class Forest:
         return sums[self.root].scale + log(sums[self.root].ratio) if self.root >= 0 else -INFINITY
 
     cdef void fill_flow(self) noexcept nogil:
-        """After `fill_inside`."""
+        """Work out the flow of each node and edge, after `fill_inside`."""
         cdef Sums* sums = self.sums.data() + 1
         cdef const Edge* edge
         cdef const Sums* parent
@@ -114,7 +114,7 @@ cdef class Forest:
             sums[edge.right].flow += flow
 
     cdef void fill_expectations(self) noexcept nogil:
-        """After `fill_flow`: one entry for each dependent, governor and step, in that order."""
+        """Sum the flows into one entry for each dependent, governor and step, in that order, after `fill_flow`."""
         cdef const Edge* edge
         cdef size_t i, count = 0
         self.expectations.clear()
@@ -141,7 +141,7 @@ cdef class Forest:
             self.edges[i].weight = weights[i]
 
     def inside(self):
-        """The log inside sum of each node."""
+        """Return the log inside sum of each node."""
         self.fill_inside()
         return np.array([self.sums[node].scale + log(self.sums[node].ratio) for node in range(1, self.node_count + 1)])
 
@@ -149,14 +149,14 @@ cdef class Forest:
         return self.fill_inside()
 
     def flow(self):
-        """Of each edge."""
+        """Return the flow of each edge: the share of all trees' weight that passes through it."""
         with nogil:
             self.fill_inside()
             self.fill_flow()
         return copied(self.flows.data(), self.flows.size(), np.dtype(float))
 
     def governors(self):
-        """An array of EXPECTATION."""
+        """Return the expected governors, as an array of EXPECTATION."""
         with nogil:
             self.fill_inside()
             self.fill_flow()
@@ -164,7 +164,7 @@ cdef class Forest:
         return copied(self.expectations.data(), self.expectations.size(), EXPECTATION)
 
     def count(self):
-        """The exact number of trees: in machine words where they suffice, else in Python's integers."""
+        """Count the trees exactly: in machine words where they suffice, else in Python's integers."""
         cdef vector[uint64_t] small = vector[uint64_t](self.node_count + 1, 0)
         cdef const Edge* edge
         cdef size_t i

@@ -61,7 +61,7 @@ cdef class BestTrees:
             self.first_edges[self.forest.edges[i].parent + 1] += 1
 
     cdef double read_next(self) noexcept nogil:
-        """Fills `tree`, and returns its weight; minus infinity if no tree is left."""
+        """Read the next best tree into `tree`, and return its weight; minus infinity if no tree is left."""
         if self.forest.root < 0 or not self.find(self.forest.root, self.next_rank):
             return -INFINITY
         self.tree.clear()

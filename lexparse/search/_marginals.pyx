@@ -68,7 +68,7 @@ cdef class MarginalSearch(ForestSearch):
                 i = self.add_rows(word, i, tree.heads)
 
     cdef void choose_expected_heads(self, Tree tree) noexcept nogil:
-        """The projective tree with the largest sum of expectations."""
+        """Write the projective tree with the largest sum of expectations."""
         cdef vector[int32_t] before
         cdef int word, other
         before.assign(tree.heads, tree.heads + self.sentence.length)
@@ -106,7 +106,7 @@ cdef class MarginalSearch(ForestSearch):
         clues[2] = -self.sentence.tag_scores[second] if has_second else INFINITY
 
     cdef size_t add_rows(self, int word, size_t next, const int32_t* heads) noexcept nogil:
-        """`next` is the word's first entry in the forest's expectations. Returns the following word's."""
+        """List a word's governors. `next` is its first entry in the forest's expectations; returns the next word's."""
         cdef int size = self.sentence.length + 1, head
         cdef const float* shares = &self.shares[word * size]
         cdef const Expectation* entry

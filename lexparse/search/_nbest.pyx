@@ -36,7 +36,7 @@ cdef class NBestSearch(ForestSearch):
         self.count, self.trees = count, BestTrees(self.forest, distinct_arcs=True)
 
     def found(self):
-        """An array of ENTRY, best first within a sentence, and the trees' heads, supertags and levels."""
+        """Return an array of ENTRY, best first within a sentence, and the trees' heads, supertags and levels."""
         size, dtype = self.heads.size(), np.dtype(np.int32)
         return (
             copied(self.entries.data(), self.entries.size(), ENTRY), copied(self.heads.data(), size, dtype),
@@ -71,7 +71,7 @@ cdef class NBestSearch(ForestSearch):
         self.levels.resize(size)
 
     cdef bint add_tree(self, size_t earlier) noexcept nogil:
-        """Unless it has the heads of one of the trees from `earlier` on."""
+        """Add the tree that was read last, unless it has the heads of one of the trees from `earlier` on."""
         cdef size_t start = self.heads.size(), length = self.sentence.length, i, at
         cdef const Edge* edge
         self.resize(start + length)
@@ -92,7 +92,7 @@ cdef class NBestSearch(ForestSearch):
 
 
 cdef class GivenTrees(Search):
-    """Takes each sentence's tree from what an NBestSearch found. A first level of -1 means crossing arcs."""
+    """A search that takes each tree from what an NBestSearch found. A first level of -1 means crossing arcs."""
 
     cdef const int32_t[::1] heads, supertags, levels
 

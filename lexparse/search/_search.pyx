@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, uint8_t
 
 from lexparse._chart cimport Weights
-from lexparse.arcs._best_heads cimport find_best_heads
+from lexparse.arcs._best_heads cimport OVERREAD, find_best_heads
 from lexparse.arcs._repair cimport repair
 
 import numpy as np
@@ -92,7 +92,7 @@ cdef class Search:
 
     cdef void parse_sentence(self, int first, int length, Tree tree) noexcept nogil:
         cdef Py_ssize_t candidate = <Py_ssize_t>first * self.batch.width
-        self.arc_scores.resize(max(<int>self.arc_scores.size(), (length + 1) * (length + 1)))
+        self.arc_scores.resize(max(<int>self.arc_scores.size(), (length + 1) * (length + 1) + OVERREAD))
         self.scorer.score(first, length, self.arc_scores.data())
         self.best_heads.resize(length)
         find_best_heads(self.arc_scores.data(), length, self.best_heads.data())

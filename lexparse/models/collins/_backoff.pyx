@@ -18,7 +18,7 @@ cdef fill_filters(Fallback* fallbacks, uint64_t count, const uint64_t[::1] conte
 
 
 cdef class Backoff:
-    """Its arrays are checked at once. The hash tables take longer, and are built only when `lay_out` is called."""
+    """A smoothed distribution. Its arrays are checked at once, and its hash tables are built by `lay_out`."""
 
     def __init__(self, section):
         context_keys = section.array("context_keys", np.uint64, (None,))
@@ -57,7 +57,7 @@ cdef class Backoff:
         )
 
     def log_probabilities(self, const uint64_t[:, ::1] events):
-        """The same for each row, which has the features and then the outcome."""
+        """Return the log probability of each row, which has the features and then the outcome."""
         cdef int count = events.shape[1] - 1, i
         if count < 0:
             raise ValueError("an event has no outcome")

@@ -30,7 +30,7 @@ cdef enum:
 
 
 cdef inline bint is_known(FactorMemo** entry, FactorMemo* memos, Situation at, uint32_t question) noexcept nogil:
-    """As in _memo.pxd. An answer must be stored before the next question is asked."""
+    """Look a question up in the cache, as _memo.pxd does. Its answer must be stored before the next is asked."""
     cdef uint64_t key = (((<uint64_t>at.word << 15 | at.node) << 10 | at.previous) << 3 | at.distance) << 9 | at.frame
     entry[0] = memos + (scramble(scramble(key) ^ question) >> (64 - FACTOR_MEMO_BITS))
     if entry[0].situation == key and entry[0].question == question:
@@ -42,7 +42,7 @@ cdef inline bint is_known(FactorMemo** entry, FactorMemo* memos, Situation at, u
 cdef inline int context_of(
     const Model* model, const Distribution* distribution, uint64_t* features, int count, Situation at
 ) noexcept nogil:
-    """Of the first `count` features, and then the head's tag, the previous modifier and the head's word."""
+    """Find the context of `count` features followed by the head's tag, the previous modifier and the head's word."""
     features[count], features[count + 1], features[count + 2] = model.nodes[at.node].tag, at.previous, at.word
     if not model.bigram:
         features[count + 1] = at.word
@@ -128,7 +128,7 @@ cdef float outcome_score(FactorMemo* memos, const Model* model, Situation at, in
 
 
 cdef float stop_score(FactorMemo* memos, const Model* model, Situation situation) noexcept nogil:
-    """The frame must be empty."""
+    """Return the log probability that a side stops. Its frame must be empty."""
     if model.factors.has_frames:
         return role_score(memos, model, situation, STOP)
     return outcome_score(memos, model, situation, ADJUNCT, NULL)
@@ -137,7 +137,7 @@ cdef float stop_score(FactorMemo* memos, const Model* model, Situation situation
 cdef float modifier_score(
     FactorMemo* memos, const Model* model, Situation situation, int role, const Node* modifier
 ) noexcept nogil:
-    """The role must be ADJUNCT, or in the frame."""
+    """Return the log probability of a modifier in a role, which must be ADJUNCT or in the frame."""
     cdef float score = role_score(memos, model, situation, role) if model.factors.has_frames else 0
     return score + outcome_score(memos, model, situation, role, modifier)
 
@@ -155,7 +155,7 @@ cdef class FactorScores:
         self.memos.resize(1 << FACTOR_MEMO_BITS)
 
     def frames(self, int node, int word, bint side):
-        """The log probability of each frame that this side may have."""
+        """Return the log probability of each frame that this side may have."""
         cdef const Model* model = self.checked(node)
         cdef const int32_t* starts = model.factors.frame_starts + 2 * model.nodes[node].symbol + side
         frames = [model.factors.frame_choices[i] for i in range(starts[0], starts[1])]

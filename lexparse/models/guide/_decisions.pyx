@@ -86,7 +86,7 @@ cdef inline int place_of(int32_t score, int count) noexcept nogil:
 
 @cython.final
 cdef class GuideScorer(Scorer):
-    """Fills `candidates` as the search goes. A word whose first candidate is set keeps to those it has."""
+    """The guide's scorer. It fills `candidates` as the search goes, but for words whose first candidate is set."""
 
     cdef Encoder encoder
     cdef Table table
@@ -175,7 +175,7 @@ cdef class GuideScorer(Scorer):
         return self.table.groups[group + 1] - self.table.groups[group]
 
     cdef inline int best_of(self, int group, const int16_t* query, const int32_t* biases=NULL) noexcept nogil:
-        """The place of the group's best row. Fills `scores`, unless the group has a single row."""
+        """Return the place of the group's best row. `scores` is filled too, unless the group has a single row."""
         cdef int first = self.table.first_blocks[group], count = self.size_of(group)
         if count == 1:
             return 0
@@ -188,7 +188,7 @@ cdef class GuideScorer(Scorer):
         )
 
     cdef void choose_tags(self, int word, const int16_t* query) noexcept nogil:
-        """The likeliest tags first, each scored by its distance behind the first."""
+        """Write a word's candidate tags, the likeliest first, each scored by its distance behind the first."""
         cdef int width = self.tags.shape[1], count = self.size_of(TAGS), best = self.best_of(TAGS, query), found = 0, i, j
         cdef const int32_t* scores = self.scores.data()  # of tag i + 1
         cdef int32_t* close = self.close.data()
@@ -227,7 +227,7 @@ cdef class GuideScorer(Scorer):
         return self.supertag_scores.data() if self.supertag_weight else NULL
 
     cdef void score_supertags(self, int tag, const int16_t* query, float* by_rank) noexcept nogil:
-        """Each by its distance behind the best."""
+        """Score each of a tag's supertags by its distance behind the best."""
         cdef int group = SUPERTAGS + 2 * tag, best = self.best_of(group, query), i
         for i in range(self.size_of(group)):
             by_rank[self.table.values[self.table.groups[group] + i]] = (
@@ -235,7 +235,7 @@ cdef class GuideScorer(Scorer):
             )
 
     cdef inline uint64_t likely_supertags(self, int tag, const int16_t* query) noexcept nogil:
-        """The bare tag, which is the group's first row, always stays, and so does the best of the spines."""
+        """Return a bit for each supertag within the beam. The bare tag (the first row) and the best spine always stay."""
         cdef int group = SUPERTAGS + 2 * tag, count = self.size_of(group), i
         cdef const int32_t* ranks = &self.table.values[self.table.groups[group]]
         cdef const int32_t* scores = self.scores.data()

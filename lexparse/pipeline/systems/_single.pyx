@@ -33,7 +33,7 @@ cdef int WORD = Part.WORD, PART_COUNT = Part.PART_COUNT
 
 
 def packed(list words):
-    """The words' text and spans. None if they need a batch, be it only for its error message."""
+    """Pack the words into a text with spans. Returns None if they need a batch, be it only for its error message."""
     cdef Py_ssize_t size, at
     cdef const char* letters
     cdef int32_t end = 0, place
@@ -58,7 +58,7 @@ def packed(list words):
 
 @cython.final
 cdef class SingleParser:
-    """For one thread at a time."""
+    """The encoder, scorer and search for single sentences. One thread at a time may use it."""
 
     cdef readonly object settings
     cdef KeyMap vocabulary
@@ -90,7 +90,7 @@ cdef class SingleParser:
         self.search.attach(self.scorer, candidates)
 
     def parse(self, const uint64_t[:, ::1] keys, const uint8_t[::1] form_classes, const int16_t[:, ::1] additions):
-        """Rows with an entry for each word: those of `ChartTrees`, then those of `Decisions`. `additions` may be None."""
+        """Parse one sentence into the rows of `ChartTrees` and then those of `Decisions`. `additions` may be None."""
         cdef int length = keys.shape[0], width = self.encoder.form_sums.shape[1], word, i
         cdef bint has_additions = additions is not None
         if not (0 < length <= LONGEST and keys.shape[1] == PART_COUNT and form_classes.shape[0] == length) or (
