@@ -1,4 +1,4 @@
-"""Sentences and their tokens: the views of a parsed batch that users get."""
+"""Sentences and their words: the views of a parsed batch that users get."""
 
 import math
 import operator
@@ -34,7 +34,7 @@ _OLD_RANKS = re.compile(r"^# nbest_.*\n", re.MULTILINE)
 
 
 class Token:
-    """A word of a `Sentence`, got by iterating over the sentence or indexing it. `_` is a missing value.
+    """A word of a `Sentence`: a node of its tree, got by iterating over the sentence or indexing it. `_` is missing.
 
     Two are equal if they are the same word of the same sentence object.
 
@@ -195,12 +195,12 @@ class Sentence:
         return _lone_sentence, (*trees, self.head_probabilities, self.log_probability, self.doc_id, self.doc_fields)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """Version 0.1.0 pickled a sentence with its batch."""
+        """Open a pickle of version 0.1.0, which held the sentence with its whole batch."""
         slots = state[1]
         Sentence.__init__(self, slots["_parsed"], slots["_index"], slots["log_probability"])
 
     def _kept(self, name: str) -> Any:
-        """The list of that name, made once for all the tokens. Users get lists of their own, which they may change."""
+        """Return the list of that name, made once for all its words. Users get lists of their own, free to change."""
         if name not in self._lists:
             self._lists[name] = getattr(self, name)
         return self._lists[name]
@@ -412,7 +412,7 @@ def _lone_sentence(
     doc_id: Any = None,
     doc_fields: dict[str, Any] | None = None,
 ) -> Sentence:
-    """Pickles name this function and hold its arguments, so both must keep working."""
+    """Make a sentence that holds no batch. Pickles name this function and its arguments, so both must stay."""
     from lexparse.pipeline.brackets import WrittenBrackets
 
     batch = batch_of_conll(conllu.encode(), "<sentence>")
@@ -425,7 +425,7 @@ def _lone_sentence(
 
 
 def render_nbest(trees: list[Sentence], output_format: str) -> bytes:
-    """One sentence's trees. In CoNLL-U each has comments with its rank and its log probability."""
+    """Write one sentence's n-best list. In CoNLL-U each tree has comments with its rank and its log probability."""
     if output_format == "brackets":
         return "".join([*(tree.to_brackets() + "\n" for tree in trees), "\n"]).encode()
     blocks = []

@@ -12,31 +12,14 @@ from lexparse.pipeline.choices import Temperatures, chosen_tags
 from lexparse.pipeline.options import ParseOptions
 from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.systems.base import ChartSystem
-from lexparse.search._sampling import SampleSearch
-from lexparse.trees.batch import Analysis, Column, Filling, offsets_of
-
-_BEST = np.uint64(1)  # the bit of sample 0
+from lexparse.search._sampling import Rows, SampleSearch
+from lexparse.trees.batch import Analysis, Column, Filling
 
 
-def _layer(words: np.ndarray, values: np.ndarray, masks: np.ndarray, best: np.ndarray) -> tuple[Layer, np.ndarray]:
-    """Sort a sampler's rows by word, add the anchor's, and make sample 0 have each word's `best` value.
-
-    Returns the layer, and the values of its rows but the anchor's.
-    """
-    word_count, best_rows = len(best), np.full(len(best), -1)
-    rows = np.flatnonzero(values == best[words])
-    best_rows[words[rows]] = rows
-    lacking = np.flatnonzero(best_rows < 0)
-    best_rows[lacking] = len(words) + np.arange(len(lacking))
-    words, values = np.concatenate([words, lacking, [word_count]]), np.concatenate([values, best[lacking], [0]])
-    places = np.empty(len(words), np.intp)
-    places[order := np.argsort(words, kind="stable")] = np.arange(len(words))
-    ordered = np.zeros((len(words), masks.shape[1]), np.uint64)
-    ordered[places[: len(masks)]] = masks
-    ordered[:, 0] &= ~_BEST
-    ordered[places[best_rows], 0] |= _BEST
-    ordered[-1] = ~np.uint64(0)
-    return Layer(offsets_of(np.bincount(words)), ordered), values[order[:-1]].astype(np.int32)
+def _layer(rows: Rows, values: np.ndarray, best: np.ndarray) -> tuple[Layer, np.ndarray]:
+    """Lay out rows with these values, so that sample 0 has the `best`. Returns the layer, and its rows' values."""
+    starts, masks, values = rows.laid_out(values.astype(np.int32), best.astype(np.int32))
+    return Layer(starts, masks), values
 
 
 def _joined(words: np.ndarray, heads: np.ndarray, analysis: Analysis, offsets: np.ndarray) -> np.ndarray:
@@ -63,27 +46,36 @@ class Sampler:
         self.options = options._replace(search=partial(SampleSearch, temperature=temperature, **temperatures._asdict()))
 
     def trees(self, parsed: ParsedBatch, frame: Frame | None = None) -> Trees:
-        """The samples of a batch, of which the first has its trees. It is parsed again unless `options` were used."""
+        """The samples of a batch, of which the first has its trees. It is parsed again unless `options` were used.
+
+        Those samples can be taken only once.
+        """
         batch, best = parsed.batch, parsed.analysis
         sampled = best if isinstance(best.search, SampleSearch) else self._system.analyse(batch, self.options)
         arcs, labels, tags = sampled.search.samples()
-        arc_heads = _joined(arcs["word"], arcs["value"], sampled, batch.offsets)
-        head_layer, heads = _layer(arcs["word"], arc_heads, arcs["mask"], best.heads)
-        if not len(labels):
-            labels = arcs.copy()
-            labels["value"] = self._labels_of(parsed, arcs["word"], arc_heads)
+        arc_words, arc_heads = arcs.words_and_values()
+        arc_heads = _joined(arc_words, arc_heads, sampled, batch.offsets)
+        head_layer, heads = _layer(arcs, arc_heads, best.heads)
+
+        label_words, label_ids = labels.words_and_values()
+        if not len(label_ids):
+            labels, label_words, label_ids = arcs, arc_words, self._labels_of(parsed, arc_words, arc_heads)
         label_strings, best_labels = best.columns[Column.DEPREL]
-        self._relabel_joints(labels, sampled)
-        label_layer, label_ids = _layer(labels["word"], labels["value"], labels["mask"], best_labels)
+        for word in sampled.reattached_roots:  # it was labelled as a root, which it is no more
+            label_ids[label_words == word] = best_labels[word]
+        label_layer, label_ids = _layer(labels, label_ids, best_labels)
+
         fillings: dict[Column, Filling | Callable[[], Filling]] = {Column.DEPREL: Filling(label_strings, label_ids)}
-        tag_layer, best_tags = None, chosen_tags(best)
-        if len(tags) and best_tags is not None and self.options.tags == "predict" and not self.options.dictionary:
-            tag_layer, tag_ids = _layer(tags["word"], tags["value"], tags["mask"], best_tags)
+        tag_layer, tag_ids, best_tags = None, tags.words_and_values()[1], chosen_tags(best)
+        if len(tag_ids) and best_tags is not None and self.options.tags == "predict" and not self.options.dictionary:
+            tag_layer, tag_ids = _layer(tags, tag_ids, best_tags)
             fillings |= self._system.inventory.fillings(tag_ids)
             if lemmatizer := getattr(self._system, "lemmatizer", None):
                 forms = batch.forms._replace(ids=batch.forms.ids[tag_layer.words[:-1]])
                 fillings[Column.LEMMA] = partial(lemmatizer.lemmas, forms, tag_ids)
-        return Trees(parsed.filled, heads, fillings, (head_layer, label_layer, tag_layer), frame)
+        # Sampled tags replace every predicted column, so the batch need not be filled in for them.
+        layers = head_layer, label_layer, tag_layer
+        return Trees(parsed.filled if tag_layer is None else batch, heads, fillings, layers, frame)
 
     def _labels_of(self, parsed: ParsedBatch, words: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The one label that the system gives each of these arcs."""
@@ -92,10 +84,3 @@ class Sampler:
         firsts = offsets[np.searchsorted(offsets, words, "right") - 1]
         rows["word"], rows["governor"] = words, np.where(heads > 0, firsts + heads - 1, -1)
         return self._system.alternative_labels(parsed.batch, parsed.analysis, rows)
-
-    @staticmethod
-    def _relabel_joints(labels: np.ndarray, sampled: Analysis) -> None:
-        """The root of an overlong sentence's later part has no label of a root, but the one that joins it."""
-        chosen = sampled.columns[Column.DEPREL].ids
-        for word in sampled.reattached_roots:
-            labels["value"][labels["word"] == word] = chosen[word]

@@ -19,6 +19,7 @@ from lexparse.pipeline.parsed_batch import ParsedBatch
 from lexparse.pipeline.sentence_text import text_of
 
 _KEPT_REQUESTS = 32  # of a batch
+_KEPT_SAMPLES = 8  # batches; their samples take about 1 KB a word
 
 
 def plan_of(request: object) -> Plan:
@@ -40,12 +41,23 @@ class _Index:
 
     def __init__(self, parsed: ParsedBatch, is_sampled: bool) -> None:
         trees = parsed.sample(parsed) if is_sampled and parsed.sample else Trees(parsed.filled, parsed.heads)
-        self.records = Records(trees.batch)
+        self.records = Records(parsed.filled)
         self.matcher = lru_cache(_KEPT_REQUESTS)(lambda plan: _matcher(trees, plan))
 
 
-_indexes: weakref.WeakKeyDictionary[ParsedBatch, dict[bool, _Index]] = weakref.WeakKeyDictionary()
+_indexes = {is_sampled: weakref.WeakKeyDictionary[ParsedBatch, _Index]() for is_sampled in (False, True)}
 _lock = threading.Lock()
+
+
+def _index(parsed: ParsedBatch, is_sampled: bool) -> _Index:
+    indexes = _indexes[is_sampled]
+    if (index := indexes.get(parsed)) is None:
+        index = _Index(parsed, is_sampled)
+        with _lock:
+            for oldest in list(indexes)[:-_KEPT_SAMPLES] if is_sampled else ():
+                del indexes[oldest]
+            indexes[parsed] = index
+    return index
 
 
 def search_sentence(
@@ -53,14 +65,11 @@ def search_sentence(
 ) -> Findings:
     """Search one sentence. Its matches have probabilities if `confidence` is wanted and it was parsed with that."""
     parsed.require_trees()
-    is_sampled = confidence and getattr(parsed, "sample", None) is not None
-    with _lock:
-        indexes = _indexes.setdefault(parsed, {})
-    if is_sampled not in indexes:
-        indexes[is_sampled] = _Index(parsed, is_sampled)
-    [found] = indexes[is_sampled].matcher(plan).run(sentence, sentence + 1)
+    is_sampled = confidence and parsed.sample is not None
+    index = _index(parsed, is_sampled)
+    [found] = index.matcher(plan).run(sentence, sentence + 1)
     found = wanted(found, min_probability) if is_sampled else found
-    return Findings(found, plan.names, indexes[is_sampled].records, is_sampled)
+    return Findings(found, plan.names, index.records, is_sampled)
 
 
 def wanted(found: Found, min_probability: float | None) -> Found:

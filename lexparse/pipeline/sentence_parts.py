@@ -10,7 +10,7 @@ from lexparse.trees.batch import Analysis, Batch
 
 
 def part_offsets(batch: Batch, form_classes: np.ndarray) -> np.ndarray:
-    """The sentences' offsets with more cuts, after a full stop or another mark where possible."""
+    """Return the offsets of the sentences and their parts. Cuts come after a full stop or another mark if possible."""
     offsets, cuts = batch.offsets, []
     for sentence in np.flatnonzero(np.diff(offsets) > MAX_LENGTH):
         start, end = offsets[sentence : sentence + 2].tolist()

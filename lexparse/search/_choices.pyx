@@ -13,7 +13,7 @@ from lexparse.search._search cimport Tree
 
 import numpy as np
 
-cdef float NEGLIGIBLE = 7.5  # nats behind the best choice, after the temperature
+cdef float NEGLIGIBLE = 6.5  # nats behind the best choice, after the temperature
 
 
 cdef struct Row:
@@ -54,16 +54,21 @@ cdef class Chances:
     cdef void of_tags(self, Scorer scorer, int word) noexcept nogil:
         """A full tag is listed once for each of the grammar's tags that has it."""
         cdef Choice tag, choice
+        cdef float weight, total = 0
+        cdef size_t i
         self.found.clear()
         self.tags.clear()
         scorer.tag_choices(word, 0, NEGLIGIBLE * self.tag_temperature, self.tags)
-        normalize(self.tags, self.tag_temperature)
         for tag in self.tags:
             self.choices.clear()
-            scorer.tag_choices(word, tag.value, NEGLIGIBLE * self.tag_temperature, self.choices)
+            scorer.tag_choices(word, tag.value, max(NEGLIGIBLE * self.tag_temperature + tag.score, 0), self.choices)
             normalize(self.choices, self.tag_temperature)
+            weight = expf(tag.score / self.tag_temperature) if tag.score else 1
+            total += weight
             for choice in self.choices:
-                self.found.push_back(Chance(choice.value, tag.score * choice.score))
+                self.found.push_back(Chance(choice.value, weight * choice.score))
+        for i in range(self.found.size()):
+            self.found[i].probability /= total
 
 
 cdef class ChoiceSearch(MarginalSearch):

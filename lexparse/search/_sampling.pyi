@@ -6,6 +6,10 @@ from lexparse.search.settings import SearchSettings
 
 SAMPLES: int
 
+class Rows:
+    def words_and_values(self) -> np.ndarray: ...
+    def laid_out(self, values: np.ndarray, best: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+
 class SampleSearch(MarginalSearch):
     def __init__(
         self,
@@ -15,4 +19,4 @@ class SampleSearch(MarginalSearch):
         label_temperature: float,
         tag_temperature: float,
     ) -> None: ...
-    def samples(self) -> list[np.ndarray]: ...
+    def samples(self) -> tuple[Rows, Rows, Rows]: ...

@@ -21,9 +21,9 @@ from libcpp.vector cimport vector
 
 from lexparse.arcs._repair cimport can_cross
 from lexparse.search._choices cimport Chance, Chances
-from lexparse.search._forest cimport Edge, copied
+from lexparse.search._forest cimport Edge
 from lexparse.search._marginals cimport MarginalSearch
-from lexparse.search._search cimport Tree
+from lexparse.search._search cimport SearchSettings, Tree
 
 import numpy as np
 
@@ -40,6 +40,7 @@ cdef enum:
     NONE = -1
 
 cdef float WIDENING = 2, LEAST_CROSSING = 0.03  # as for the governors
+cdef float WEAK_GRAMMAR = 0.1  # its weight
 
 
 cdef struct Mask:
@@ -50,9 +51,6 @@ cdef struct Row:
     # A word of the batch has this head (as a position), label or full tag in these samples.
     int32_t word, value
     Mask mask
-
-
-ROW = np.dtype([("word", np.int32), ("value", np.int32), ("mask", np.uint64, (WIDTH,))])
 
 
 cdef struct Node:
@@ -121,6 +119,59 @@ cdef inline void add_row(vector[Row]& rows, size_t first, int word, int value, c
 
 
 @cython.final
+cdef class Rows:
+    """The values that the words of a batch take in its samples, for one of heads, labels and tags."""
+
+    cdef vector[Row] rows
+
+    def words_and_values(self):
+        result = np.empty((2, self.rows.size()), np.int32)
+        cdef int32_t[:, ::1] view = result
+        cdef size_t i
+        for i in range(self.rows.size()):
+            view[0, i], view[1, i] = self.rows[i].word, self.rows[i].value
+        return result
+
+    def laid_out(self, const int32_t[::1] values, const int32_t[::1] best):
+        """Sort the rows, with these values, by word. Sample 0 gets each word's `best` value, in a new row if need be.
+
+        Returns where each word's rows start, their masks and their values. The first two end with the anchor's row.
+        """
+        cdef int count = best.shape[0], word, row, place
+        if <size_t>values.shape[0] != self.rows.size():
+            raise ValueError("expected a value for each row")
+        start_array = np.zeros(count + 3, np.int32)
+        cdef int32_t[::1] starts = start_array, best_rows = np.full(count, NONE, np.int32)
+        for row in range(values.shape[0]):
+            word = self.rows[row].word
+            if word >= count:
+                raise ValueError("expected a best value for each word")
+            starts[word + 2] += 1
+            best_rows[word] = row if values[row] == best[word] else best_rows[word]
+        # A counting sort. Entry w + 1 is where the next row of word w goes, and ends as the first of w + 1.
+        for word in range(count):
+            starts[word + 2] += starts[word + 1] + (best_rows[word] == NONE)
+        mask_array, value_array = np.empty((starts[count + 1] + 1, WIDTH), np.uint64), np.empty(starts[count + 1], np.int32)
+        cdef uint64_t[:, ::1] mask_view = mask_array
+        cdef Mask* masks = <Mask*>&mask_view[0, 0]
+        cdef int32_t[::1] sorted_values = value_array
+        with nogil:
+            for row in range(values.shape[0]):
+                word = self.rows[row].word
+                place, starts[word + 1] = starts[word + 1], starts[word + 1] + 1
+                masks[place], sorted_values[place] = self.rows[row].mask, values[row]
+                masks[place].words[0] = masks[place].words[0] & ~1ULL | (row == best_rows[word])
+            for word in range(count):
+                if best_rows[word] == NONE:
+                    place, starts[word + 1] = starts[word + 1], starts[word + 1] + 1
+                    masks[place], sorted_values[place] = EMPTY, best[word]
+                    masks[place].words[0] = 1
+            masks[starts[count + 1]] = EVERY
+            starts[count + 1] += 1
+        return start_array[: count + 2], mask_array, value_array
+
+
+@cython.final
 cdef class SampleSearch(MarginalSearch):
     """Finds the best trees, and keeps the samples of the whole batch."""
 
@@ -128,6 +179,7 @@ cdef class SampleSearch(MarginalSearch):
     cdef uint64_t random
     cdef vector[Mask] pool
     cdef vector[Node] nodes
+    cdef vector[int32_t] certain_heads
     cdef vector[vector[Row]] arcs  # of each position in the sentence under way
     cdef vector[Row] head_rows, label_rows, tag_rows
 
@@ -136,24 +188,28 @@ cdef class SampleSearch(MarginalSearch):
         self.chances = Chances(label_temperature, tag_temperature)
 
     def run(self, scorer, offsets, candidates, order):
-        for_each_word = 3  # seldom too few
-        self.head_rows.reserve(for_each_word * scorer.word_count)
-        self.label_rows.reserve(for_each_word * scorer.word_count)
-        self.tag_rows.reserve(for_each_word * scorer.word_count)
+        self.head_rows.reserve(2 * scorer.word_count)  # seldom too few
+        self.label_rows.reserve(4 * scorer.word_count)
+        self.tag_rows.reserve(4 * scorer.word_count)
         return super().run(scorer, offsets, candidates, order)
 
     def samples(self):
-        """The rows of heads, labels and tags, as arrays of ROW. A scorer without scores for the latter gives none."""
-        return [
-            copied(self.head_rows.data(), self.head_rows.size(), ROW),
-            copied(self.label_rows.data(), self.label_rows.size(), ROW),
-            copied(self.tag_rows.data(), self.tag_rows.size(), ROW),
-        ]
+        """Hand over the rows of heads, labels and tags. A scorer without scores for the latter two gives none."""
+        cdef Rows heads = Rows(), labels = Rows(), tags = Rows()
+        heads.rows.swap(self.head_rows)
+        labels.rows.swap(self.label_rows)
+        tags.rows.swap(self.tag_rows)
+        return heads, labels, tags
 
     cdef void parse(self, Tree tree) noexcept nogil:
         cdef int length = self.sentence.length, word
+        cdef SearchSettings settings = self.widened(WIDENING)
+        # Without supertags the chart skips the subtrees that are certain, which only a strong grammar would notice.
+        settings.needs_supertags = self.settings.needs_supertags or settings.grammar_weight > WEAK_GRAMMAR
         self.decide(tree)
-        self.read_forest(self.fill(self.widened(WIDENING)))
+        self.read_forest(self.fill(settings))
+        self.certain_heads.resize(length)
+        self.pruner.best_tree(0, self.certain_heads.data())
         self.random = length
         self.arcs.resize(max(<int>self.arcs.size(), length + 1))
         for word in range(1, length + 1):
@@ -162,10 +218,10 @@ cdef class SampleSearch(MarginalSearch):
         self.shares.assign((length + 1) * (length + 1), 0)
         if self.forest.root >= 0:
             self.sample_forest()
-        else:
-            for word in range(1, length + 1):
-                self.add_arc(word, tree.heads[word - 1], &EVERY)
-                self.shares[word * (length + 1) + tree.heads[word - 1]] = 1
+        for word in range(1, length + 1):
+            if self.arcs[word].empty():
+                self.add_arc(word, self.certain_heads[word - 1], &EVERY)
+                self.shares[word * (length + 1) + self.certain_heads[word - 1]] = 1
         self.conclude(tree)
         for word in range(1, length + 1 if self.settings.repair_margin < INFINITY else 0):
             self.sample_crossing_arcs(word, tree.heads)

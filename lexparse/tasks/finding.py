@@ -114,13 +114,8 @@ class Search:
     def _load(self) -> tuple[Pipeline, "Sampler | None"]:
         with self._loading:
             if self._loaded is None:
-                pipeline, sampler = pipeline_for(self._model), None
-                if self.wanted.has_probabilities:
-                    from lexparse.pipeline.sampling import Sampler
-
-                    system, options = pipeline.chart_system("the probabilities of matches"), ParseOptions()
-                    calibration = pipeline.model.parts["calibration"]
-                    sampler = Sampler(system, calibration, pipeline.temperature(options), options)
+                pipeline = pipeline_for(self._model)
+                sampler = pipeline.sampler(ParseOptions()) if self.wanted.has_probabilities else None
                 vocabulary = Vocabulary(self.plan, self._key_features)
                 vocabulary.add_model(pipeline.system.labels, pipeline.system.inventory.tags)
                 vocabulary.warn("the model never gives")
