@@ -78,9 +78,10 @@ class Vocabulary:
             seen, name, is_edge = self._seen[feature], feature.name, feature.owner == Owner.EDGE
             causes = []
             if not seen and not is_edge:
-                if name in _OTHER_FEATURES or not only_spacy_names:
-                    known = self._feature_names if feature.owner == Owner.WORD else ()
-                    causes = [f"the feature {name}{_nearest(name, known, _OTHER_FEATURES)}"]
+                if feature.owner == Owner.SENTENCE:
+                    causes = [] if only_spacy_names else [f"the metadata {name}"]
+                elif name in _OTHER_FEATURES or not only_spacy_names:
+                    causes = [f"the feature {name}{_nearest(name, self._feature_names, _OTHER_FEATURES)}"]
             elif self._name:
                 cause = f"the label nsubj, and {self._name} is written for Universal Dependencies"
                 causes = [cause] if missing and not only_spacy_names else []

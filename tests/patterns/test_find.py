@@ -22,7 +22,8 @@ TREES = (
     "2\tca\tcan\tAUX\t_\t_\t4\taux\t_\t_\n3\tn't\tnot\tPART\t_\t_\t4\tadvmod\t_\t_\n"
     "4\tread\tread\tVERB\t_\t_\t0\troot\t_\t_\n5\tit\tit\tPRON\t_\t_\t4\tobj\t_\tSpaceAfter=No\n"
     "6\t.\t.\tPUNCT\t_\t_\t4\tpunct\t_\t_\n\n"
-    "# newdoc\n1\tVio\tver\tVERB\t_\t_\t0\troot\t_\t_\n2-3\tal\t_\t_\t_\t_\t_\t_\t_\t_\n2\ta\ta\tADP\t_\t_\t4\tcase\t_\t_\n"
+    "# newdoc\n1\tVio\tver\tVERB\t_\t_\t0\troot\t_\t_\n"
+    "2-3\tal\t_\t_\t_\t_\t_\t_\t_\t_\n2\ta\ta\tADP\t_\t_\t4\tcase\t_\t_\n"
     "3\tel\tel\tDET\t_\t_\t4\tdet\t_\t_\n4\tperro\tperro\tNOUN\t_\t_\t1\tobj\t_\t_\n5\tél\tél\tPRON\t_\t_\t1\tnsubj\t_\t_\n\n"
 )
 TEXT = "The farmer reads a letter. The dog sleeps.\n\nThe old farmer reads a letter in the garden.\n"
@@ -143,7 +144,9 @@ def test_raw_text_gives_what_its_parse_gives(find, guided, model, write):
     assert find(request, "records.jsonl", "-m", model, "--key", "meta.stars").stdout == f"{count}\t5\n"
 
 
-def test_probabilities(find, model):
+def test_probabilities(find, model, write):
+    write("a.txt", TEXT + "\nIn zorp letter the blick with old reads a of quux.\n")
+
     def records(*options):
         return list(map(json.loads, find(request, "a.txt", "-m", model, "--to", "jsonl", *options).stdout.splitlines()))
 

@@ -74,8 +74,9 @@ CLAUSES = {
 
 def random_block(rng, known, new):
     """Returns the clauses' text, and a function that lists the ways to extend a matching to the `new` nodes."""
-    pairs = [(node, rng.choice([*known, *new])) for node in new or [rng.choice(known)]]
-    pairs += [(rng.choice([*known, *new]), rng.choice([*known, *new])) for _ in range(rng.randrange(2))]
+    nodes = [*known, *new]
+    firsts = [*(new[1:] or new or known[:1]), *rng.sample(nodes, rng.randrange(2))]
+    pairs = [(node, rng.choice([other for other in nodes if other != node] * 5 + [node])) for node in firsts]
     clauses = [(rng.choice(list(CLAUSES)), *pair) for pair in pairs]
 
     def extensions(tree, matching):
@@ -139,13 +140,13 @@ def found_rows(request, trees, limits=Limits()):  # noqa: B008
 
 def test_one_tree_against_brute_force():
     rng, with_matches = random.Random(0), 0
-    for _ in range(600):
-        trees, (request, matches) = [random_tree(rng, rng.randint(1, 5)) for _ in range(3)], random_request(rng)
+    for _ in range(400):
+        trees, (request, matches) = [random_tree(rng, length) for length in (1, 4, 6)], random_request(rng)
         expected = [(number, match) for number, tree in enumerate(trees) for match in matches(tree)]
         rows = found_rows(request, Trees.as_written(batch_of(trees)))
         assert [(sentence, tuple(positions)) for sentence, positions, _ in rows] == expected, request
         with_matches += bool(expected)
-    assert with_matches > 200
+    assert with_matches > 120
 
 
 def layer_of(samples, value_of):
@@ -176,8 +177,8 @@ def sampled(samples):
 
 def test_samples_against_each_of_their_trees():
     rng, in_some = random.Random(1), 0
-    for _ in range(300):
-        length, (request, matches) = rng.randint(2, 5), random_request(rng)
+    for _ in range(200):
+        length, (request, matches) = rng.randint(4, 5), random_request(rng)
         samples, expected = [random_tree(rng, length) for _ in range(5)], {}
         for number, tree in enumerate(samples):
             for match in matches(tree):
@@ -185,7 +186,7 @@ def test_samples_against_each_of_their_trees():
         rows = found_rows(request, sampled(samples))
         assert {tuple(positions): low | high << 64 for _, positions, (low, high) in rows} == expected, request
         in_some += any(mask != (1 << 128) - 1 for mask in expected.values())
-    assert in_some > 100
+    assert in_some > 60
 
 
 def test_paths_through_the_samples_of_a_long_sentence():

@@ -17,7 +17,8 @@ TRIPLES = {
     "ate/VERB/0/root figs/NOUN/4/obj and/CCONJ/7/cc pears/NOUN/5/conj",
     "She|read|it": "She/PRON/2/nsubj came/VERB/0/root and/CCONJ/4/cc read/VERB/2/conj it/PRON/4/obj",
     "he|read|it": "She/PRON/2/nsubj came/VERB/0/root and/CCONJ/5/cc he/PRON/5/nsubj read/VERB/2/conj it/PRON/5/obj",
-    "She|washed|figs She|ate|figs": "She/PRON/2/nsubj washed/VERB/0/root and/CCONJ/4/cc ate/VERB/2/conj figs/NOUN/2/obj",
+    "She|washed|figs She|ate|figs": "She/PRON/2/nsubj washed/VERB/0/root and/CCONJ/4/cc ate/VERB/2/conj "
+    "figs/NOUN/2/obj",
     "dogs|bit|him": f"dogs/NOUN/0/root that/{WHO.format(3, 'nsubj')} bit/VERB/1/acl:relcl him/PRON/3/obj",
     "dogs|bit|her": f"dogs/NOUN/0/root that/{WHO.format(3, 'nsubj')} came/VERB/1/acl:relcl and/CCONJ/5/cc "
     "bit/VERB/3/conj her/PRON/5/obj",
@@ -72,8 +73,9 @@ def test_noun_phrases_and_triples_have_their_offsets():
 
 STORY = (
     "Ann/PROPN/5/nsubj ,/PUNCT/4/punct our/PRON/4/nmod:poss mayor/NOUN/1/appos said/VERB/0/root two/NUM/8/nummod "
-    f"old/ADJ/8/amod mills/NOUN/13/nsubj:pass that/{WHO.format(10, 'nsubj')} leak/VERB/8/acl:relcl were/AUX/13/aux:pass "
-    "not/PART/13/advmod shut/VERB/5/ccomp down/ADP/13/compound:prt by/ADP/16/case us/PRON/13/obl:agent"
+    f"old/ADJ/8/amod mills/NOUN/13/nsubj:pass that/{WHO.format(10, 'nsubj')} leak/VERB/8/acl:relcl "
+    "were/AUX/13/aux:pass not/PART/13/advmod shut/VERB/5/ccomp down/ADP/13/compound:prt "
+    "by/ADP/16/case us/PRON/13/obl:agent"
 )
 IN_STORY = {
     "appositions": ["Ann mayor"],

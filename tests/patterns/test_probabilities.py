@@ -3,11 +3,13 @@
 import copy
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
+from small_trees import conllu, sentences_of
 from treebanks import random_treebank
 
 import lexparse
@@ -17,6 +19,7 @@ from lexparse.patterns.matching import shares_of
 from lexparse.pipeline.choices import Temperatures, fit_temperatures
 from lexparse.pipeline.options import ParseOptions
 from lexparse.search._choices import ChoiceSearch
+from lexparse.search._marginals import MarginalSearch
 from lexparse.search._sampling import SAMPLES
 from lexparse.tasks.finding import find
 from lexparse.trees.batch import Column
@@ -43,17 +46,31 @@ def changed(parser, **calibration):
     return lexparse.Parser(model)
 
 
+def enumerated_trees(parser, words):
+    """Every tree in the forest of the expected governors, with its probability."""
+    pipeline = pipeline_of(parser)
+    search = partial(MarginalSearch, temperature=pipeline.calibration.temperature, wants_rows=True)
+    forest = pipeline.system.analyse(batch_of_words([words], "", [1]), ParseOptions(search=search)).search.forest
+    weights = defaultdict(Counter, {-1: {frozenset(): 1}})  # of each set of arcs, under each node
+    for parent, left, right, dependent, governor, _, weight in forest.edge_array().tolist():
+        for (one, first), (other, second) in product(weights[left].items(), weights[right].items()):
+            arcs = one | other | ({(dependent, governor)} if dependent >= 0 else set())
+            weights[parent][arcs] += first * second * math.exp(weight)
+    whole = weights[forest.root]
+    trees = sentences_of(conllu(*(" ".join(f"w/X/{head}/dep" for _, head in sorted(arcs)) for arcs in whole)))
+    return [(tree, weight / whole.total()) for tree, weight in zip(trees, whole.values(), strict=True)]
+
+
 @pytest.mark.parametrize("system", ["guided", "collins"])
 def test_matches_against_the_enumerated_trees(system, request):
     parser, doubtful = changed(request.getfixturevalue(system), temperature=6), 0
-    for words in SHORT:
-        trees = parser.nbest(words, 1000, search="exhaustive")
-        assert sum(math.exp(tree.log_probability) for tree in trees) == pytest.approx(1, abs=0.01)
-        sentence = parser.parse(words, confidence=True, search="exhaustive")
+    for words in [*SHORT, SHORT[1][:3] + SHORT[2], SHORT[2][::-1] + SHORT[1][2:]]:
+        trees = enumerated_trees(parser, words)
+        sentence = parser.parse(words, confidence=True)
         for text in ABOUT_HEADS:
             exact = Counter()
-            for tree in trees:
-                exact.update({key(match): math.exp(tree.log_probability) for match in tree.find(text)})
+            for tree, probability in trees:
+                exact.update({key(match): probability for match in tree.find(text)})
             sampled = Counter({key(match): match.probability for match in find(text, sentence, min_probability=0)})
             assert max(abs(exact[match] - sampled[match]) for match in exact | sampled) < ERROR, (words, text)
             doubtful += sum(0.15 < probability < 0.85 for probability in exact.values())
@@ -130,9 +147,9 @@ def test_probabilities_do_not_depend_on_the_batch_and_leave_the_matches_alone(gu
 def test_temperatures_are_higher_where_the_model_is_wrong(guided):
     system = pipeline_of(guided).system
     parsed = "".join(sentence.to_conllu() for sentence in guided.pipe([SHORT[0]] * 200))
-    spoiled = parsed.replace("\tnsubj\t", "\tobj\t", 100).replace("\tNOUN\t", "\tVERB\t", 150)
+    spoiled = re.sub(r"\t[A-Z]+(\t_\t_\t\d+\t)\w+", r"\tWRONG\1wrong", parsed, count=300)
     right, wrong = (fit_temperatures(system, batch_of_conll(text.encode(), "")) for text in (parsed, spoiled))
-    assert all(right[name] < wrong[name] for name in Temperatures._fields)
+    assert all(right[name] < wrong[name] for name in Temperatures._fields), (right, wrong)
     assert Temperatures.fitted_in(pipeline_of(guided).model.parts["calibration"])
 
 

@@ -60,7 +60,7 @@ MEANINGS = {
     "X -> Y\n Y [upos=DET] % the article\n": "2,1",
     "e: H -> X; e.label = det; e.length = 1": "2,1",
     "e: H -> X; e.delta < -1": "4,2",
-    "e: H -> X; f: G -> Y; e >< f; X << Y": "4,5,2,6",
+    "e: H -> X; f: G -> Y; e >< f; X << Y": "-,4,2,6",
     "e: H -> X; f: H -> Y; e << f": "4,3,2",
     "e: H -> X; f: H -> Y; e <> f; X.__id__ < Y.__id__": "2,1,6 4,2,5 4,3,5",
     "e: H -[1=nsubj]-> X; Y []; Y << e": "4,2,3",
@@ -227,5 +227,5 @@ def test_the_counts_that_grew_gives(data):
 
 def test_a_cycle_is_an_error_with_its_line(write):
     [batch] = read_annotated(write("a.conllu", conllu("a/X/0/root", "a/X/0/root b/X/3/dep c/X/2/dep")))
-    with pytest.raises(LexparseError, match="a.conllu:4: the heads form a cycle"):
+    with pytest.raises(LexparseError, match="a.conllu:5: the heads form a cycle"):
         Trees.as_written(batch)
