@@ -285,10 +285,13 @@ cdef class GuideScorer(Scorer):
         cdef const int32_t* values = &self.table.values[self.table.groups[group]]
         cdef const int32_t* scores = self.scores.data()
         cdef int32_t floor = max(scores[best] - <int64_t>(beam * self.table.nat), <int64_t>INT32_MIN)
-        cdef int i
+        cdef int32_t* close = self.close.data()
+        cdef int count = 0, i
         for i in range(self.size_of(group)):
-            if scores[i] >= floor:
-                found.push_back(Choice(values[i], (<int64_t>scores[i] - scores[best]) / self.table.nat))
+            close[count] = i  # without a branch, since the close rows fall at random
+            count += scores[i] >= floor
+        for i in range(count):
+            found.push_back(Choice(values[close[i]], (<int64_t>scores[close[i]] - scores[best]) / self.table.nat))
 
     cdef void finish(self, int first, int length, const int32_t* heads, const int32_t* supertags) noexcept nogil:
         cdef int word, tag
