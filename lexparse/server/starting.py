@@ -8,12 +8,15 @@ import sys
 import threading
 import warnings
 from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from typing import Any
 
 from lexparse.errors import LexparseError, OptionError
+from lexparse.parser import load
 from lexparse.server.limits import MAX_BYTES, TIMEOUT, Limits
 from lexparse.tasks.answers.models import ModelChoices, Models
 from lexparse.util.extras import import_extra
+from lexparse.util.files import FilePath
 from lexparse.util.parallel import core_count
 
 HOST, PORT = "127.0.0.1", 8001
@@ -23,6 +26,8 @@ TOKEN_VARIABLE = "LEXPARSE_TOKEN"
 def asgi_app(
     models: ModelChoices = None,
     *,
+    layout: str | None = None,
+    abbreviations: FilePath | Sequence[str] | None = None,
     threads: int | None = None,
     max_bytes: int = MAX_BYTES,
     allow_hosts: Sequence[str] = (),
@@ -35,6 +40,8 @@ def asgi_app(
     Args:
         models: A parser or anything that `load` takes; a list of those; or a dict of them by name. The first is the
             default. By default, the starter model.
+        layout: As in `load`, for the models that are not loaded yet.
+        abbreviations: As in `load`, for the same models.
         threads: How many batches are parsed at once; by default as many as there are cores.
         max_bytes: The most that one request may send.
         allow_hosts: Names that the `Host` header may have besides local ones, or `"*"`. Without any, it is checked
@@ -53,7 +60,8 @@ def asgi_app(
     if (token := os.environ.get(TOKEN_VARIABLE)) is not None and not (token := token.strip()):
         raise LexparseError(f"{TOKEN_VARIABLE} is empty; give it a secret, or unset it to serve without one")
     hosts, origins = ([names] if isinstance(names, str) else names for names in (allow_hosts, allow_origins))
-    return application(Models(models), Limits.for_size(max_bytes), threads or core_count(), token, hosts, origins)
+    served = Models(models, partial(load, layout=layout, abbreviations=abbreviations))
+    return application(served, Limits.for_size(max_bytes), threads or core_count(), token, hosts, origins)
 
 
 def run_server(

@@ -8,12 +8,13 @@ from urllib.parse import quote_from_bytes, unquote_to_bytes
 from xml.etree import ElementTree
 
 import pytest
-from servers import ALL_STAGES, ODD_TEXT, TEXT
+from servers import ALL_STAGES, ODD_TEXT, TEXT, call
 from udapi.core.document import Document
 from udapi.core.root import Root
 from udapi.tool.udpipeonline import UDPipeOnline
 from udtools import Validator
 
+import lexparse
 from lexparse.sample import SAMPLE_FILES
 from lexparse.server.bodies import _unquoted
 from lexparse.tasks.answers._escaping import json_escaped
@@ -115,6 +116,14 @@ def test_the_text_can_be_rebuilt(server, text, options):
     assert numbers == [str(number + 1) for number in range(conllu.count("\n\n"))] and conllu.count("# newdoc") == 1
     if options:
         assert len(numbers) == sum(1 for line in text.split("\n") if line.strip())
+
+
+def test_markup_is_kept_as_space_unless_the_layout_is_off(server):
+    text = "- She reads **a** let-\nter.\n- It rains."
+    assert "*" not in [row[1][0] for row in rows(server.result(text, tokenizer=""))]
+    assert server.result(text, tokenizer="", output="plaintext") == text
+    answer = call(lexparse.asgi_app(layout="none"), "POST", "/process", data={"data": text, "tokenizer": ""})
+    assert "".join(row[1] for row in rows(answer.json()["result"])) == "".join(text.split())
 
 
 def test_a_long_answer_is_streamed_whole(server, starter):

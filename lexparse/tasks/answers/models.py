@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from lexparse.errors import LexparseError
 from lexparse.io.languages import find_language
 from lexparse.io.model_store import STARTER, model_path
-from lexparse.parser import Parser, pipeline_for
+from lexparse.parser import Parser, load, pipeline_of
 from lexparse.pipeline.engine import Pipeline
 from lexparse.tasks.answers.questions import quoted
 from lexparse.util.files import FilePath
@@ -30,11 +30,11 @@ class Model(NamedTuple):
 class Models:
     """The served models. The first is the default. Finding one by name never touches a file."""
 
-    def __init__(self, choices: ModelChoices) -> None:
+    def __init__(self, choices: ModelChoices, open_model: Callable[[FilePath], Parser] = load) -> None:
         self.served: list[Model] = []
         self._by_name: dict[str, Model] = {}
         for names, choice in _named(choices):
-            pipeline = pipeline_for(choice)
+            pipeline = pipeline_of(choice if isinstance(choice, Parser) else open_model(choice))
             pipeline.tokenizer  # noqa: B018  (loaded now, so that damage shows at the start)
             self.served.append(Model(names.partition(":")[0], pipeline, _acknowledgements(pipeline)))
             for name in names.split(":"):
