@@ -68,7 +68,7 @@ def train(
             Some heads, labels or tags may be `_`.
         dev: Held-out trees to calibrate on. By default a few of the training sentences are held out.
         system: `guided`, `collins`, `collins-baseline`, `mst` or `malt`.
-        size: Of a guided model: `small`, `default` or `large`.
+        size: Of a guided model: `small`, `medium`, `default` or `large`.
         epochs: Passes over the trees; by default as many as suit their number.
         seed: Of training's random choices.
         style: The annotation style: `prague`, `ud`, `penn` or `other`; detected by default.

@@ -29,7 +29,7 @@ from lexparse.pipeline.systems.guided_adapting import Adaptation, rehearsed_word
 from lexparse.pipeline.systems.rehearsal import rehearsal
 from lexparse.pipeline.training_data import HELD_OUT_RUNS, Treebank, has_heads
 from lexparse.search.confidence import fit_calibration
-from lexparse.trees.batch import EMPTY
+from lexparse.trees.batch import EMPTY, Batch
 from lexparse.trees.partial import UNKNOWN
 from lexparse.trees.treebank import Tree
 
@@ -37,6 +37,7 @@ SHARES = (0.3, 0.6, 1.0)
 _LEAST_LEAD = 1.5  # in standard errors, for a larger share to be taken
 _NOVELTY = 0.01  # with this share of words that have a label or tag which the base lacks, the guide goes all the way
 _LEAST_FOLDS, _FOLD_WORDS = 4, 2000  # a trial holds out a quarter of the words, or if that is more about this many
+_MANY_MISSING = 0.1  # the share of heads
 _ENOUGH_HEADS = 500  # held out, for the trials to end
 _SPARED_FOLDS = 10  # with this many, a trial's model has seen so much that it is not trained again
 
@@ -73,9 +74,7 @@ def adapt(base: Pipeline, treebank: Treebank, dev: Treebank | None, options: Tra
     def trained(trees: Sequence[Tree], held: Sequence[Tree], title: str) -> Adaptation:
         if options.progress:
             print(title, file=sys.stderr)
-        corpus, guesses = completed_by(base, trees)
-        forms = [tree.forms for tree in held]
-        return Adaptation(base.model, corpus, rehearsed, forms, options._replace(guesses=guesses))
+        return _adaptation(base, trees, rehearsed, [tree.forms for tree in held], options)
 
     before: list[_Outcome] = []
     after: dict[float, list[_Outcome]] = {share: [] for share in SHARES}
@@ -100,6 +99,20 @@ def adapt(base: Pipeline, treebank: Treebank, dev: Treebank | None, options: Tra
     else:
         warnings.warn("too few sentences to hold any out, so nothing shows whether they helped", stacklevel=1)
     return model
+
+
+def _adaptation(
+    base: Pipeline, trees: Sequence[Tree], rehearsed: Batch | None, held: list[list[str]], options: TrainingOptions
+) -> Adaptation:
+    """Train on the trees. If many heads are missing, train again, with those that the first result fills in."""
+    corpus, guesses = completed_by(base, trees)
+    adaptation = Adaptation(base.model, corpus, rehearsed, held, options._replace(guesses=guesses))
+    if guesses is None or guesses.heads.mean() < _MANY_MISSING:
+        return adaptation
+    # Between the given arcs, a model that has learned from them is right often enough to learn from.
+    corpus = completed_by(Pipeline(adaptation.model(1)), trees).corpus
+    trusted = guesses._replace(heads=np.zeros_like(guesses.heads), labels=guesses.labels & ~guesses.heads)
+    return Adaptation(base.model, corpus, rehearsed, held, options._replace(guesses=trusted))
 
 
 def _check_fit(treebank: Treebank, options: TrainingOptions) -> None:

@@ -14,6 +14,7 @@ UNKNOWN_WORD = 0  # stands for the root's word too, which its tag tells apart
 
 
 def joined(*parts: int) -> int:
+    """Pack several symbols or tags into one feature, the last in the lowest bits."""
     packed = 0
     for part in parts:
         packed = packed << SYMBOL_BITS | part
@@ -21,7 +22,7 @@ def joined(*parts: int) -> int:
 
 
 class Events:
-    """Rows of features, from the least specific on, and then the outcome."""
+    """Gathers events. Each is a row of features, from the least specific on, and then the outcome."""
 
     def __init__(self, tagset: Tagset, supertags: Supertags, switches: Switches) -> None:
         self.heads: list[tuple[int, ...]] = []
@@ -34,6 +35,7 @@ class Events:
         self._switches = switches
 
     def add(self, tree: Phrases, tags: Sequence[int], words: Sequence[int], roles: Sequence[int] = ()) -> None:
+        """Add the events of one tree, given the grammar's tag and word for each of its words."""
         tags, words = [ROOT_TAG, *tags], [UNKNOWN_WORD, *words]
         symbols = [
             [self._tag_symbols[tag], *(self._label_symbols[label] for label in spine)]

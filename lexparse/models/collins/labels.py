@@ -13,7 +13,7 @@ Arcs = tuple[np.ndarray, np.ndarray]  # dependents and heads as indices into the
 def _contexts(
     words: np.ndarray, tags: np.ndarray, heads: np.ndarray, offsets: np.ndarray, arcs: Arcs | None = None
 ) -> np.ndarray:
-    """Of the tree's own arcs, or of other `arcs`, each taken alone into that tree."""
+    """Return the contexts of the tree's own arcs, or of other `arcs`, each as if it alone were put into that tree."""
     parents = head_indices(heads, offsets)
     child_tags = np.zeros_like(tags)
     np.maximum.at(child_tags, parents[parents >= 0], tags[parents >= 0])

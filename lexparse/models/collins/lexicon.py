@@ -15,7 +15,7 @@ _LEAST_SHARE = 0.002
 
 
 def spelling_contexts(keys: np.ndarray, form_classes: np.ndarray) -> np.ndarray:
-    """[word, context], most specific first: the word, its form class with ever shorter endings, and nothing."""
+    """Return keys, shaped [word, context]: of the word, of its form class with ever shorter endings, and of nothing."""
     suffixes = [combine(keys[:, Part.SUFFIX + size], form_classes) for size in reversed(range(_SUFFIX_LENGTHS))]
     return np.stack([keys[:, Part.WORD], *suffixes, combine(form_classes), np.zeros(len(keys), np.uint64)], axis=1)
 
@@ -74,6 +74,8 @@ def estimate_lexicon(corpus: Corpus, grammar: CollinsModel, full_tags: np.ndarra
 
 
 class Lexicon:
+    """Looks up the tags that a spelling allows, and holds the tag bigrams of the `collins` systems' tagger."""
+
     def __init__(self, section: Section, tag_count: int, full_tag_count: int) -> None:
         keys = section.array("keys", np.uint64, (None,))
         self._rows = KeyMap(keys)
@@ -89,10 +91,10 @@ class Lexicon:
         require(self.priors.min() > 0 and self.rare_priors.min() > 0, "a tag is impossible")
 
     def candidates(self, contexts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Tags, -1 after a word's last, and p(tag | spelling); both [word, WIDTH]."""
+        """Return each word's tags, with -1 after its last, and p(tag | spelling). Both are shaped [word, WIDTH]."""
         rows = self._rows.find_first(contexts)
         return self._tags[rows], self._shares[rows]
 
     def full_tags(self, contexts: np.ndarray, tags: np.ndarray) -> np.ndarray:
-        """The most frequent full tag for each word's spelling and the grammar's tag."""
+        """Return the most frequent full tag for each word's spelling and the grammar's tag."""
         return self._full_tags.find_first(combine(contexts, tags[:, None]))

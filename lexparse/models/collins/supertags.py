@@ -22,7 +22,7 @@ _BOTH_SIDES = 1 << LEFT | 1 << RIGHT
 
 
 def with_frequent_labels(trees: Sequence[Phrases]) -> list[Phrases]:
-    """The same trees, in which labels share one name if there are too many to number."""
+    """Return the same trees, in which labels share one name if there are too many to number."""
     counts = Counter(label for tree in trees for spine in tree.spines for label in spine)
     if len(counts) < _MOST_LABELS:
         return list(trees)
@@ -36,7 +36,7 @@ def with_frequent_labels(trees: Sequence[Phrases]) -> list[Phrases]:
 
 
 def _sides_seen(trees: Sequence[Phrases]) -> dict[Spine, set[tuple[int, ...]]]:
-    """For each spine, the ways that its levels were filled: a bit for each side with a dependent."""
+    """Gather for each spine the ways that its levels were filled: a bit for each side with a dependent."""
     seen = defaultdict(set)
     for tree in trees:
         sides = [[0] * len(spine) for spine in tree.spines]
@@ -49,7 +49,7 @@ def _sides_seen(trees: Sequence[Phrases]) -> dict[Spine, set[tuple[int, ...]]]:
 
 
 def _limits(seen: dict[Spine, set[tuple[int, ...]]]) -> dict[Spine, int]:
-    """An added level exists for dependents on certain sides, so it needs those and bars the others."""
+    """Find the sides on which each added level always has a dependent (it NEEDS them) or never has (it BARS them)."""
     always: dict[Spine, int] = defaultdict(lambda: _BOTH_SIDES)
     ever: dict[Spine, int] = defaultdict(int)
     for spine, patterns in seen.items():
@@ -94,6 +94,8 @@ def estimate_supertags(trees: Sequence[Phrases], tags: np.ndarray, tagset: Tagse
 
 
 class Supertags:
+    """The tries of supertags, checked, as arrays by node."""
+
     def __init__(self, section: Section, tag_count: int) -> None:
         self.labels = section.strings("labels")
         self.lowers = section.array("lowers", np.int32, (None,))

@@ -34,7 +34,7 @@ def _loaded(name: str, revision: str, layers: int) -> "PretrainedEncoder":
 
 
 def shared_encoder(name: str, revision: str, layers: int) -> "PretrainedEncoder":
-    """Loading takes seconds and much memory, so all models and threads share one."""
+    """Return a loaded encoder. Loading takes seconds and much memory, so all models and threads share one."""
     with _loading:
         return _loaded(name, revision, layers)
 
@@ -64,7 +64,7 @@ class EncoderStates:
         self._biases = section.array("biases", np.float32, (width,))
 
     def sums(self, forms: Forms, offsets: np.ndarray) -> np.ndarray:
-        """float32 [word, width], in steps of the embeddings."""
+        """Return what the encoder adds to each word: float32, shaped [word, width], in steps of the embeddings."""
         return self._states(forms, offsets).astype(np.float32) @ self._weights + self._biases
 
     def _states(self, forms: Forms, offsets: np.ndarray) -> np.ndarray:

@@ -35,7 +35,7 @@ def _bottom_up(
 
 
 def splitting_rules(tags: list[Tag], method: str) -> np.ndarray:
-    """[rule, tag] -> its branch. An n-ary rule goes by a facet's value, and a binary one asks for one value."""
+    """List the rules that split tags, and each tag's branch under each. A binary rule asks for one value."""
     of_tags = [facets(tag) for tag in tags]
     names = sorted({name for found in of_tags for name in found})
     n_ary = [np.unique([found.get(name, "") for found in of_tags], return_inverse=True)[1] for name in names]
@@ -45,7 +45,7 @@ def splitting_rules(tags: list[Tag], method: str) -> np.ndarray:
 
 
 def cluster_tags(corpus: Corpus, style: Style, method: str, size: int) -> dict[str, str]:
-    """Each tag's class, which is named after its most frequent tag."""
+    """Return each tag's class, which is named after its most frequent tag."""
     check_choice("method", method, METHODS)
     if size < 1:
         raise OptionError(f"a tagset needs 1 class or more, not {size}")

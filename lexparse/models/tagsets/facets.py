@@ -9,7 +9,7 @@ CATEGORIES = {"gender": 3, "number": 4, "case": 5, "person": 8}
 
 
 def facets(tag: Tag) -> dict[str, str]:
-    """Those that have a value. A positional tag says all, so its other columns are left out."""
+    """Return the facets that have a value. A positional tag says all, so its other columns are left out."""
     if is_prague_tag(tag):
         return {f"xpos:{position}": letter for position, letter in enumerate(tag.xpos, 1) if letter != "-"}
     features = (feature.partition("=") for feature in tag.feats.split("|") if feature != EMPTY)
@@ -18,7 +18,7 @@ def facets(tag: Tag) -> dict[str, str]:
 
 
 def facet(tag: Tag, name: str) -> str:
-    """`name` is a column, `full`, one of CATEGORIES, `xpos:POSITION` or `feat:NAME`."""
+    """Return one facet. `name` is a column, `full`, one of CATEGORIES, `xpos:POSITION` or `feat:NAME`."""
     kind, _, argument = name.partition(":")
     if name in CATEGORIES:
         return facet(tag, f"xpos:{CATEGORIES[name]}" if is_prague_tag(tag) else f"feat:{name.capitalize()}")
@@ -30,5 +30,5 @@ def facet(tag: Tag, name: str) -> str:
 
 
 def tag_name(tag: Tag) -> str:
-    """As in a tagset file: the XPOS, or else the UPOS with its features."""
+    """Name a tag as a tagset file does: the XPOS, or else the UPOS with its features."""
     return tag.finest if tag.xpos != EMPTY or tag.feats == EMPTY else f"{tag.upos}|{tag.feats}"

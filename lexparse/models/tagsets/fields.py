@@ -13,7 +13,7 @@ _MOST_FIELDS = 16  # the last one holds all the rest
 
 
 def fields_of(name: str, switches: Switches) -> list[str]:
-    """Model files depend on this exact function. The class of a punctuation mark is a field of its own."""
+    """Cut a tag into fields; a punctuation mark's class is one. Model files depend on this exact function."""
     tag, *mark = name.split(" ", 1)
     is_spelled = switches.tagset.partition(":")[0] in _SPELLED and "|" not in tag and not tag.startswith("<")
     fields = [*(tag if is_spelled else tag.split("|")), *mark]
@@ -21,7 +21,7 @@ def fields_of(name: str, switches: Switches) -> list[str]:
 
 
 def field_table(names: Sequence[str], switches: Switches) -> np.ndarray:
-    """[tag, field, 4]: the way to each tag through the trie of their fields.
+    """Return the way to each tag through the trie of their fields, shaped [tag, field, 4].
 
     Nodes with the same parent have consecutive numbers. A row has the tag's OWN node, the FIRST of those and their
     COUNT, and a number for the field's VALUE, which tags share whatever their other fields are.

@@ -26,7 +26,7 @@ def estimate_inventory(tags: Sequence[Tag], base: Sequence[Tag] = ()) -> Section
 
 
 class Inventory:
-    """Full tags, numbered by falling frequency."""
+    """Full tags, numbered by falling frequency. Those that adapting added come last."""
 
     def __init__(self, section: Section) -> None:
         columns = [section.strings(name) for name in Tag._fields]
@@ -83,14 +83,14 @@ class Inventory:
         return name in self._likeliest
 
     def named(self, name: str) -> Tag:
-        """The tag that a user means by one string: an XPOS, or a UPOS that is no XPOS too."""
+        """Return the tag that a user means by one string: an XPOS, or a UPOS that is no XPOS too."""
         seen = self.tags[self._likeliest[name]] if name in self._likeliest else None
         if seen and seen.xpos == name:
             return seen
         return Tag(name, EMPTY, EMPTY) if seen or Column.XPOS not in self._columns else Tag(EMPTY, name, EMPTY)
 
     def fillings(self, ids: np.ndarray, extra: Sequence[Tag] = ()) -> dict[Column, Filling]:
-        """The tag columns for `ids`, in which `extra` tags are numbered after the inventory's own."""
+        """Return the tag columns for `ids`, in which `extra` tags are numbered after the inventory's own."""
         if extra:
             values = dict(zip(TAG_COLUMNS, zip(*self.tags, *extra, strict=True), strict=True))
             return {column: Filling(Strings.pack(values[column]), ids) for column in self._columns}

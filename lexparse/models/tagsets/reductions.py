@@ -32,7 +32,7 @@ _TABLE = "classes:"
 
 
 def table_tagset(classes: Mapping[str, str]) -> str:
-    """A value for the switch `tagset` that holds a whole table, so that a model needs no file beside it."""
+    """Make a value for the switch `tagset` that holds a whole table, so that a model needs no file beside it."""
     return _TABLE + json.dumps(classes, sort_keys=True, separators=(",", ":"))
 
 
@@ -53,7 +53,7 @@ def _by_table(classes: Mapping[str, str]) -> Callable[[Tag], str]:
 
 
 def reduction(style: Style, switches: Switches) -> Callable[[Tag], str]:
-    """The function from a full tag to its class under `switches.tagset`."""
+    """Return the function from a full tag to its class under `switches.tagset`."""
     name = switches.tagset
     if name in _PRAGUE_ONLY and not style.prague_tags:
         raise LexparseError(f"the tagset {name} needs Prague positional tags; try upos, upos-case or xpos")
@@ -114,6 +114,7 @@ def _class_name(reduced: str, form_class: int, switches: Switches) -> str:
 
 
 def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section:
+    """Make the section of a `Tagset`: the classes that a corpus has, the most frequent first."""
     reduce = reduction(style, switches)
     counts: Counter[str] = Counter()
     verb_counts: Counter[str] = Counter()
@@ -139,7 +140,7 @@ def estimate_tagset(corpus: Corpus, style: Style, switches: Switches) -> Section
 
 
 class Tagset:
-    """The grammar's tags, numbered by falling frequency after ROOT_TAG."""
+    """The grammar's tags, numbered after ROOT_TAG: by falling frequency, and then any that adapting added."""
 
     def __init__(self, section: Section, style: Style, switches: Switches) -> None:
         self.names = section.strings("names")
@@ -157,10 +158,11 @@ class Tagset:
         return len(self.names)
 
     def table(self, tags: Sequence[Tag]) -> np.ndarray:
-        """[full tag, FormClass] -> the grammar's tag, or -1 if training saw none like it."""
+        """Return the grammar's tags, shaped [full tag, FormClass], with -1 where training saw none like it."""
         return np.array([self._row(tag) for tag in tags], np.int32).reshape(len(tags), len(FormClass))
 
     def of_corpus(self, corpus: Corpus) -> np.ndarray:
+        """Return the grammar's tag of each word."""
         words = zip(corpus.words.tags, corpus.words.form_classes, strict=True)
         return np.array([self._row(tag)[form_class] for tag, form_class in words], np.int32)
 

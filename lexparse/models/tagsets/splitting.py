@@ -19,7 +19,7 @@ from lexparse.util.compiling import compiler
 
 @compiler()
 def _terms(arcs: np.ndarray, emissions: np.ndarray, classes: np.ndarray, table: np.ndarray) -> float:
-    """The objective over these rows alone. Of the other classes' totals it sees a part that no split changes."""
+    """Compute the objective over these rows alone. What it leaves out, no split of them changes."""
     size = classes.max() + 1
     pairs, of_word, total = np.zeros((size, size), np.int64), np.zeros(size, np.int64), 0.0
     as_governor, as_dependent = np.zeros(size, np.int64), np.zeros(size, np.int64)
@@ -42,7 +42,7 @@ def _terms(arcs: np.ndarray, emissions: np.ndarray, classes: np.ndarray, table: 
 
 @compiler()
 def _split(classes: np.ndarray, parent: int, rule: np.ndarray) -> np.ndarray:
-    """The first branch keeps the parent's number, and the others get new ones."""
+    """Split a class. The first branch keeps the parent's number, and the others get new ones."""
     result, numbers, free = classes.copy(), np.full(rule.max() + 1, -1), -1
     for tag in range(len(rule)):
         if classes[tag] == parent:

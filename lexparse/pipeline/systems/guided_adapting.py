@@ -29,7 +29,7 @@ _REHEARSAL_RATIO = 1.5  # rehearsed words for each new word that is read
 _MOST_REHEARSED_WORDS = 100_000  # different ones
 _LEAST_BATCH_WORDS, _MOST_BATCH_WORDS = 30, 500
 _WANTED_STEPS = 120  # with few words, batches shrink so that there are about this many
-_PEAK_RATE = 0.003
+_PEAK_RATE = 0.0035
 _REGULARIZATION_SCALE = 0.25  # more noise than the base was trained with makes it forget
 
 
@@ -106,5 +106,4 @@ def _recipe(examples: Examples, passes: int) -> Recipe:
         regularization_scale=_REGULARIZATION_SCALE,
         gold_repeats=repeats,
         grafts=True,
-        trust_power=1,  # a guessed head has no trust
     )
