@@ -5,6 +5,7 @@ a quarter of an hour; `--only keep --only check` takes seconds.
 """
 
 import argparse
+import os
 import random
 import statistics
 import time
@@ -37,7 +38,7 @@ def words_of(sentence: Sentence) -> list[list[str]]:
 
 
 def written(name: str, sentences: Iterable[Sentence]) -> Path:
-    path = BUILD / f"adapting.{name}.conllu"
+    path = BUILD / f"adapting.{os.getpid()}.{name}.conllu"
     path.write_text("".join("".join("\t".join(row) + "\n" for row in one) + "\n" for one in sentences), "utf-8")
     return path
 
@@ -51,7 +52,7 @@ def blanked(sentence: Sentence, rng: random.Random, share: float, also: Iterable
     return copy
 
 
-def time_ratio(one: Callable[[], object], other: Callable[[], object], turns: int = 9) -> float:
+def time_ratio(one: Callable[[], object], other: Callable[[], object], turns: int = 7) -> float:
     """The median of the first's processor time over the second's."""
 
     def seconds(run: Callable[[], object]) -> float:
@@ -63,11 +64,12 @@ def time_ratio(one: Callable[[], object], other: Callable[[], object], turns: in
 
 
 class Bench:
-    def __init__(self, data: Path, base: str, samples: int) -> None:
+    def __init__(self, data: Path, base: str, samples: int, trains_anew: bool) -> None:
+        self.trains_anew = trains_anew
         self.base, self.seeds = lexparse.load(base), range(samples)
         self.atis_dev, self.ewt_dev = data / "en-atis/dev.conllu.gz", data / "en-ewt/dev.conllu"
         self.atis, self.ewt_train = sentences_in(data / "en-atis/train.conllu.gz"), data / "en-ewt/train.conllu.gz"
-        self.output = BUILD / "adapting.output.conllu"
+        self.output = written("output", [])
 
     def parse(self, parser: lexparse.Parser, source: Path, keep: bool = False) -> Path:
         parser.parse_files(source, self.output, threads=1, keep=keep)
@@ -78,6 +80,9 @@ class Bench:
 
     def adapted(self, sentences: Iterable[Sentence]) -> lexparse.Parser:
         return lexparse.train(written("new", sentences), base=self.base)
+
+    def anew(self, sentences: Iterable[Sentence]) -> lexparse.Parser:
+        return lexparse.train(written("new", sentences))
 
     def mean(self, trial: Callable[[random.Random], Row]) -> Row:
         rows = [trial(random.Random(seed)) for seed in self.seeds]
@@ -93,7 +98,7 @@ class Bench:
             seconds = time.perf_counter() - start
             return {
                 "LAS": self.las(parser, self.atis_dev),
-                "from nothing": self.las(lexparse.train(written("new", sample)), self.atis_dev),
+                **({"from nothing": self.las(self.anew(sample), self.atis_dev)} if self.trains_anew else {}),
                 "change on EWT": self.las(parser, self.ewt_dev) - before,
                 "seconds": seconds,
                 "speed / base's": time_ratio(
@@ -142,7 +147,7 @@ class Bench:
             parsers = {name: lexparse.train(written("new", one), base=base) for name, one in sets.items()}
             return {name: self.las(parser, self.atis_dev) for name, parser in parsers.items()}
 
-        starts = {"the base": self.base, "nothing": None}
+        starts = {"the base": self.base} | ({"nothing": None} if self.trains_anew else {})
         return [{"from": name} | self.mean(lambda rng, base=base: trial(rng, base)) for name, base in starts.items()]
 
     def keep_table(self) -> list[Row]:
@@ -199,10 +204,11 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=3, help="how many to take the mean of")
     parser.add_argument("--only", choices=tables, action="append", help="one table; may be repeated")
     parser.add_argument("--sentences", type=int, action="append", help="one row of atis and ewt; may be repeated")
+    parser.add_argument("--base-only", action="store_true", help="train no model from nothing")
     options = parser.parse_args()
     BUILD.mkdir(parents=True, exist_ok=True)
     warnings.filterwarnings("ignore", "the new model is worse")
-    bench = Bench(options.shared / "data", options.base, options.samples)
+    bench = Bench(options.shared / "data", options.base, options.samples, not options.base_only)
     for name in options.only or tables:
         table = getattr(bench, f"{name}_table")
         print_table(

@@ -20,6 +20,7 @@ import numpy as np
 from lexparse.errors import LexparseError
 from lexparse.modelfile import Section
 from lexparse.models.tokenizer.tokenizer import adapt_tokenizer
+from lexparse.pipeline.choices import fit_temperatures
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.fitting import head_evidence
 from lexparse.pipeline.options import TrainingOptions
@@ -39,6 +40,8 @@ _NOVELTY = 0.01  # with this share of words that have a label or tag which the b
 _LEAST_FOLDS, _FOLD_WORDS = 4, 2000  # a trial holds out a quarter of the words, or if that is more about this many
 _MANY_MISSING = 0.1  # the share of heads
 _ENOUGH_HEADS = 500  # held out, for the trials to end
+_LEAST_TO_TEMPER = 400  # held-out words; with fewer, labels and tags keep the base's temperatures
+_HELD_OUT = "<held-out sentences>"
 _SPARED_FOLDS = 10  # with this many, a trial's model has seen so much that it is not trained again
 
 
@@ -50,7 +53,7 @@ class _Outcome(NamedTuple):
 
     @classmethod
     def of(cls, pipeline: Pipeline, trees: Sequence[Tree]) -> "_Outcome":
-        batch = batch_of_partial_trees(trees, "<held-out sentences>")
+        batch = batch_of_partial_trees(trees, _HELD_OUT)
         return cls(matches(pipeline, batch), head_evidence(pipeline.system, batch, pipeline.calibration.temperature)[0])
 
     @classmethod
@@ -79,7 +82,9 @@ def adapt(base: Pipeline, treebank: Treebank, dev: Treebank | None, options: Tra
     before: list[_Outcome] = []
     after: dict[float, list[_Outcome]] = {share: [] for share in SHARES}
     for learned, held in [(trees, dev.trees)] if dev else _trials(trees):
-        adaptation = trained(learned, held, f"Learning from {len(learned)} sentences, with {len(held)} held out")
+        adaptation = trial = trained(
+            learned, held, f"Learning from {len(learned)} sentences, with {len(held)} held out"
+        )
         before.append(_Outcome.of(base, held))
         for share, outcomes in after.items():
             outcomes.append(_Outcome.of(Pipeline(adaptation.model(share)), held))
@@ -92,10 +97,8 @@ def adapt(base: Pipeline, treebank: Treebank, dev: Treebank | None, options: Tra
     model.parts["tokenizer"] = adapt_tokenizer(base.model.parts.get("tokenizer"), treebank.batches)
     model.values["about"] = adaptation.about | {"share": share}
     if before:
-        prior, temperature = base.model.parts["calibration"].arrays["weights"], base.calibration.temperature
-        outcome = joined[share]
-        model.parts["calibration"] = fit_calibration(outcome.evidence, outcome.matches["uas"], temperature, prior)
-        model.values["about"] |= _report(_Outcome.joined(before), outcome, options.progress)
+        model.parts["calibration"] = _calibration(base, joined[share], Pipeline(trial.model(share)), held)
+        model.values["about"] |= _report(_Outcome.joined(before), joined[share], options.progress)
     else:
         warnings.warn("too few sentences to hold any out, so nothing shows whether they helped", stacklevel=1)
     return model
@@ -159,6 +162,25 @@ def _best_share(outcomes: dict[float, _Outcome]) -> float:
         if changes.sum() > _LEAST_LEAD * math.sqrt(np.count_nonzero(changes)):
             best = share
     return best
+
+
+def _calibration(base: Pipeline, outcome: _Outcome, trial: Pipeline, held: Sequence[Tree]) -> Section:
+    """Fit the confidences again, from the base's: those of heads on all trials, the others on the last."""
+    earlier = base.model.parts["calibration"]
+    prior, temperature = earlier.arrays["weights"], base.calibration.temperature
+    fitted = fit_calibration(outcome.evidence, outcome.matches["uas"], temperature, prior)
+    fitted.values = earlier.values | fitted.values
+    if sum(len(tree.forms) for tree in held) >= _LEAST_TO_TEMPER:
+        # A tag that lacks a column is right if the model's agrees with it.
+        completed = completed_by(trial, held).corpus.trees
+        trees = [
+            tree._replace(
+                tags=[new if old.finest != EMPTY else old for old, new in zip(tree.tags, whole.tags, strict=True)]
+            )
+            for tree, whole in zip(held, completed, strict=True)
+        ]
+        fitted.values |= fit_temperatures(trial.chart_system("confidences"), batch_of_partial_trees(trees, _HELD_OUT))
+    return fitted
 
 
 def _report(before: _Outcome, after: _Outcome, progress: bool) -> dict[str, dict[str, float]]:

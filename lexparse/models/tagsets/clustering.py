@@ -35,7 +35,7 @@ def _bottom_up(
 
 
 def splitting_rules(tags: list[Tag], method: str) -> np.ndarray:
-    """List the rules that split tags, and each tag's branch under each. A binary rule asks for one value."""
+    """Return each tag's branch under each rule, shaped [rule, tag]. A binary rule asks for one value."""
     of_tags = [facets(tag) for tag in tags]
     names = sorted({name for found in of_tags for name in found})
     n_ary = [np.unique([found.get(name, "") for found in of_tags], return_inverse=True)[1] for name in names]

@@ -21,7 +21,7 @@ def _joined(table: np.ndarray, one: int, other: int) -> float:
 
 @compiler()
 def _change(lines: np.ndarray, totals: np.ndarray, table: np.ndarray, a: int, b: int) -> float:
-    """Return what each merge would lose. `lines` has each layer of the counts, and then each transposed."""
+    """Return what merging a and b changes. `lines` has each layer of the counts, and then each transposed."""
     change = 0.0
     for layer, line in enumerate(lines):
         change -= _joined(table, totals[layer, a], totals[layer, b])
