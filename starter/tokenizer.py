@@ -14,12 +14,14 @@ from lexparse.io.formats.text import text_chunks
 from lexparse.modelfile import Section
 from lexparse.models.tokenizer.samples import PARAGRAPH, SENTENCE, Sample, sample_of
 from lexparse.models.tokenizer.tokenizer import Tokenizer
-from lexparse.models.tokenizer.training import estimate_from_samples
+from lexparse.models.tokenizer.training import estimate_from_samples, refitted
 from lexparse.trees.batch import Batch, offsets_of
+from starter.mail import made_up_mail
 
 ALL = 1 << 30  # tokens
 TEACHER_LESSONS, STUDENT_LESSONS = 2_500_000, 22_000_000  # silver tokens that each one's network reads
 OWN_COPIES = 4
+MAILS = 25_000  # paragraphs
 
 
 def irregular(sample: Sample) -> Sample:
@@ -52,17 +54,35 @@ def letters_before(sample: Sample) -> np.ndarray:
     return offsets_of(np.array([len(unit.form.replace(" ", "")) for unit in sample.units])[sample.ids])[:-1]
 
 
+def labelled_by(teacher: Section, text: bytes) -> Sample:
+    return sample_of(map(Tokenizer(teacher, "none").read, text_chunks(text, "<silver>")), ALL, {})
+
+
 def split_again(sample: Sample, teacher: Section) -> Sample:
     """Let the teacher split the sample's text. The new tokens take the tags and relations of the old ones."""
-    tokenizer = Tokenizer(teacher, "none")
-    split = sample_of(map(tokenizer.read, text_chunks(sample.laid_out()[0], "<silver>")), ALL, {})
+    split = labelled_by(teacher, sample.laid_out()[0])
     old_tokens = np.searchsorted(letters_before(sample), letters_before(split), "right") - 1
     return replace(split, roles=sample.roles[old_tokens])
 
 
+def taught_mail(student: Section, teacher: Section, silver: Sample, own: Sample) -> Section:
+    """Go on training the student's weights on made-up mail, among some of the other text."""
+    random = np.random.default_rng(1)
+    source = silver.some(150_000, random) + own
+    sentences = replace(source, begins=np.where(source.begins == SENTENCE, PARAGRAPH, source.begins)).laid_out()[0]
+    mail = made_up_mail([text.strip() for text in sentences.decode().split("\n\n") if 0 < len(text) < 130], MAILS)
+    other = irregular(silver).some(300_000, random) + silver.some(200_000, random) + own
+    student = refitted(student, labelled_by(teacher, mail.encode() + other.laid_out()[0]), epochs=4)
+    # The weights have now learned what the teacher's network adds, so the student's is asked only without punctuation.
+    network = student.parts["network"]
+    student.parts["network"] = replace(network, values=network.values | {"doubt": 0})
+    return student
+
+
 def student_of(teacher: Section, silver: Sample, own: Sample) -> Section:
     labelled = split_again(varied(silver, own, np.random.default_rng(0)), teacher)
-    return estimate_from_samples(labelled, sum([own] * OWN_COPIES, silver), silver_lessons=STUDENT_LESSONS)
+    student = estimate_from_samples(labelled, sum([own] * OWN_COPIES, silver), silver_lessons=STUDENT_LESSONS)
+    return taught_mail(student, teacher, silver, own)
 
 
 def starter_tokenizer(silver: Iterable[Batch], own: Iterable[Batch], treebank: Iterable[Batch]) -> Section:

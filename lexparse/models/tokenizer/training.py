@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,9 +39,34 @@ _EPOCHS = 10
 _MOST_TOKENS_SEEN = 10_000_000  # over all epochs
 _MOST_NETWORK_PASSES = 6
 _DROPOUT = 0.2
-_STOPS_DROPPED = (1.0, 0.0, 0.0)  # in each copy of a treebank whose sentences often lack stops
 _LEAST_UNMARKED = 0.02  # of the sentences; with fewer that end without a mark, the weights need no second opinion
-_VOTING = {"doubt": 0.4, "vote": 0.2, "threshold": 0.0, "bare_threshold": -0.5}
+_SURE_MARK = 0.7  # the share of its uses in which a treebank's commonest final mark ends the sentence
+
+
+class _Manner(NamedTuple):
+    """How to learn the ends of sentences. The last three are the network's settings; see `Segmenter.decide`."""
+
+    epochs: int
+    copies: tuple[float, ...]  # of the text in another order, each with the share of its stops that is dropped
+    doubt: float
+    vote: float
+    threshold: float
+
+
+_WITH_STOPS = _Manner(_EPOCHS, (), 0.4, 0.2, 0.0)
+_WITHOUT_STOPS = _Manner(5, (1.0, 0.0, 0.0), 0.3, 0.05, 0.0)
+# Where even the marks often mislead, more training learns noise, and a cut in doubt is better than none.
+_WITH_UNSURE_MARKS = _Manner(2, (0.3,), 0.4, 0.05, -3.0)
+_BARE_THRESHOLD = -0.5  # the log odds above which unpunctuated text is cut
+
+
+def _manner_of(gold: Sample, habits: Section) -> _Manner:
+    if not habits.values["lacks_stops"]:
+        return _WITH_STOPS
+    is_mark = gold.where(lambda form: not form[-1].isalnum())
+    ends = np.bincount(gold.ids, is_mark & np.roll(gold.begins >= SENTENCE, -1))
+    is_unsure = 0 < ends.max() < _SURE_MARK * np.count_nonzero(gold.ids == ends.argmax())
+    return _WITH_UNSURE_MARKS if is_unsure else _WITHOUT_STOPS
 
 
 def _segmenter(model: Linear, usage: Usage, sample: Sample) -> tuple[Segmenter, bytes, np.ndarray, np.ndarray]:
@@ -119,7 +145,9 @@ def _network(
     lessons = [(one, times) for sample, setting, times in plan for one in _lessons(sample, usage, setting, bits)]
     recipe = FOR_MUCH_TEXT if len(gold) + len(silver) > _MUCH_TEXT else FOR_LITTLE_TEXT
     network = train_network(lessons, bits, recipe, random)
-    network.values |= _VOTING if has_doubts else {**_VOTING, "doubt": 0}
+    _, _, doubt, vote, threshold = _manner_of(gold, habits)
+    network.values |= {"doubt": doubt if has_doubts else 0, "vote": vote, "threshold": threshold}
+    network.values["bare_threshold"] = _BARE_THRESHOLD
     return network
 
 
@@ -147,14 +175,13 @@ def estimate_from_samples(
         parts["joining"] = joining
     units = _units(gold, text, starts, segmenter.tokens())
     parts["expansions"] = estimate_expansions(units or {Unit("_"): 1}, extra_words)
-    epochs = int(np.clip(_MOST_TOKENS_SEEN // (len(gold) + 1), 3, _EPOCHS))
-    if habits.values["lacks_stops"] and len(gold) <= _MOST_TO_COPY:
-        copies = [gold.shuffled(SENTENCE, random).run_together(1, random).without_stops(share, random)
-                  for share in _STOPS_DROPPED]  # fmt: skip
-        segmenter = _joined_segmenter(model, usage, sum(copies, gold))[0]
+    manner = _manner_of(gold, habits)
+    if manner.copies and len(gold) <= _MOST_TO_COPY:
+        copies = (gold.shuffled(SENTENCE, random).run_together(1, random) for _ in manner.copies)
+        stripped = [copy.without_stops(share, random) for copy, share in zip(copies, manner.copies, strict=True)]
+        segmenter = _joined_segmenter(model, usage, sum(stripped, gold))[0]
         segmenter.tokens()
-        epochs //= 2
-    _fit(segmenter, epochs, random)
+    _fit(segmenter, min(manner.epochs, max(3, _MOST_TOKENS_SEEN // (len(gold) + 1))), random)
     del segmenter
     if len(gold) >= _LEAST_FOR_NETWORK:
         parts["network"] = _network(gold, silver, habits, silver_lessons, random)
@@ -162,23 +189,28 @@ def estimate_from_samples(
     return Section(weights.values, weights.arrays, parts)
 
 
+def refitted(base: Section, sample: Sample, epochs: int = _EPOCHS) -> Section:
+    """Go on from the stored weights, which change only where the sample finds them wrong or unsure."""
+    stored, parts = loaded_weights(base).array, dict(base.parts)
+    model = Linear.untrained((len(stored) - MAX_WIDTH).bit_length() - 1, 0)
+    model.array[:] = stored
+    make = _joined_segmenter if "joining" in parts else _segmenter
+    segmenter, text, _, starts = make(model, usage_of(parts.get("habits")), sample)
+    parts["expansions"] = adapted_expansions(parts["expansions"], _units(sample, text, starts, segmenter.tokens()))
+    _fit(segmenter, epochs, np.random.default_rng(0))
+    weights = stored_weights(model)
+    return Section(weights.values, weights.arrays, parts)
+
+
 def adapted_tokenizer(base: Section, batches: Iterable[Batch]) -> Section:
-    """Go on from the stored weights, which change only where the new trees find them wrong or unsure."""
+    """Learn new words, multiword tokens and ends from new trees. The network, and the joining of units, stay."""
     sample, parts = sample_of(batches, _MOST_GOLD, {}), dict(base.parts)
     if not len(sample):
         return base
     if "habits" in parts:
         parts["habits"] = adapted_habits(parts["habits"], sample)
-    stored = loaded_weights(base).array
-    model = Linear.untrained((len(stored) - MAX_WIDTH).bit_length() - 1, 0)
-    model.array[:] = stored
     # Trees that were picked one by one show nothing of how unmarked sentences follow each other.
     if not (parts.get("habits") and parts["habits"].values["lacks_stops"]):
         follows_word = np.roll(sample.where(lambda form: form[-1].isalnum()), 1)
         sample.begins[follows_word & (sample.begins == SENTENCE)] = PARAGRAPH
-    make = _joined_segmenter if "joining" in parts else _segmenter
-    segmenter, text, _, starts = make(model, usage_of(parts.get("habits")), sample)
-    parts["expansions"] = adapted_expansions(parts["expansions"], _units(sample, text, starts, segmenter.tokens()))
-    _fit(segmenter, _EPOCHS, np.random.default_rng(0))
-    weights = stored_weights(model)
-    return Section(weights.values, weights.arrays, parts)
+    return refitted(Section(base.values, base.arrays, parts), sample)
