@@ -6,16 +6,17 @@ with a backslash before each double quote of the value. `/…/` is read over the
 They run in the `regex` package, since the standard library's cannot be stopped.
 """
 
+import math
 import re
 import time
 from collections.abc import Sequence
 
 from lexparse.errors import LexparseError
 
-_MOST_REPEATS = 10_000  # `regex` writes counted repeats out when it compiles them
+_MOST_CHARACTERS = 20_000
+_MOST_WRITTEN_OUT = 1_000_000  # `regex` writes counted repeats out when it compiles them
 _MOST_REMEMBERED = 200_000  # values
 _OCAML_PART = re.compile(r"\\(.)|\[(\^?)(\]?[^\]]*)\]|(.)", re.DOTALL)
-_PERL_PART = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\{(\d+)|.", re.DOTALL)
 
 
 def _from_ocaml(pattern: str) -> str:
@@ -35,20 +36,9 @@ def _from_ocaml(pattern: str) -> str:
 
 
 def _written_out_size(pattern: str) -> int:
-    """How many parts the pattern has when each `{n}` is written as n copies."""
-    sizes, last = [0], 0  # of each open group, and of the part that a count would repeat
-    for part in _PERL_PART.finditer(pattern):
-        if part[0] == "(":
-            sizes.append(0)
-        elif part[1]:
-            added = last * max(int(part[1][:9]) - 1, 0)
-            sizes[-1], last = sizes[-1] + added, last + added
-        elif part[0] not in "},?+* " and not part[0].isdigit():
-            last = sizes.pop() if part[0] == ")" and len(sizes) > 1 else 1
-            sizes[-1] += last
-        else:
-            last = max(last, 1)
-    return sum(sizes)
+    """A bound on the pattern's size when each `{n}` is written as n copies: as if each count held all the rest."""
+    counts = (re.sub("[^0-9]", "", count).lstrip("0")[:9] for count in re.findall(r"\{([^,{}]*)", pattern))
+    return len(pattern) * math.prod(int(count or 1) for count in counts)
 
 
 class Expression:
@@ -56,12 +46,14 @@ class Expression:
 
     def __init__(self, written: str, pattern: str, is_ocaml: bool, ignores_case: bool) -> None:
         """Raises ValueError with the cause, if the pattern is none."""
-        import regex
+        import regex  # type: ignore[import-untyped, unused-ignore]
 
+        if len(pattern) > _MOST_CHARACTERS:
+            raise ValueError(f"it may have {_MOST_CHARACTERS:,} characters")
         self.written, self._answers = written, dict[str | None, bool]({None: False})
         self._is_ocaml, pattern = is_ocaml, _from_ocaml(pattern) if is_ocaml else pattern
-        if _written_out_size(pattern) > _MOST_REPEATS:
-            raise ValueError(f"its counts in braces come to more than {_MOST_REPEATS:,} repeats")
+        if _written_out_size(pattern) > _MOST_WRITTEN_OUT:
+            raise ValueError("its counts in braces are too large")
         try:
             self._compiled = regex.compile(
                 pattern.encode() if is_ocaml else pattern, regex.IGNORECASE if ignores_case else 0

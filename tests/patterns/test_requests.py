@@ -105,7 +105,7 @@ MISTAKES = {
     "pattern {\n  X -[obj‸]> Y }": r"<request>:2:10: expected '\]->'",
     'pattern { X [form=‸"a] }': "not closed",
     "pattern { X [form=‸/(a/] }": "bad regular expression",
-    "pattern { X [form=‸/(a{999}){999}/] }": "more than 10,000 repeats",
+    "pattern { X [form=‸/(a{999}){999}/] }": "counts in braces are too large",
     "pattern { X [form=/a/‸g] }": "does not support the flag 'g'",
     "pattern { X []; X << ‸Y }": "Y is not declared",
     "pattern { X [] } without { Y [] } with { ‸Y.upos = X.upos }": "Y is not declared",
