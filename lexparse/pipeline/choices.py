@@ -12,7 +12,8 @@ from lexparse.pipeline.systems.base import ChartSystem
 from lexparse.search._choices import ChoiceSearch
 from lexparse.search._marginals import MarginalSearch
 from lexparse.trees.batch import TAG_COLUMNS, Analysis, Batch, Column
-from lexparse.trees.treebank import heads_of, tags_of
+from lexparse.trees.partial import partial_heads
+from lexparse.trees.treebank import tags_of
 
 _USUAL = 1.3  # a network is a little too sure of itself
 _TRIED = (0.7, 0.85, 1.0, 1.15, 1.3, 1.5, 1.7, 2.0, 2.4, 3.0)
@@ -76,14 +77,18 @@ def fit_temperatures(system: ChartSystem, held_out: Batch) -> dict[str, float]:
     gold_labels = np.array([numbers.get(label, -1) for label in labels])[label_ids]
     tag_ids, tags = tags_of(held_out)
     known = {tag: number for number, tag in enumerate(system.inventory.tags)}
-    gold_tags, gold_heads = np.array([known.get(tag, -1) for tag in tags])[tag_ids], heads_of(held_out)
+    gold_tags, gold_heads = np.array([known.get(tag, -1) for tag in tags])[tag_ids], partial_heads(held_out)
+    # Of partial trees, only what is annotated counts.
+    is_labelled = ~held_out.is_empty(Column.DEPREL)
+    is_tagged = ~(held_out.is_empty(Column.UPOS) & held_out.is_empty(Column.XPOS))
 
     def surprises(temperature: float) -> list[float]:
         search = partial(ChoiceSearch, temperature=1, label_temperature=temperature, tag_temperature=temperature)
         analysis = system.analyse(held_out, ParseOptions(search=search))
-        found, has_head = choice_probabilities(analysis), analysis.heads == gold_heads
+        found, has_head = choice_probabilities(analysis), (analysis.heads == gold_heads) & is_labelled
         outcomes = [(found["LabelProb"][has_head], (analysis.columns[Column.DEPREL].ids == gold_labels)[has_head])]
-        outcomes.append((found.get("TagProb", np.zeros(1)), chosen_tags(analysis) == gold_tags))
+        tag_probabilities = found.get("TagProb", np.zeros(held_out.word_count))
+        outcomes.append((tag_probabilities[is_tagged], (chosen_tags(analysis) == gold_tags)[is_tagged]))
         prior = _PULL * np.log(temperature / _USUAL) ** 2
         return [prior - np.log(np.where(is_right, sure, 1 - sure) + 1e-3).sum() for sure, is_right in outcomes]
 
