@@ -1,5 +1,6 @@
 """The routes, and the ASGI application that holds them."""
 
+import asyncio
 import hashlib
 import math
 from base64 import b64encode
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from starlette.middleware.cors import CORSMiddleware
-from starlette.responses import Response, StreamingResponse
+from starlette.responses import Response
 from starlette.routing import Route, Router
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -79,23 +80,35 @@ class _Answering:
             if ticket.is_short:
                 await _send_whole(send, await self._workers.answer_short(question))
             else:
-                await self._send_long(question, scope, receive, send)
+                await self._send_long(question, receive, send)
         finally:
             ticket.release()
 
-    async def _send_long(self, question: Question, scope: Scope, receive: Receive, send: Send) -> None:
+    async def _send_long(self, question: Question, receive: Receive, send: Send) -> None:
         # Only plain parsing cannot fail halfway, when the status would have gone out already.
         first, rest = await self._workers.answer_long(question, _WHOLE_BYTES if question.task.cost == 1 else math.inf)
         if rest is None:
             await _send_whole(send, first)
         else:
-            await StreamingResponse(_after(first, rest), 200, _HEADERS, _JSON)(scope, receive, send)
+            await _send_stream(receive, send, first, rest)
 
 
-async def _after(first: bytes, rest: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
-    yield first
-    async for block in rest:
-        yield block
+async def _send_stream(receive: Receive, send: Send, first: bytes, rest: AsyncIterator[bytes]) -> None:
+    """Send an answer as it is made, and stop the work if the client leaves.
+
+    Starlette's StreamingResponse does this too, but its first use stalls the event loop to import anyio's backend.
+    """
+    has_left = asyncio.ensure_future(receive())
+    try:
+        await send({"type": "http.response.start", "status": 200, "headers": _ANSWER_HEADERS.copy()})
+        await send({"type": "http.response.body", "body": first, "more_body": True})
+        async for block in rest:
+            if has_left.done():
+                return
+            await send({"type": "http.response.body", "body": block, "more_body": True})
+        await send({"type": "http.response.body"})
+    finally:
+        has_left.cancel()
 
 
 async def _send_whole(send: Send, body: bytes) -> None:

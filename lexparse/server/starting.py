@@ -21,6 +21,7 @@ from lexparse.util.parallel import core_count
 
 HOST, PORT = "127.0.0.1", 8001
 TOKEN_VARIABLE = "LEXPARSE_TOKEN"
+_GRACE = 120  # seconds for the requests under way after SIGTERM
 
 
 def asgi_app(
@@ -79,7 +80,7 @@ def run_server(
     log = _start_logging(logs_requests)
     # A short request needs the GIL dozens of times, and each time may have to wait this long for another thread.
     sys.setswitchinterval(0.001)
-    settings: dict[str, Any] = {"http": limited_connection(timeout), "timeout_graceful_shutdown": 2 * timeout}
+    settings: dict[str, Any] = {"http": limited_connection(timeout), "timeout_graceful_shutdown": _GRACE}
     # uvicorn's own log of requests would show the text in a URL.
     settings |= {"log_config": None, "access_log": False, "server_header": False, "proxy_headers": False}
     server = uvicorn.Server(uvicorn.Config(app, ws="none", lifespan="off", **settings))
