@@ -39,8 +39,8 @@ _ODD_VALUES = (None, True, -1, 0, 1, 2, 63, 64, 1 << 31, 1 << 70, 0.5, 1e308, fl
 
 
 @cache
-def _parser(system: str) -> lexparse.Parser:
-    return lexparse.load(FIXTURES / f"{system}-1.model")
+def _parser(system: str, layout: str | None = None) -> lexparse.Parser:
+    return lexparse.load(FIXTURES / f"{system}-1.model", layout=layout)
 
 
 def _written(path: Path, content: bytes) -> Path:
@@ -85,8 +85,19 @@ def text(choice: int, data: bytes, folder: Path) -> None:
     _parse(_written(folder / "input", data), choice // 4, (None, "text", "lines", "tokens")[choice % 4])
     with suppress(UnicodeDecodeError):
         string = data.decode()
-        spans = dict.fromkeys(span for sentence in _parser("mst")(string) for span in sentence.spans or ())
+        spans = dict.fromkeys(span for sentence in _parser("mst", "none")(string) for span in sentence.spans or ())
         assert "".join(string[start:end] for start, end in spans) == "".join(string.split())
+
+
+def layout(choice: int, data: bytes, folder: Path) -> None:
+    """Whatever the layout stage drops, the tokens' spans stay in order and within the text."""
+    string = data.decode(errors="ignore")
+    sentences = _parser("mst")(string, only="tokens")
+    spans = dict.fromkeys(span for sentence in sentences for span in sentence.spans or ())
+    bounds = [0, *(offset for span in spans for offset in span), len(string)]
+    assert bounds == sorted(bounds) and all(start < end for start, end in spans)
+    if choice & 1:
+        _corpus(_written(folder / "input", data), choice // 2 & ~16, "text")
 
 
 def _corpus(path: FilePath, choice: int, input_format: str | None) -> None:
@@ -240,7 +251,7 @@ TARGETS: dict[str, Callable[[int, bytes, Path], None]] = {
     target.__name__: target
     for target in (
         *(conll, brackets, text, pml, grammar, model, jsonl, table, vertical, plus, archive),
-        *(html, markdown, subtitles, office, pdf, vectors, request),
+        *(layout, html, markdown, subtitles, office, pdf, vectors, request),
     )
 }
 
@@ -264,6 +275,7 @@ def seeds(target: str) -> list[bytes]:
     word = f"<w:d><w:tc>{samples.paragraph(_TEXT)}</w:tc><w:p><w:r><w:br/><w:t>a</w:t></w:r><w:del/></w:p></w:d>"
     pages = [samples.typeset(["Head", "", "An ex-", "ample.1 It goes"]), None, samples.typeset(["on.", "", "2"])]
     contents = {
+        "layout": [_LAID_OUT, _LAID_OUT.replace(b"\n", b"\r\n") + _TEXT.encode()],
         "html": [
             b"<!DOCTYPE html><meta charset=latin1><h1 a='>'>Hi &amp; <b>y</b>ou.<sup>1</sup></h1>\r\n<p>a<br>b &#233;",
             b"<table><td>It is all good.<td>1</table><pre>Dear you all,\n\nhere I am.</pre>"

@@ -183,3 +183,12 @@ def test_later_options_reach_the_workers_and_the_names(batch, corpus):
     batch("more")
     assert batch("more", only="tokens").outdated == 2
     assert all(b"\troot\t" not in open(f"out/{name}", "rb").read() for name in shards())  # noqa: SIM115
+
+
+def test_the_layout_and_abbreviations_reach_the_workers_and_the_names(batch, write):
+    write("a.txt", "The **dog** sleeps.\n")
+    batch("a.txt")
+    model = lexparse.load(FIXTURES / "mst-1.model", layout="none")
+    assert parse_in_shards("a.txt", "out", model=model).outdated == 1 and "*" in next(lexparse.read("out")).text
+    model = lexparse.load(FIXTURES / "mst-1.model", layout="none", abbreviations=["Dept."])
+    assert parse_in_shards("a.txt", "out", model=model).outdated == 1
