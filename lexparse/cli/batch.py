@@ -27,6 +27,7 @@ from lexparse.integrations.dask.batch import conflict_of, parse_in_shards
     "--retries", type=click.IntRange(0, 100), default=4, show_default=True, help="After a failure that may pass."
 )
 @options.parsing
+@click.option("--keep", is_flag=True, help="Keep what the input has annotated, and fill in each _ to suit it.")
 @options.encoding
 def command(files: tuple[str, ...], output: str, **choices: Any) -> None:
     """Parse large INPUT files, folders or URLs on a Dask cluster, into shards. A rerun does only what is missing."""

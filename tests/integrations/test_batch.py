@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -145,7 +146,15 @@ def test_urls_and_patterns(batch, write, tmp_path):
             archive.write(FIXTURES / f"tiny.{layer}", f"texts/tiny.{layer}")
     paths = [write("b1.txt", "One."), write("b2.txt", "Two.")]
     batch(f"zip://texts::{tmp_path}/all.zip", f"file://{tmp_path}/b*.txt", "b?.txt", "-o", (tmp_path / "out").as_uri())
-    assert joined(tmp_path) == parsed(tmp_path, SAMPLE_FILES[0], FIXTURES / "tiny.a", *paths, *paths)
+    names = re.findall(rb"# newdoc id = (.*)\n", output := joined(tmp_path))
+    assert [name.decode() for name in names] == [
+        f"{tmp_path.name}/b1.txt",
+        f"{tmp_path.name}/b2.txt",
+        "b1.txt",
+        "b2.txt",
+    ]
+    unnamed = re.sub(rb"# newdoc id = .*\n", b"", output)
+    assert unnamed == parsed(tmp_path, SAMPLE_FILES[0], FIXTURES / "tiny.a", *paths, *paths)
     assert "must be shared storage" in batch("b1.txt", "-o", "memory://out", code=1)
     assert "is part of the input" in batch(".", code=1) and "is part of the input" in batch("out/*", code=1)
 

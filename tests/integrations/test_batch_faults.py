@@ -15,10 +15,13 @@ from itertools import count
 from types import SimpleNamespace
 
 import pytest
+from click.testing import CliRunner
 
 import lexparse
 from fuzz.samples import docx, paragraph, zipped
 from fuzz.targets import FIXTURES
+from lexparse.cli import main
+from lexparse.cli.batch import command
 from lexparse.integrations.dask import failures, running, worker
 from lexparse.integrations.dask.batch import parse_in_shards
 
@@ -192,3 +195,10 @@ def test_the_layout_and_abbreviations_reach_the_workers_and_the_names(batch, wri
     assert parse_in_shards("a.txt", "out", model=model).outdated == 1 and "*" in next(lexparse.read("out")).text
     model = lexparse.load(FIXTURES / "mst-1.model", layout="none", abbreviations=["Dept."])
     assert parse_in_shards("a.txt", "out", model=model).outdated == 1
+
+
+def test_given_heads_are_kept(batch, write):
+    write("a", "1\tThe\t_\t_\t_\t_\t0\troot\t_\t_\n2\tdog\t_\t_\t_\t_\t_\t_\t_\t_\n\n")
+    arguments = ["a", "-o", "out", "-m", str(FIXTURES / "collins-1.model"), "--keep"]
+    assert CliRunner().invoke(command, arguments, **main.context_settings).exit_code == 0
+    assert list(next(lexparse.read("out")).heads) == [0, 1]
