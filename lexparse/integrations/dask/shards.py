@@ -11,11 +11,12 @@ from lexparse.io.formats.corpora.vertical import TokenLines
 from lexparse.io.formats.sources import CHUNK_BYTES, VERTICAL_FORMATS, Job, file_jobs
 from lexparse.io.streams.opening import StorageFailure
 from lexparse.io.streams.paths import Source, with_reading
-from lexparse.modelfile import model_bytes
+from lexparse.modelfile import HEADER, model_bytes
 from lexparse.pipeline.engine import Pipeline
 from lexparse.pipeline.file_options import FileOptions
 
 _NAMING = "0.1.0"  # Part of each name. It stays, so that an upgrade keeps the finished shards.
+_NAMING_FORMAT = 2  # likewise, in place of the version that this release writes models with
 # The options that the first names were made from. Any later one counts only when it is not at its default.
 _FIRST_OPTIONS = {
     *("output_format", "parse_options", "confidence", "nbest", "decode", "on_error", "normalize"),
@@ -90,7 +91,9 @@ class Sharding:
         self._pipeline, self._file_options, self._input_format = pipeline, file_options, input_format
         self._size, self._suffix = size, suffix
         self.model = model_bytes(pipeline.model)
-        self._digest = hashlib.sha256(self.model + f"({_NAMING!r}, {described(file_options)})".encode())
+        magic, _, *sums = HEADER.unpack_from(self.model)
+        self._digest = hashlib.sha256(HEADER.pack(magic, _NAMING_FORMAT, *sums) + self.model[HEADER.size :])
+        self._digest.update(f"({_NAMING!r}, {described(file_options)})".encode())
 
     def shards(self, path: Source, number: int) -> Iterator[Shard]:
         """Cut the file that has this `number`. Where reading fails, the shard so far is lost with the rest."""
