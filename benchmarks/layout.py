@@ -5,12 +5,14 @@ and a word that has none of them, such as a tag or a page's number, counts as a 
 """
 
 import argparse
+import gc
 import io
 import os
 import random
 import re
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -77,9 +79,16 @@ def _folded(characters: list[str]) -> str:
     return "".join(character.lower()[0] for character in characters)
 
 
+def _loaded(conllu: str) -> Any:
+    return udeval.load_conllu(io.StringIO(conllu), "-", {})
+
+
+_loaded_gold = cache(_loaded)
+
+
 def scores(gold_text: str, system_text: str, has_marks: bool = True) -> dict[str, float]:
     """Without `has_marks`, the sentences are compared by their letters and digits alone."""
-    gold, system = (udeval.load_conllu(io.StringIO(text), "-", {}) for text in (gold_text, system_text))
+    gold, system = _loaded_gold(gold_text), _loaded(system_text)
     if not has_marks:
         ours, theirs = (_sentence_spans(side) for side in (system, gold))
         return {"Sentences": 200 * len(ours & theirs) / (len(ours) + len(theirs))}
@@ -149,6 +158,7 @@ def main() -> None:
     parser.add_argument("--only", default="", metavar="PATTERN", help="the forms whose names match it")
     parser.add_argument("--quick", action="store_true", help="leave out --layout none and the times")
     options = parser.parse_args()
+    gc.set_threshold(1_000_000)  # the scorer makes many objects that last
     BUILD.mkdir(parents=True, exist_ok=True)
     layouts = ("auto",) if options.quick else ("auto", "none")
     parsers = {layout: lexparse.load(options.model, layout=layout) for layout in layouts}

@@ -53,7 +53,7 @@ class Document(list[Sentence]):
 
 
 def _rows(texts: Iterable[str | None], ids: Iterable[Any] | None, given: deque[tuple[Any, str]]) -> Iterator[Row]:
-    """Each text and id is also put into `given`, to wait for its sentences."""
+    """Yield a row for each text. The text and its id are also put into `given`, to wait for their sentences."""
     pairs = zip(texts, count(1)) if ids is None else zip_longest(texts, ids, fillvalue=_ENDED)
     for number, (text, identifier) in enumerate(pairs, 1):
         if text is _ENDED or identifier is _ENDED:
@@ -95,7 +95,7 @@ def _sentences(parsed: ParsedBatch) -> list[Sentence]:
 
 
 def _gathered(batches: Iterable[tuple[list[Sentence], Documents]], given: deque[tuple[Any, str]]) -> Iterator[Document]:
-    """A long text has its sentences in several batches."""
+    """Gather each text's sentences into a document. A long text has them in several batches."""
     for sentences, documents in batches:
         for _, first, end in documents.spans():
             if not documents.continues:

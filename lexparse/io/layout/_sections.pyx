@@ -102,7 +102,7 @@ cdef int runs_on(const uint8_t* text, int line_break, int after, int size) noexc
         return False
     cdef const uint8_t* next_end = <const uint8_t*>memchr(text + after, c'\n', size - after)
     if next_end == NULL:
-        return UNKNOWN
+        return <int>UNKNOWN if size - after <= LONGEST_PAGE_NUMBER or may_be_lower(text[after]) else 0
     if may_be_page_number(text + after, next_end - text - after):
         return True
     if not may_be_lower(text[after]):

@@ -7,7 +7,8 @@ _NUMBERS = r"\d{1,3}(?:[,–-]\d{1,3}){,8}"
 _BRACKETS = r"\[\^?\d{1,3}(?:[,;–-] ?\d{1,3}){,8}\]"
 _CLOSERS = "\"'”’»)"
 _MARK = re.compile(
-    rf"(?P<brackets>{_BRACKETS}(?: ?{_BRACKETS})*)(?!\()|(?P<raised>[{_RAISED}]+(?:,[{_RAISED}]+)*)(?!\w)"
+    rf"(?P<brackets>{_BRACKETS}(?: ?{_BRACKETS}){{,20}})(?!\()"
+    rf"|(?P<raised>[{_RAISED}]{{1,3}}(?:,[{_RAISED}]{{1,3}}){{,8}})(?!\w)"
     rf"|(?<=[.!?{_CLOSERS}])(?P<bare>{_NUMBERS})(?=\s*\Z|\s+(?P<next>\S))"
 )
 _SENTENCE_END = re.compile(rf"(?P<word>\w*)(?P<mark>[^\w\s]*?)[.!?。]+(?P<closers>[{_CLOSERS}]*)\Z")

@@ -181,14 +181,17 @@ class _Section:
         # A sentence that began with a capital and has a stop ahead is prose, however ragged its lines.
         is_prose = not opening.islower() and self._closes_soon(number)
         is_first = number == 1 or before.follows_gap
+        is_cut_off = is_wrap and (before.text[-1].isalnum() or before.text[-1] in ",-")
         if line.follows_page and line.follows_gap:
-            return (is_wrap and not is_first) or (is_lower and (is_prose or is_wrap))
+            is_long = not is_first or len(before.text) >= _LONGEST_TITLE
+            return (is_cut_off and (is_lower or (is_long and is_prose))) or (is_lower and is_prose)
         if line.follows_gap or self._is_unwrapped:
             is_broken = is_prose and opening.isupper() and _is_broken_off(before.text, line.text)
-            return line.text[0].islower() and (is_broken or (is_wrap and not is_first))
+            return line.text[0].islower() and (is_broken or (is_cut_off and not is_first and is_prose))
         if is_lower:
             began_within = opening.isupper() and _HAS_END.search(before.text) is not None
-            is_pair = len(self._lines) == 2 and (is_full or self._closes_soon(number))  # too few to show a list
+            is_last = number + 1 == len(self._lines) or self._lines[number + 1].follows_gap
+            is_pair = is_first and is_last and (is_full or self._closes_soon(number))  # too few lines for a list
             return is_prose or began_within or is_pair or before.text[-1] in ",-"
         if is_first and _is_title(before.text) and not _is_title(line.text):
             return before.is_full(line, 0.97) and len(before.text) >= _LONGEST_TITLE

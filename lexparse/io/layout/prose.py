@@ -37,7 +37,8 @@ class Prose(NamedTuple):
 
 def _edited(text: bytes, sections: Sections, sign: int, edit: Callable[[str], str]) -> bytes:
     """Edit the sections that show the sign. If none changes, the same object comes back."""
-    pieces, done = [], 0
+    pieces: list[bytes] = []
+    done = 0
     for start, end, signs in sections:
         if signs & sign and (edited := edit(section := text[start:end].decode())) != section:
             pieces += text[done:start], edited.encode()

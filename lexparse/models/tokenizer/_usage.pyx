@@ -124,7 +124,7 @@ cdef void mark_symbol(Pretoken* mark) noexcept nogil:
             make_token(mark, length + 1)
     elif mark.last == c'@' and touches(mark) and (mark - 1).last == c'.' and is_solid(right):  # an address cut short
         length = 0
-        while touches(mark - length) and ((mark - length - 1).last == c'.' or is_solid(mark - length - 1)):
+        while length < LONGEST_LISTED and touches(mark - length) and ((mark - length - 1).last == c'.' or is_solid(mark - length - 1)):
             length += 1
         for i in range(-1, length):
             (mark - i).is_bound = True

@@ -72,7 +72,7 @@ def _typeset(example: Example) -> Example:
 
 
 def _as_print(examples: list[Example]) -> Iterator[Example]:
-    """A rare sentence without a final mark is a heading, which print sets apart."""
+    """Space sentences as print would. A rare one without a final mark is a heading, which print sets apart."""
     is_bare = [example.tokens[-1].form[-1].isalnum() for example in examples]
     has_headings = sum(is_bare) <= _MOST_HEADINGS * len(examples)
     for example, follows_bare in zip(examples, [False, *is_bare], strict=False):

@@ -29,7 +29,7 @@ _WHOLE: Rule = (False, ())
 
 
 class Unit(NamedTuple):
-    """What the segmenter is to leave in one piece."""
+    """A token that the segmenter is to leave in one piece, with the words that it stands for."""
 
     form: str
     words: tuple[str, ...] = ()
@@ -37,7 +37,7 @@ class Unit(NamedTuple):
 
 
 class RuleTable(NamedTuple):
-    """As `_rendering.pyx` reads it."""
+    """The rules that split tokens into words, laid out as `_rendering.pyx` reads them."""
 
     starts: np.ndarray
     parts: np.ndarray
@@ -67,7 +67,7 @@ def _usual_rules(forms: np.ndarray, rules: np.ndarray, is_multiword: np.ndarray)
 
 
 def _by_endings(types: np.ndarray, usual: np.ndarray, rules: Sequence[Rule]) -> tuple[np.ndarray, np.ndarray]:
-    """The keys and rules of endings, and of the tokens that are exceptions to those."""
+    """Return the keys and rules of endings, and of the tokens that are exceptions to those."""
     # Endings do not speak for rules that spell out their words, or cut further in than any ending reaches.
     reaches = np.array([sum(part if isinstance(part, int) else _ENDINGS + 1 for part in parts) for _, parts in rules])
     endings = estimate_majorities(types[:, 1:], np.where(reaches[usual] <= _ENDINGS, usual, 0), _LEAST_TYPES)

@@ -24,14 +24,14 @@ _SHARE_STEPS = (0.2, 0.5, 0.8, 0.99)
 
 
 class Units(NamedTuple):
-    """As `Lattice` takes them."""
+    """A sequence of letters or syllables, in the form that `Lattice` takes."""
 
     table: np.ndarray
     links: np.ndarray
 
 
 def _spans(units: Units, longest: int) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
-    """For each length: where the spans start that no cut divides, the length, and their keys."""
+    """Yield, for each length, the starts of the spans that no cut divides, the length, and the spans' keys."""
     starts = np.flatnonzero(units.table[:, 1])
     keys = np.zeros(len(starts), np.uint64)
     for length in range(1, longest + 1):
@@ -42,7 +42,7 @@ def _spans(units: Units, longest: int) -> Iterator[tuple[np.ndarray, int, np.nda
 
 
 def _word_lengths(begins: np.ndarray) -> np.ndarray:
-    """[unit] -> the length of the word that begins there, or 0."""
+    """Return for each unit the length of the word that begins there, or 0."""
     starts, lengths = np.flatnonzero(begins), np.zeros(len(begins), np.int64)
     lengths[starts] = np.diff(starts, append=len(begins))
     return lengths
@@ -55,7 +55,7 @@ def _word_keys(units: Units, lengths: np.ndarray, longest: int) -> np.ndarray:
 def _lexicon(
     units: Units, lengths: np.ndarray, folds: np.ndarray, longest: int, outside: Units | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The words' keys, and their entries: for each fold from the others, and in the last row from all.
+    """Return the words' keys and their entries: for each fold from the others, and in the last row from all.
 
     An entry says how often its units were a word, and in what share of the places where they stood together.
     """
@@ -78,7 +78,7 @@ def _lexicon(
 
 
 def estimate_grouping(units: Units, begins: np.ndarray, outside: Units | None, longest: int | None = None) -> Section:
-    """`begins` is the truth. Each stretch of `outside` is a word that is known from elsewhere."""
+    """Learn to group units as `begins` does. Each stretch of `outside` is a word that is known from elsewhere."""
     lengths, stretches = _word_lengths(begins), _word_lengths(units.links == Link.CUT)
     if longest is None:
         longest = min(int(np.quantile(lengths[lengths > 1], 0.999, method="higher")) + 1, LONGEST)
@@ -105,5 +105,5 @@ class Grouping:
         )
 
     def begins(self, units: Units) -> np.ndarray:
-        """For each unit, whether a word begins there."""
+        """Tell for each unit whether a word begins there."""
         return Lattice(self._model, self._lexicon, self._entries, self._longest, *units).begins()

@@ -17,7 +17,7 @@ _LEAST_SPACED = 2  # joins that a kind of gap needs
 
 
 def _outside(words: Sequence[str], is_open: np.ndarray) -> Units:
-    """Those of the words that could be joined. Lists of words often have an underscore for a space."""
+    """Return the units of those words that could be joined. Lists of words often have an underscore for a space."""
     segmenter = Segmenter(Linear.untrained(2, 0), Usage(KeyMap(np.empty(0, np.uint64))))
     segmenter.cut("\n".join(words).replace("_", " ").encode(), True, True)
     table, gaps, _ = segmenter.units()
@@ -30,7 +30,7 @@ def _outside(words: Sequence[str], is_open: np.ndarray) -> Units:
 
 
 def estimate_joining(segmenter: Segmenter, answers: np.ndarray, extra_words: Sequence[str]) -> Section | None:
-    """It also joins the segmenter's tokens as `answers` says. None if the treebank joins nothing."""
+    """Learn to join units into tokens, and join the segmenter's as `answers` says. None if nothing is joined."""
     table, gaps, starts = segmenter.units()
     is_joined = (gaps > 0) & (answers[starts] == 0)
     is_open = np.bincount(gaps[is_joined], minlength=_GAPS) >= np.where(np.arange(_GAPS) % 2, _LEAST_SPACED, 1)

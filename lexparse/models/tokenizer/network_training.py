@@ -41,7 +41,7 @@ class Lesson(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """All but the table. The last row of each matrix is its bias."""
+    """The network's weights apart from its table. The last row of each matrix is its bias."""
 
     cells: np.ndarray  # [direction, WIDTH + STATE + 1, 2 * STATE]
     hidden: np.ndarray  # [2 * STATE + 1, HIDDEN]
@@ -108,7 +108,7 @@ def _loss_gradient(scores: np.ndarray, batch: Lesson, role_weight: float) -> np.
     gradient[:, 0] = (gradient[:, 0] / (1 + gradient[:, 0]) - batch.begins_sentence) * ~batch.begins_paragraph
     gradient[:2, 0] = 0  # too little of the text before them is in the window
     gradient[:, 1:] *= role_weight / gradient[:, 1:].sum(axis=1, keepdims=True)
-    times, windows = np.indices(batch.roles.shape, sparse=True)
+    times, windows = np.arange(len(scores))[:, None], np.arange(scores.shape[2])
     gradient[times, 1 + batch.roles, windows] -= role_weight
     return gradient
 

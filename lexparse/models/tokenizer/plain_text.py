@@ -23,7 +23,7 @@ class PlainText(NamedTuple):
 
 @cache
 def _pattern(is_composed: bool) -> re.Pattern[str]:
-    """What may change. Its group is there if it clings to the character before."""
+    """Make the pattern of what plain spelling may change. `clings` matches if it goes with the character before."""
     clinging, single = INVISIBLE + JOINERS, LIGATURES + LOOK_ALIKES
     if not is_composed:
         letters = [letter for letter in map(chr, range(0x300, 0x10000)) if not letter.isspace()]
@@ -41,7 +41,7 @@ def _plain(piece: str) -> str:
 
 
 def plain_text(typed: bytes) -> PlainText:
-    """A kernel copies most of the text. The few runs between spaces that it cannot judge go the slow way, together."""
+    """Spell a text plainly. A kernel copies most of it, and the few runs that it cannot judge go the slow way."""
     runs, joined = unusual_runs(typed)
     if 4 * len(joined) > len(typed):
         return plain_text_slowly(typed)

@@ -17,7 +17,7 @@ _MOST_OUTSIDE = 100_000
 
 
 class Splits(NamedTuple):
-    """Rules as in `RuleTable`, for some of the tokens."""
+    """How some of the tokens are split, as rules in the form of `RuleTable`."""
 
     tokens: np.ndarray
     counts: np.ndarray  # of each one's words
@@ -26,7 +26,7 @@ class Splits(NamedTuple):
 
 
 def _letters(text: bytes, spans: np.ndarray, cuts_at_marks: bool = True) -> tuple[Units, np.ndarray]:
-    """And the unit at which each span begins."""
+    """Return the spans' letters as units, and the unit at which each span begins."""
     table, is_mark = letter_units(text, spans)
     is_letter = table[:, 1] > 0
     is_inner = is_letter & np.roll(is_letter, 1)
@@ -40,7 +40,7 @@ def _packed(forms: Sequence[str]) -> tuple[bytes, np.ndarray]:
 
 
 def estimate_splitting(tokens: dict[str, tuple[str, ...]], is_multiword: bool, extra_words: Sequence[str]) -> Section:
-    """`tokens` has the words of each distinct token, in the order of the text; none for one that stays whole."""
+    """Learn to split new tokens. `tokens` has each distinct token's words in text order; none if it stays whole."""
     from lexparse.models.tokenizer.respelling import aligned, estimate_respelling
 
     def lowered(text: str) -> str:
@@ -81,7 +81,7 @@ class Splitting:
             self._respelling = Respelling(section.parts["respelling"])
 
     def splits(self, text: bytes, spans: np.ndarray, first_literal: int) -> Splits:
-        """No span has more than LONGEST letters."""
+        """Split the tokens at the spans, none of which has more than LONGEST letters."""
         units, firsts = _letters(text, spans, self._cuts_at_marks)
         starts = np.flatnonzero(self._grouping.begins(units))
         is_piece = units.table[starts, 1] > 0

@@ -44,7 +44,7 @@ class Tokenizer:
     """Splits text as a model's treebank does. Threads may share one."""
 
     def __init__(self, section: Section | None = None, layout: str = "auto", abbreviations: Iterable[str] = ()) -> None:
-        """Without a section, the default rules decide."""
+        """Load a model's tokenizer, with a user's choices. Without a section, the default rules decide."""
         check_choice("layout", layout, LAYOUTS)
         section = section or train_tokenizer([])
         joining, network = section.parts.get("joining"), section.parts.get("network")

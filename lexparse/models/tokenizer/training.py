@@ -78,7 +78,7 @@ def _segmenter(model: Linear, usage: Usage, sample: Sample) -> tuple[Segmenter, 
 
 
 def _joined_segmenter(model: Linear, usage: Usage, sample: Sample) -> tuple[Segmenter, bytes, np.ndarray, np.ndarray]:
-    """Do the same, and join the units that make one token."""
+    """Cut a sample's text as `_segmenter` does, and join the units that make one token."""
     segmenter, text, answers, starts = _segmenter(model, usage, sample)
     _, gaps, firsts = segmenter.units()
     segmenter.join(((gaps == 0) | (answers[firsts] > 0)).astype(np.uint8))
@@ -161,7 +161,9 @@ def estimate_tokenizer(batches: Iterable[Batch], extra_words: Iterable[str], sil
 def estimate_from_samples(
     gold: Sample, silver: Sample, extra_words: Sequence[str] = (), silver_lessons: int = _SILVER_LESSONS
 ) -> Section:
-    """Silver text was split by a model, with that model's faults. So it teaches how words are used and what a clause
+    """Learn a tokenizer, whose network reads about `silver_lessons` silver tokens.
+
+    Silver text was split by a model, with that model's faults. So it teaches how words are used and what a clause
     looks like, but where tokens and punctuated sentences end only if there is too little gold.
     """
     random = np.random.default_rng(0)

@@ -24,7 +24,7 @@ _ENGLISH_SHARE = 0.04  # of the tokens that are among the commonest English word
 
 
 class _Counts(NamedTuple):
-    """For each word, how often it stands…"""
+    """How often each word stands in each kind of place."""
 
     total: np.ndarray
     stopped: np.ndarray  # before a full stop
@@ -95,7 +95,7 @@ def _least(counts: np.ndarray, most: int) -> float:
 
 
 def estimate_habits(gold: Sample, silver: Sample) -> Section:
-    """The vocabulary comes from both samples, and the ways of sentences from the gold one."""
+    """Count a vocabulary in both samples, and note how the gold one begins and ends its sentences."""
     keys, counts = _count(gold)
     sentences = np.count_nonzero(gold.begins >= SENTENCE)
     has_stop = gold.where(lambda form: form[-1] == "." and form[:-1].isalpha())
