@@ -41,11 +41,16 @@ def document_ids(batch: Batch, frame: Frame, sentences: np.ndarray) -> list[str 
     # Reading every document's comments would take as long as the search.
     starts, ends = batch.bounds[:-1], batch.cells[batch.offsets[:-1], Column.ID]
     firsts = np.flatnonzero(having(batch.text, starts, ends, b"newdoc"))
-    blocks = [last_document(batch.text[start:end]) for start, end in np.stack([starts, ends], axis=1)[firsts].tolist()]
-    owners = np.searchsorted(firsts[np.array(list(map(bool, blocks)), bool)], sentences, "right").tolist()
-    blocks = [frame.open_document, *filter(None, blocks)]
-    ids = {owner: _document_id(blocks[owner]) for owner in set(owners)}
-    return [ids[owner] for owner in owners]
+    passed, ids = np.searchsorted(firsts, sentences, "right").tolist(), {0: _document_id(frame.open_document)}
+    for count in sorted(set(passed)):
+        latest, comments = count, b""
+        # A comment can have that word and begin no document.
+        while latest not in ids:
+            if comments := last_document(batch.text[starts[firsts[latest - 1]] : ends[firsts[latest - 1]]]):
+                break
+            latest -= 1
+        ids[count] = _document_id(comments) if comments else ids[latest]
+    return [ids[count] for count in passed]
 
 
 class Records:

@@ -63,7 +63,10 @@ def test_concordance_lines(find):
 
 def test_documents_and_order_across_batches_and_threads(find, write):
     tree = conllu("She/PRON/2/nsubj reads/VERB/0/root it/PRON/2/obj")
-    write("large.conllu", "".join(f"# newdoc id = d{number}\n# text = newdoc\n" + tree * 7000 for number in range(3)))
+    write(
+        "large.conllu",
+        "".join(f"# newdoc id = d{number}\n{tree}# text = newdoc\n" + tree * 6999 for number in range(3)),
+    )
     lines = find(SVO, "large.conllu", "--threads", 2).stdout.splitlines()
     assert [line.split("\t")[1] for line in lines] == [f"d{number}" for number in range(3) for _ in range(7000)]
     assert find(SVO, "large.conllu", "--first", 9000).stdout.splitlines() == lines[:9000]
