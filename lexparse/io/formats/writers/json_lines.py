@@ -16,7 +16,7 @@ _STRINGS = {"word": Column.FORM, **{column.name.lower(): column for column in ma
 _COMMA = b", "
 
 
-def _sentence_objects(batch: Batch) -> tuple[bytes, list[int]]:
+def sentence_objects(batch: Batch) -> tuple[bytes, list[int]]:
     """Write a JSON object for each sentence, each followed by a comma. Also returns where each starts."""
     words, text = Words(batch), batch.text
     starts, ends = words.offsets()
@@ -67,7 +67,7 @@ class JsonLinesWriter(BatchWriter):
         self._is_open = self._has_sentences = False  # of the last record, which may go on in the next batch
 
     def _write(self, batch: Batch, documents: Documents, frame: Frame) -> None:
-        objects, bounds = _sentence_objects(batch)
+        objects, bounds = sentence_objects(batch)
 
         def listed(first: int, end: int) -> bytes:
             return objects[bounds[first] : bounds[end] - len(_COMMA)] if first < end else b""
