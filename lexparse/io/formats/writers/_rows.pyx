@@ -4,14 +4,20 @@ A span is a row (start, end) into a text, and (-1, -1) is a missing value. Row r
 prefix and then its span r, escaped as the column's Kind says.
 """
 
+from cpython.bytes cimport PyBytes_AS_STRING
+from cpython.ref cimport Py_XDECREF, PyObject
 from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.stdlib cimport free, realloc
 from libc.string cimport memchr, memcmp, memcpy, strlen
 from libcpp.vector cimport vector
 
 from lexparse.util._bytes cimport SHORT, append
 
 import numpy as np
+
+
+cdef extern from "Python.h":
+    PyObject* new_bytes "PyBytes_FromStringAndSize"(const char* text, Py_ssize_t size) except NULL
+    int _PyBytes_Resize(PyObject** bytes, Py_ssize_t size) except -1
 
 
 cpdef enum Kind:
@@ -24,16 +30,18 @@ cdef enum:
     FORM = 1
     LEMMA = 2
     LONGEST_ESCAPE = 6  # bytes for one
+    USUAL_ROW = 4096  # bytes of room for each row at first, up to FIRST_ROOM; what is not used is never touched
+    FIRST_ROOM = 1 << 22
 
 
 cdef enum Outcome:
-    WRITTEN, BAD_SPAN, TOO_LARGE
+    WRITTEN, BAD_SPAN, NEEDS_ROOM
 
 
 cdef struct Output:
     char* start
-    char* at
-    char* limit
+    Py_ssize_t size
+    Py_ssize_t row  # the next to be written
 
 
 cdef struct Source:
@@ -157,23 +165,15 @@ cdef inline char* add_cell(char* out, const char* limit, const Source* source, i
     return out + is_string
 
 
-cdef bint reserve(Output* output, size_t room) noexcept nogil:
-    """Make room for so many more bytes. False if there is no memory, or spans could not address them."""
-    cdef size_t used = output.at - output.start, size = 2 * used + room
-    cdef char* start = <char*>realloc(output.start, size) if (used + room) >> 31 == 0 else NULL
-    if start:
-        output[0] = Output(start, start + used, start + size)
-    return start != NULL
-
-
 cdef Outcome write_rows(const Source* sources, int width, Py_ssize_t count, Output* output, int32_t* bounds) noexcept nogil:
+    """Write from `output.row` on, until all rows are written or the next may need more room than there is."""
     cdef const Source* source
-    cdef Py_ssize_t row, column, start, size, room = 0, fixed_room = SHORT
+    cdef char* out = output.start + bounds[output.row]
+    cdef char* limit = output.start + output.size
+    cdef Py_ssize_t row, column, start, size, room, fixed_room = SHORT
     for column in range(width):
         fixed_room += sources[column].prefix_size + 4  # for `null`, or quotes and a guard
-    if not reserve(output, min(count * (fixed_room + 6 * width), <Py_ssize_t>1 << 24)):
-        return TOO_LARGE
-    for row in range(count):
+    for row in range(output.row, count):
         room = fixed_room
         for column in range(width - 1):
             source = &sources[column]
@@ -181,15 +181,16 @@ cdef Outcome write_rows(const Source* sources, int width, Py_ssize_t count, Outp
             if size < 0 or start + size > source.size or (start < 0) & (size > 0):
                 return BAD_SPAN
             room += size if source.kind == RAW else LONGEST_ESCAPE * size
-        if output.limit - output.at < room and not reserve(output, room):
-            return TOO_LARGE
+        if limit - out < room:
+            output.row, output.size = row, max(2 * output.size, out - output.start + room)
+            return NEEDS_ROOM
         for column in range(width - 1):
             source = &sources[column]
             start = source.spans[2 * row]
-            output.at = add_cell(output.at, output.limit, source, start, source.spans[2 * row + 1] - start)
-        output.at = add_cell(output.at, output.limit, &sources[width - 1], -1, 0)  # the row's ending
-        bounds[row + 1] = output.at - output.start
-    return TOO_LARGE if (output.at - output.start) >> 31 else WRITTEN
+            out = add_cell(out, limit, source, start, source.spans[2 * row + 1] - start)
+        out = add_cell(out, limit, &sources[width - 1], -1, 0)  # the row's ending
+        bounds[row + 1] = out - output.start
+    return WRITTEN
 
 
 cdef inline bint is_blank(const uint8_t* text, const int32_t* cell) noexcept nogil:
@@ -238,18 +239,24 @@ def render_rows(list columns, int count, bytes ending):
         sources.push_back(source)
     bound_array = np.zeros(count + 1, np.int32)
     cdef int32_t[::1] bounds = bound_array
-    cdef Output output = Output(NULL, NULL, NULL)
-    cdef Outcome outcome
-    with nogil:
-        outcome = write_rows(sources.data(), sources.size(), count, &output, &bounds[0])
+    cdef Output output = Output(NULL, min(<Py_ssize_t>count * USUAL_ROW, <Py_ssize_t>FIRST_ROOM), 0)
+    cdef Outcome outcome = NEEDS_ROOM
+    # The rows are written straight into the bytes object, which nothing else sees before it is returned.
+    cdef PyObject* result = new_bytes(NULL, output.size)
     try:
+        while outcome == NEEDS_ROOM:
+            if output.size >> 31:
+                raise MemoryError  # spans could not address it
+            _PyBytes_Resize(&result, output.size)
+            output.start = PyBytes_AS_STRING(<object>result)
+            with nogil:
+                outcome = write_rows(sources.data(), sources.size(), count, &output, &bounds[0])
         if outcome == BAD_SPAN:
             raise ValueError("a column's spans do not fit")
-        if outcome == TOO_LARGE:
-            raise MemoryError
-        return output.start[: output.at - output.start], bound_array
+        _PyBytes_Resize(&result, bounds[count])
+        return <object>result, bound_array
     finally:
-        free(output.start)
+        Py_XDECREF(result)
 
 
 def value_spans(const uint8_t[::1] text, const int32_t[:, ::1] cells, int column):
@@ -293,15 +300,15 @@ def find_values(const uint8_t[::1] text, const int32_t[:, ::1] spans, bytes star
     cdef int32_t[:, ::1] found = found_array
     cdef const char* wanted = start
     cdef int size = len(start), row, at, end
+    cdef const uint8_t* cut
     if np.asarray(spans).max(initial=0) > text.shape[0]:
         raise ValueError("the spans do not fit")
     with nogil:
         for row in range(spans.shape[0]):
             at = spans[row, 0]
             while 0 <= at < spans[row, 1]:
-                end = at
-                while end < spans[row, 1] and text[end] != separator:
-                    end += 1
+                cut = <const uint8_t*>memchr(&text[at], separator, spans[row, 1] - at)
+                end = cut - &text[0] if cut else spans[row, 1]
                 if end - at >= size and (not size or (text[at] == <uint8_t>wanted[0] and not memcmp(&text[at], wanted, size))):
                     found[row, 0], found[row, 1] = at + size, end
                     break

@@ -16,8 +16,8 @@ _STRINGS = {"word": Column.FORM, **{column.name.lower(): column for column in ma
 _COMMA = b", "
 
 
-def sentence_objects(batch: Batch) -> tuple[bytes, list[int]]:
-    """Write a JSON object for each sentence, each followed by a comma. Also returns where each starts."""
+def sentence_objects(batch: Batch, before: bytes = b"", after: bytes = _COMMA) -> tuple[bytes, list[int]]:
+    """Write a JSON object for each sentence, between `before` and `after`. Also returns where each starts."""
     words, text = Words(batch), batch.text
     starts, ends = words.offsets()
     members = [
@@ -34,13 +34,13 @@ def sentence_objects(batch: Batch) -> tuple[bytes, list[int]]:
     columns += [(f', "{name}": '.encode(), text, spans, kind) for name, spans, kind in members]
     objects, bounds = render_rows(columns, batch.word_count, b"}" + _COMMA)
     columns = [
-        (b'{"sent_id": ', text, words.comment("sent_id"), Kind.JSON_STRING),
+        (before + b'{"sent_id": ', text, words.comment("sent_id"), Kind.JSON_STRING),
         (b', "text": ', text, words.comment("text"), Kind.JSON_STRING),
         (b', "page": ', text, words.comment("page"), Kind.EXTRA_NUMBER),
         (b', "time": ', text, words.comment("time"), Kind.EXTRA_STRING),
         (b', "words": [', objects, spans_of(bounds[batch.offsets]) - np.array([0, len(_COMMA)], np.int32), Kind.RAW),
     ]
-    objects, bounds = render_rows(columns, batch.sentence_count, b"]}" + _COMMA)
+    objects, bounds = render_rows(columns, batch.sentence_count, b"]}" + after)
     return objects, bounds.tolist()
 
 
@@ -67,6 +67,10 @@ class JsonLinesWriter(BatchWriter):
         self._is_open = self._has_sentences = False  # of the last record, which may go on in the next batch
 
     def _write(self, batch: Batch, documents: Documents, frame: Frame) -> None:
+        if list(documents.ids) == [None]:  # plain text, which needs no step for each sentence
+            self._stream.write(self._ending())
+            self._stream.write(sentence_objects(batch, b'{"sentences": [', b"]}\n")[0])
+            return
         objects, bounds = sentence_objects(batch)
 
         def listed(first: int, end: int) -> bytes:
