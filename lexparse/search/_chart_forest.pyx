@@ -28,7 +28,7 @@ cdef class ForestSearch(Search):
         settings.threshold = max(settings.threshold, NARROWEST) + nats
         settings.floor = max(settings.floor, 2 * NARROWEST) + nats
         settings.beam += nats / 2
-        settings.needs_supertags = True
+        settings.needs_supertags, settings.looks_ahead = True, False
         return settings
 
     cdef void read_forest(self, int goal) noexcept nogil:

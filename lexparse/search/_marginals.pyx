@@ -10,7 +10,7 @@ from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from lexparse.arcs._repair cimport can_cross
-from lexparse.search._search cimport Tree
+from lexparse.search._search cimport SearchSettings, Tree
 from lexparse.search._chart_forest cimport ForestSearch
 from lexparse.search._forest cimport Edge, Expectation, copied
 
@@ -44,7 +44,11 @@ cdef class MarginalSearch(ForestSearch):
         cdef bint is_wide = self.wants_rows or self.wants_expected_heads
         cdef const Edge* edge
         cdef size_t i
-        self.read_forest(self.fill(self.widened(WIDENING)) if is_wide else goal)
+        cdef SearchSettings settings = self.widened(WIDENING) if is_wide else self.settings
+        if is_wide or settings.looks_ahead:
+            settings.looks_ahead = False  # it finds the best tree, but drops rivals that a sum needs
+            goal = self.fill(settings)
+        self.read_forest(goal)
         self.forest.fill_inside()
         self.forest.fill_flow()
         self.shares.assign(size * size, 0)
