@@ -218,3 +218,14 @@ def test_an_old_model_drops_the_splits_that_were_slips():
     assert words_of(Tokenizer(section), "login zum") == ["log", "in", "zu", "dem"]
     del section.parts["expansions"].values["has_no_slips"]
     assert words_of(Tokenizer(section), "login zum") == ["login", "zu", "dem"]
+
+
+def test_a_typo_with_an_apostrophe_is_no_exception_to_its_ending():
+    owners = [["a", (f"{noun}'s", noun, "'s")] for noun in ("cat", "dog", "horse", "king")]
+    assert words_of(trained([*owners, ["two", "company's"]]), "company's") == ["company", "'s"]
+
+
+def test_a_missing_apostrophe_splits_no_plural_and_no_other_word():
+    owners = [["a", (f"{noun}'s", noun, "'s")] for noun in ("cat", "dog", "horse", "king", "duck", "mill")]
+    typos = [[(f"{word}s", word, "s")] for word in ["plumber", *["here", "there", "where"] * 3]]
+    assert words_of(trained(owners + typos), "plumbers spheres theres") == ["plumbers", "spheres", "there", "s"]

@@ -3,6 +3,7 @@
 With many kinds of them to learn from, that is `Splitting`. With few, it is a table of endings.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ _ENDINGS = Part.PREFIX - Part.SUFFIX
 _LEAST_TYPES = 3  # that an ending's rule needs
 _LEAST_SPLIT_TYPES = 50  # that `Splitting` needs
 _LEAST_HABIT = 6  # times that a form must be split into tokens that touch
+_LEAST_UNMARKED = 3  # times that a form without an apostrophe must be split, where most splits have one
 _MOST_WORDS = 100  # of a rule
 
 Rule = tuple[bool, tuple[int | str, ...]]  # is it a multiword token; the lengths of its words, or the words
@@ -66,11 +68,14 @@ def _usual_rules(forms: np.ndarray, rules: np.ndarray, is_multiword: np.ndarray)
     return np.where(is_multiword[usual] | is_habit, usual, 0).astype(np.int32)
 
 
-def _by_endings(types: np.ndarray, usual: np.ndarray, rules: Sequence[Rule]) -> tuple[np.ndarray, np.ndarray]:
+def _by_endings(
+    types: np.ndarray, usual: np.ndarray, rules: Sequence[Rule], carries_over: np.ndarray | bool = True
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the keys and rules of endings, and of the tokens that are exceptions to those."""
     # Endings do not speak for rules that spell out their words, or cut further in than any ending reaches.
     reaches = np.array([sum(part if isinstance(part, int) else _ENDINGS + 1 for part in parts) for _, parts in rules])
-    endings = estimate_majorities(types[:, 1:], np.where(reaches[usual] <= _ENDINGS, usual, 0), _LEAST_TYPES)
+    general = np.where((reaches[usual] <= _ENDINGS) & carries_over, usual, 0)
+    endings = estimate_majorities(types[:, 1:], general, _LEAST_TYPES)
     keys, outcomes = endings.arrays.values()
     is_exception = np.maximum(KeyMap(keys, outcomes).find_first(np.ascontiguousarray(types[:, 1:])), 0) != usual
     return np.concatenate([types[is_exception, 0], keys]), np.concatenate([usual[is_exception], outcomes])
@@ -83,6 +88,7 @@ class _Forms(NamedTuple):
     usual: np.ndarray  # [form] -> its rule
     samples: list[Unit]  # [form] -> a unit that follows that rule, if any does
     order: np.ndarray  # the forms, as the text has them
+    votes: np.ndarray  # [form] -> how often it follows its rule
 
 
 def _forms_of(units: Mapping[Unit, int], ids: dict[Rule, int]) -> _Forms:
@@ -95,21 +101,42 @@ def _forms_of(units: Mapping[Unit, int], ids: dict[Rule, int]) -> _Forms:
     usual = _usual_rules(np.repeat(forms, counts), np.repeat(rules, counts), is_multiword)
     agreeing = np.flatnonzero(rules == usual[forms])[::-1]
     firsts[forms[agreeing]] = agreeing
-    return _Forms(contexts[firsts], usual, [distinct[first] for first in firsts.tolist()], np.argsort(firsts))
+    samples, votes = (
+        [distinct[first] for first in firsts.tolist()],
+        np.bincount(forms, counts * (rules == usual[forms])),
+    )
+    return _Forms(contexts[firsts], usual, samples, np.argsort(firsts), votes)
+
+
+def _split_at_apostrophes(samples: Sequence[Unit], usual: np.ndarray) -> np.ndarray:
+    """Split a whole form as most with its clitic are split. It was a typo, such as company's for companies."""
+    clitics: dict[str, list[int]] = defaultdict(list)
+    for form, unit in enumerate(samples):
+        stem, _, clitic = unit.form.lower().rpartition("'")
+        if len(stem) > 1 and stem.isalpha() and clitic:
+            clitics[clitic].append(form)
+    mended = usual.copy()
+    for forms in clitics.values():
+        mended[forms] = np.where(usual[forms] > 0, usual[forms], np.bincount(usual[forms]).argmax())
+    return mended
 
 
 def estimate_expansions(units: Mapping[Unit, int], extra_words: Sequence[str] = ()) -> Section:
     """Learn how tokens are split into words, from each unit's count."""
     ids = {_WHOLE: 0}
-    contexts, usual, samples, order = _forms_of(units, ids)
+    contexts, usual, samples, order, votes = _forms_of(units, ids)
     is_multiword = np.array([is_multiword for is_multiword, _ in ids])
 
     # New tokens are split in one way, into the words of a multiword token or into tokens.
     splits_multiwords = bool(2 * is_multiword[usual].sum() >= np.count_nonzero(usual))
     is_split = (usual > 0) & (is_multiword[usual] == splits_multiwords)
     # Where an apostrophe marks most splits, as in English, endings tell as much as letters do, and much faster.
-    unmarked = sum("'" not in samples[form].form for form in np.flatnonzero(is_split).tolist())
-    if is_split.sum() < _LEAST_SPLIT_TYPES or 2 * unmarked < is_split.sum():
+    # A rare split without one is a typo, such as plumbers for plumber's, and says nothing of other words.
+    has_apostrophe = np.array(["'" in unit.form for unit in samples])
+    if 2 * has_apostrophe[is_split].sum() > is_split.sum():
+        usual = np.where(has_apostrophe | (votes >= _LEAST_UNMARKED), _split_at_apostrophes(samples, usual), 0)
+        return _stored(*_by_endings(contexts, usual, list(ids), has_apostrophe), list(ids), {})
+    if is_split.sum() < _LEAST_SPLIT_TYPES:
         return _stored(*_by_endings(contexts, usual, list(ids)), list(ids), {})
     tokens = {samples[form].form: samples[form].words * bool(is_split[form]) for form in order.tolist()}
     splitting = estimate_splitting(tokens, splits_multiwords, extra_words)
@@ -125,7 +152,7 @@ def adapted_expansions(section: Section, units: Mapping[Unit, int]) -> Section:
         for flag, words in zip(is_multiword, np.split(parts, starts[1:-1]), strict=True)
     ]
     ids = {rule: number for number, rule in enumerate(rules)}
-    contexts, usual, _, _ = _forms_of(units, ids)
+    contexts, usual, *_ = _forms_of(units, ids)
     before = KeyMap(keys, outcomes).find_first(contexts)
     differs = usual != (before if "splitting" in section.parts else np.maximum(before, 0))
     stays = ~np.isin(keys, contexts[differs, 0])
