@@ -66,6 +66,11 @@ def _document(found: re.Match[bytes] | None) -> tuple[str | None, dict[str, str]
     return _unquoted(found[1].decode(errors="replace")), {_unquoted(name): _unquoted(value) for name, value in fields}
 
 
+def document_id(comments: bytes) -> str | None:
+    """Read only the id from the comments that begin a document."""
+    return _document(_NEWDOC.match(comments.partition(b"\n")[0] + b"\n"))[0]
+
+
 def documents_of(batch: Batch, frame: Frame) -> Documents | None:
     """Find a batch's documents, in its frame or else in its comments. None if no sentence is in one."""
     if frame.documents is not None:
