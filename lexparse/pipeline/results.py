@@ -354,9 +354,9 @@ class Sentence:
         """The sentence as `--to jsonl` writes it: its `sent_id`, its `text`, and `words`, with a dict for each."""
         import json
 
-        from lexparse.io.formats.writers.json_lines import _sentence_objects
+        from lexparse.io.formats.writers.json_lines import sentence_objects
 
-        objects, _ = _sentence_objects(selected(self._parsed.filled, [self._index]))
+        objects, _ = sentence_objects(selected(self._parsed.filled, [self._index]))
         return json.loads(objects.rstrip(b", "))
 
     def to_brackets(self) -> str:

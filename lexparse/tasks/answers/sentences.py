@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from lexparse.errors import OptionError
-from lexparse.io.formats.writers.json_lines import _sentence_objects
+from lexparse.io.formats.writers.json_lines import sentence_objects
 from lexparse.io.pictures.svg import svg_document
 from lexparse.patterns.named import named_requests
 from lexparse.pipeline.engine import Pipeline
@@ -91,7 +91,7 @@ class Parsing(NamedTuple):
         if not spans:
             return []
         parsed = self.pipeline.analyse(batch, ParseOptions(), self.confidence)
-        text, bounds = _sentence_objects(parsed.filled)
+        text, bounds = sentence_objects(parsed.filled)
         additions = self._additions(parsed) if self.cost > 1 else None
         results = []
         for index, first, end in spans:

@@ -16,7 +16,7 @@ _STRINGS = {"word": Column.FORM, **{column.name.lower(): column for column in ma
 _COMMA = b", "
 
 
-def _sentence_objects(batch: Batch, before: bytes = b"", after: bytes = _COMMA) -> tuple[bytes, list[int]]:
+def sentence_objects(batch: Batch, before: bytes = b"", after: bytes = _COMMA) -> tuple[bytes, list[int]]:
     """Write a JSON object for each sentence, between `before` and `after`. Also returns where each starts."""
     words, text = Words(batch), batch.text
     starts, ends = words.offsets()
@@ -69,9 +69,9 @@ class JsonLinesWriter(BatchWriter):
     def _write(self, batch: Batch, documents: Documents, frame: Frame) -> None:
         if list(documents.ids) == [None]:  # plain text, which needs no step for each sentence
             self._stream.write(self._ending())
-            self._stream.write(_sentence_objects(batch, b'{"sentences": [', b"]}\n")[0])
+            self._stream.write(sentence_objects(batch, b'{"sentences": [', b"]}\n")[0])
             return
-        objects, bounds = _sentence_objects(batch)
+        objects, bounds = sentence_objects(batch)
 
         def listed(first: int, end: int) -> bytes:
             return objects[bounds[first] : bounds[end] - len(_COMMA)] if first < end else b""
