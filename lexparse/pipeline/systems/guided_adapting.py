@@ -23,14 +23,14 @@ from lexparse.pipeline.systems.guided_training import LEAST_CONTEXT_COUNT, run_w
 from lexparse.trees.batch import Batch
 from lexparse.trees.treebank import Corpus, Tree
 
-_USUAL_WORDS, _USUAL_PASSES = 2500, 20  # over the new trees; four times the words get half the passes
-_LEAST_PASSES, _MOST_PASSES = 5, 30
-_REHEARSAL_RATIO = 1.5  # rehearsed words for each new word that is read
+_USUAL_WORDS, _USUAL_PASSES = 2500, 45  # over the new trees; four times the words get half the passes
+_LEAST_PASSES, _MOST_PASSES = 5, 50
+_REHEARSAL_RATIO = 1.2  # rehearsed words for each new word that is read
 _MOST_REHEARSED_WORDS = 100_000  # different ones
 _LEAST_BATCH_WORDS, _MOST_BATCH_WORDS = 30, 500
 _WANTED_STEPS = 120  # with few words, batches shrink so that there are about this many
-_PEAK_RATE = 0.0035
-_REGULARIZATION_SCALE = 0.25  # more noise than the base was trained with makes it forget
+_PEAK_RATE = 0.006
+_REGULARIZATION_SCALE = 0.7  # more learns the new trees better, and forgets more
 
 
 def _passes(word_count: int, epochs: int | None) -> int:
