@@ -34,7 +34,7 @@ from lexparse.trees.batch import EMPTY, Batch
 from lexparse.trees.partial import UNKNOWN
 from lexparse.trees.treebank import Tree
 
-SHARES = (0.2, 0.5, 1.0)
+SHARES = (0.1, 0.4, 1.0)
 _LEAST_LEAD = 1.5  # in standard errors, for a larger share to be taken
 _NOVELTY = 0.01  # with this share of words that have a label or tag which the base lacks, the guide goes all the way
 _LEAST_FOLDS, _FOLD_WORDS = 4, 2000  # a trial holds out a quarter of the words, or if that is more about this many
