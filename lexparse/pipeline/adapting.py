@@ -2,7 +2,7 @@
 
 A few trees can teach much where the text or the annotation is new to the base, and next to nothing where it is not;
 and then learning them by heart does harm. So the guide goes only a *share* of the way from the base's weights to the
-trained ones (Wortsman and others 2022), and goes further only where held-out trees show that to be better.
+trained ones (Wortsman and others 2022), no further than held-out trees show to be better, and perhaps not at all.
 
 The trees are too few to spare. *Trials* each hold some out, to choose the share, fit the confidences and report the
 scores. The model itself is then trained on all.
@@ -34,7 +34,7 @@ from lexparse.trees.batch import EMPTY, Batch
 from lexparse.trees.partial import UNKNOWN
 from lexparse.trees.treebank import Tree
 
-SHARES = (0.1, 0.4, 1.0)
+SHARES = (0.0, 0.3, 1.0)
 _LEAST_LEAD = 1.5  # in standard errors, for a larger share to be taken
 _NOVELTY = 0.01  # with this share of words that have a label or tag which the base lacks, the guide goes all the way
 _LEAST_FOLDS, _FOLD_WORDS = 4, 2000  # a trial holds out a quarter of the words, or if that is more about this many
@@ -93,6 +93,8 @@ def adapt(base: Pipeline, treebank: Treebank, dev: Treebank | None, options: Tra
 
     joined = {share: _Outcome.joined(outcomes) for share, outcomes in after.items() if outcomes}
     share = SHARES[-1] if _novelty(base, trees) >= _NOVELTY else _best_share(joined)
+    if options.progress and not share:
+        print("The held-out trees show no clear gain, so the base's network stays as it is", file=sys.stderr)
     model = adaptation.model(share)
     model.parts["tokenizer"] = adapt_tokenizer(base.model.parts.get("tokenizer"), treebank.batches)
     model.values["about"] = adaptation.about | {"share": share}

@@ -133,10 +133,10 @@ def test_a_worse_model_gets_a_warning(guided, write):
     assert about(parser)["held_out"]["las"] < about(parser)["base_held_out"]["las"]
 
 
-def test_trees_that_teach_nothing_move_the_guide_least(guided):
+def test_trees_that_teach_nothing_leave_the_network_alone(guided):
     before = model_bytes(pipeline_of(guided).model)
     one, other = (lexparse.train(SAMPLE_FILES[0], base=guided, dev=SAMPLE_FILES[0], epochs=2) for _ in range(2))
-    assert about(one)["share"] == adapting.SHARES[0]
+    assert about(one)["share"] == 0 and agreement(one, guided) > 0.98
     assert model_bytes(pipeline_of(one).model) == model_bytes(pipeline_of(other).model)
     assert model_bytes(pipeline_of(guided).model) == before
 
@@ -159,7 +159,7 @@ def test_a_stored_guide_is_restored_to_what_it_was(path):
     grammar = pipeline.system.grammar
     corpus = completed_by(pipeline, ENGLISH[:3]).corpus
     options = TrainingOptions("guided", grammar.style, grammar.switches, epochs=1)
-    assert agreement(base, lexparse.Parser(Adaptation(pipeline.model, corpus, None, (), options).model(0))) > 0.97
+    assert agreement(base, lexparse.Parser(Adaptation(pipeline.model, corpus, None, (), options).model(1e-9))) > 0.97
 
 
 @pytest.mark.filterwarnings("ignore:too few sentences")

@@ -89,6 +89,8 @@ class Adaptation:
             now[:] = start + share * (end - start)
         guide, places = guide_section(learner), self._base.parts["guide"].arrays["label_places"]
         guide.arrays["label_places"][:, : places.shape[1]] |= places
+        if not share:
+            guide.parts = self._base.parts["guide"].parts  # rounding the weights again would only add noise
         return Section(dict(self._base.values), {}, self._base.parts | self._parts | {"guide": guide})
 
 
