@@ -44,7 +44,7 @@ def test_any_number_of_cores_gives_the_same_weights(lesson, monkeypatch):
     (choices, gold, _), results = lesson, set()
     for cores in (1, 2, 5):
         monkeypatch.setattr(learning, "core_count", lambda cores=cores: cores)
-        learner, _ = trained(Examples(gold), choices, shards=5, epochs=1)
+        learner, _ = trained(Examples(gold), choices, shards=5, epochs=1, uses_muon=True)
         results.add(learner.weights.flat.tobytes() + learner.embeddings.tobytes())
     assert len(results) == 1
 
@@ -100,6 +100,7 @@ def test_the_recipe_grows_with_the_silver():
     alone, some, much = map(recipe_at, (200_000, 5_000_000, 20_000_000))
     assert alone.grafts and not alone.recased_share and some.recased_share and not some.grafts
     assert alone.shards < some.shards < much.shards and alone.gold_repeats < some.gold_repeats < much.gold_repeats
+    assert some.uses_muon and not alone.uses_muon
     assert much.most_features > some.most_features and much.epochs >= 4
 
 

@@ -29,7 +29,6 @@ from lexparse.util.parallel import core_count
 from lexparse.util.version import VERSION
 
 _WARM_UP = 0.05  # the share of the steps in which the rate rises; it then falls to zero
-_DECAY = 0.06
 _INPUT_DROPOUT, _WORD_DROPOUT = 0.2, 0.1  # of a pretrained input's values, and of all those of a word
 _LEAST_DROPOUT = 0.01  # less is not worth its time
 _SCORED_WORDS = 50_000  # at most, of the held-out ones
@@ -91,7 +90,7 @@ class Learner:
             self.weights = Weights(size, int(choices.parts.max()) + 1, input_width)
             self.weights.randomize(random)
         self._gradients = [self.weights.zeros_like() for _ in range(recipe.shards)]
-        self._optimizer = Optimizer(self.weights, self.embeddings, _DECAY * math.sqrt(scale))
+        self._optimizer = Optimizer(self.weights, self.embeddings, recipe)
 
         # An encoder's states belong to their own sentence.
         self._grafter = Grafter(examples) if recipe.grafts and not any(one.has_context for one in inputs) else None

@@ -1,7 +1,7 @@
 """How the guide's weights follow their gradients.
 
-The hidden matrices take Muon steps (Jordan and others 2024): momentum, made orthogonal, so that a matrix learns in all
-its directions at once. The other weights take AdamW steps, and the embeddings those of RMSprop.
+The embeddings take RMSprop steps, and the other weights those of AdamW. Where a recipe says so, the hidden matrices take
+Muon steps instead (Jordan and others 2024): momentum, made orthogonal, so that a matrix learns in all its directions.
 """
 
 import math
@@ -12,10 +12,11 @@ import numpy as np
 
 from lexparse.models.guide import loops
 from lexparse.models.guide.network import Weights
+from lexparse.models.guide.recipe import Recipe
 
 _MEAN_RATE, _SQUARE_RATE = 0.1, 0.05  # of the two moments
 _LARGEST_NORM = 2.0  # of a batch's mean gradient
-_EMBEDDING_RATE = 0.35  # against that of the other weights
+_ADAM_DECAY, _MUON_DECAY = 0.2, 0.06  # of the weights, in a step at rate 1
 _MUON_SIZE = 0.15  # the root mean square of a Muon step at rate 1, which is about that of an Adam step
 _NEWTON_SCHULZ, _NEWTON_SCHULZ_STEPS = (3.4445, -4.7750, 2.0315), 5
 
@@ -37,8 +38,10 @@ def orthogonalized(matrix: np.ndarray) -> np.ndarray:
 class Optimizer:
     """Changes a network's weights and embeddings in place, one batch at a time."""
 
-    def __init__(self, weights: Weights, embeddings: np.ndarray, decay: float) -> None:
-        self._weights, self._embeddings, self._decay = weights, embeddings, decay
+    def __init__(self, weights: Weights, embeddings: np.ndarray, recipe: Recipe) -> None:
+        self._weights, self._embeddings, self._recipe = weights, embeddings, recipe
+        scale = recipe.regularization_scale
+        self._decay = _MUON_DECAY * math.sqrt(scale) if recipe.uses_muon else _ADAM_DECAY * scale**1.3
         self._means, self._squares = weights.zeros_like(), weights.zeros_like()
         self._row_squares = np.zeros(len(embeddings), np.float32)
 
@@ -58,13 +61,15 @@ class Optimizer:
     ) -> list[Callable[[], None]]:
         """Return a step as jobs that change different arrays, so that their order and `threads` change nothing."""
         scale = min(1 / len(features), _LARGEST_NORM / (math.sqrt(gradients.flat @ gradients.flat) + 1e-9))
-        sparse = (self._embeddings, features, word_gradient, self._row_squares, rate * _EMBEDDING_RATE)
+        sparse = (self._embeddings, features, word_gradient, self._row_squares, rate * self._recipe.embedding_rate)
         jobs = [partial(loops.embedding_step, *sparse, share, threads) for share in range(threads)]
-        for arrays in zip(self._weights.matrices, gradients.matrices, self._means.matrices, strict=True):
-            jobs.append(partial(self._muon_step, *arrays, scale, rate))
+        if self._recipe.uses_muon:
+            for arrays in zip(self._weights.matrices, gradients.matrices, self._means.matrices, strict=True):
+                jobs.append(partial(self._muon_step, *arrays, scale, rate))
         unbiased = math.sqrt(1 - (1 - _SQUARE_RATE) ** step) / (1 - (1 - _MEAN_RATE) ** step)
         rates = np.array([scale, _MEAN_RATE, _SQUARE_RATE, rate * unbiased, rate * self._decay], np.float32)
-        others = (one.others for one in (self._weights, gradients, self._means, self._squares))
+        alike = (self._weights, gradients, self._means, self._squares)
+        others = (one.others if self._recipe.uses_muon else one.flat for one in alike)
         return [*jobs, partial(loops.adam_step, *others, rates)]
 
     def _muon_step(
