@@ -6,7 +6,8 @@ SHARED ?= ../shared
 
 PACKAGES ?= wheel sdist git
 FUZZ_SECONDS ?= 600
-FUZZ_TARGETS ?= conll brackets text pml grammar model jsonl table vertical plus archive request
+# All of them, unless some are named.
+FUZZ_TARGETS ?=
 
 .PHONY: build demo test check timing packages bench fuzz clean
 

@@ -1,4 +1,9 @@
-"""The model file: versioned JSON metadata and raw arrays under one checksum (see docs/formats.md)."""
+"""The model file: versioned JSON metadata and raw arrays under one checksum.
+
+After HEADER, which is little-endian, comes the JSON: nested sections, each with `values`, `arrays` (type, shape and
+offset) and `parts`. Then come the arrays, each at a multiple of ALIGNMENT. The kernels run without bounds checks, so
+whatever is built from a section checks every shape and index first.
+"""
 
 import json
 import math

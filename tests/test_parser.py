@@ -199,3 +199,10 @@ def test_the_sample_is_learned(guided, tmp_path):
     guided.parse_files(SAMPLE_FILES[1], tmp_path / "out.gz")
     scores = lexparse.evaluate(SAMPLE_FILES[1], tmp_path / "out.gz")
     assert min(scores["las"], scores["upos"], scores["lemma"]) > 95
+
+
+@pytest.mark.parametrize("system", ["guided", "collins", "mst"])
+def test_tags_of_another_tagset_give_way_to_the_models_own(request, system):
+    parser, words = request.getfixturevalue(system), ["She", "reads"]
+    with pytest.warns(match="chooses their tags itself"):
+        assert parser.parse(words, tags=["pronoun", "verb"]).upos == parser.parse(words).upos == ["PRON", "VERB"]

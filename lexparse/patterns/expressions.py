@@ -10,6 +10,7 @@ import math
 import re
 import time
 from collections.abc import Sequence
+from typing import Any
 
 from lexparse.errors import LexparseError
 
@@ -55,9 +56,8 @@ class Expression:
         if _written_out_size(pattern) > _MOST_WRITTEN_OUT:
             raise ValueError("its counts in braces are too large")
         try:
-            self._compiled = regex.compile(
-                pattern.encode() if is_ocaml else pattern, regex.IGNORECASE if ignores_case else 0
-            )
+            source: Any = pattern.encode() if is_ocaml else pattern
+            self._compiled = regex.compile(source, regex.IGNORECASE if ignores_case else 0)
         except Exception as error:  # on odd patterns, `regex` raises many kinds besides its own
             raise ValueError(getattr(error, "msg", "it cannot be compiled")) from None
 

@@ -202,3 +202,13 @@ def test_given_heads_are_kept(batch, write):
     arguments = ["a", "-o", "out", "-m", str(FIXTURES / "collins-1.model"), "--keep"]
     assert CliRunner().invoke(command, arguments, **main.context_settings).exit_code == 0
     assert list(next(lexparse.read("out")).heads) == [0, 1]
+
+
+def test_a_renumbered_file_that_cannot_be_read_keeps_its_shard(batch, write, tmp_path):
+    write("a.txt", "The dog sleeps.\n"), write("b.gz", gzip.compress(b"The farmer sings.\n"))
+    batch("b.gz")
+    [shard] = tmp_path.glob("out/part-*")
+    write("b.gz", gzip.compress(b"The farmer sings.\n")[:-9])
+    assert batch("a.txt", "b.gz").failures and shard.exists()
+    write("b.gz", gzip.compress(b"The farmer sings.\n"))
+    assert not batch("a.txt", "b.gz").failures and not shard.exists() and len([*tmp_path.glob("out/part-*")]) == 2

@@ -22,7 +22,6 @@ def arcs(write, text, method, transparent=False):
     [
         ("(VRD (VV 读) (VV 完))", "读"),
         ("(VCD (VV 编辑) (VV 出版))", "编辑"),
-        ("(VCD (VV 编辑) (CC 并) (VV 出版))", "编辑"),
         ("(VSB (VV 排队) (VV 购买))", "购买"),
         ("(VNV (VV 喜) (AD 不) (VV 喜欢))", "喜"),
         ("(VPT (VV 看) (DER 得) (VV 懂))", "看"),
@@ -77,3 +76,8 @@ def test_a_conversion_to_ud_style_writes_root(write, tmp_path, style, label):
     )
     [tree] = read_trees(tmp_path / "out")
     assert (tree.forms, tree.labels) == (["ROOT", "grows"], ["VMOD", label])
+
+
+def test_a_conjunction_heads_the_verbs_that_it_joins(write):
+    found = arcs(write, "( (IP (NP-SBJ (PN 她)) (VP (VCD (VV 编辑) (CC 并) (VV 出版))) (PU 。)))", "structural")
+    assert found["并"][0] == "ROOT" and found["编辑"][0] == found["出版"][0] == found["她"][0] == "并"

@@ -107,3 +107,9 @@ def test_a_models_chunk_heads_agree_with_its_governors(collins):
     expected = [sum(one.expectation for one in word if one.category.startswith("NOUNP")) for word in governors]
     assert [sum(one.expectation for one in word) for word in chunks] == pytest.approx(expected, abs=1e-6)
     assert any(0.01 < value < 0.99 for value in expected)
+
+
+def test_a_tag_as_a_chunk_is_the_upos_that_parse_gives(run):
+    shown = run("governors", "--chunks", "VERB,AUX", stdin="She has eaten and he sleeps.").stdout
+    chunks = {line.split()[1]: line.split()[-1] for line in shown.splitlines() if line}
+    assert (chunks["has"], chunks["eaten"], chunks["sleeps"]) == ("AUX", "VERB", "VERB")

@@ -99,7 +99,10 @@ class _Run:
         kept = next((name for name in names if name in versions), None)
         self._contents[-1]["shards"].append(kept or shard.name)
         if file_number_of(shard.name) < self._first_doubtful:
-            self._replaced[kept or shard.name] = [name for name in versions if name != kept]
+            # A shard of another file, which had this number, waits until that file has been read.
+            file = self._contents[-1]["input"]
+            own = (name for name in versions if self._earlier_inputs.get(name, file) == file)
+            self._replaced[kept or shard.name] = [name for name in own if name != kept]
         elif not kept and (versions or any(self._unclaimed[version_of(name)] for name in names)):
             raise _OutOfPlace
         if kept:
@@ -196,8 +199,12 @@ class _Run:
             cause = f"{self._unnamed} of the kept shards do not name their files; delete them to have that added"
             warnings.warn(cause, stacklevel=1)
 
+        inputs = {entry["input"]: number for number, entry in enumerate(self._contents, 1)}
+
         def is_outdated(name: str) -> bool:
             number = file_number_of(name)
+            if inputs.get(self._earlier_inputs.get(name, "")) in self._unread:
+                return False
             if self._unread and number > len(self._contents) and version_of(name) not in self._remade:
                 return False  # it may be an unread file's, from when that had a higher number
             return name not in wanted and number not in self._unread and number < self._first_doubtful

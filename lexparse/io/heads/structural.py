@@ -89,7 +89,9 @@ def conjuncts(parent: str, children: Sequence[Label]) -> list[int]:
 def structural_head(parent: str, children: Sequence[Label]) -> int:
     """Return the place of a phrase's head child."""
     content = _content(children) or list(range(len(children)))
-    if parent in COMPOUND_VERBS and (verbs := [place for place in content if children[place].category in _VERBS]):
+    verbs = [place for place in content if children[place].category in _VERBS]
+    is_joined = any(children[place].category in CONJUNCTIONS for place in content)  # then it is a coordination
+    if parent in COMPOUND_VERBS and verbs and not is_joined:
         return verbs[-1 if parent in _HEAD_FINAL else 0]
     if nouns := apposition(parent, children):
         return nouns[0]

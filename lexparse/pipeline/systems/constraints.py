@@ -14,11 +14,16 @@ from lexparse.trees.batch import EMPTY, Batch, Column, Filling
 from lexparse.trees.treebank import Tag, tags_of
 
 
-def warn_if_untagged(batch: Batch, tags: np.ndarray) -> None:
-    """Warn if tags are to be trusted, but most of `tags`, the model's numbers for them, are -1."""
-    if 2 * np.count_nonzero(tags < 0) > len(tags):
-        cause = "most words have no tag that the model knows, so it chooses their tags itself"
-        warnings.warn(f"{batch.source}: {cause}", stacklevel=1)
+def trusted_tags(batch: Batch, is_tagged: np.ndarray, tags: np.ndarray) -> np.ndarray:
+    """Tell which words keep the input's tag. `tags` has the model's numbers for those, or -1.
+
+    A stray tag that the model lacks is kept. If most are like that, the input is of another tagset, and they go.
+    """
+    if 2 * np.count_nonzero(tags < 0) <= len(tags):
+        return is_tagged
+    cause = "most words have no tag that the model knows, so it chooses their tags itself"
+    warnings.warn(f"{batch.source}: {cause}", stacklevel=1)
+    return tags >= 0
 
 
 class Constraints:
@@ -70,7 +75,7 @@ class Constraints:
         ids, tags = tags_of(self._batch)
         is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in tags], bool)[ids]
         reduced = np.where(is_tagged, self._reduced(tags)[ids, self.form_classes], -1)
-        warn_if_untagged(self._batch, reduced)
+        is_tagged = trusted_tags(self._batch, is_tagged, reduced)
         self.keeps_tag = is_tagged & (self.words == UNKNOWN_WORD) if only_unknown else is_tagged
         self.given_tags = np.where(self.keeps_tag, self._inventory.ids(tags)[ids], -1)
         fixed = self.keeps_tag & (reduced >= 0)

@@ -21,7 +21,7 @@ from lexparse.pipeline.fitting import USUAL_TEMPERATURE, calibrate
 from lexparse.pipeline.options import ParseOptions, TrainingOptions
 from lexparse.pipeline.sentence_parts import join_parts, part_offsets
 from lexparse.pipeline.systems.base import Trained
-from lexparse.pipeline.systems.constraints import warn_if_untagged
+from lexparse.pipeline.systems.constraints import trusted_tags
 from lexparse.search._search import MAX_LENGTH
 from lexparse.trees._spelling import Part, spell
 from lexparse.trees.batch import EMPTY, Analysis, Batch, Column, Filling, Forms
@@ -192,7 +192,7 @@ class LinearSystem:
             ids, distinct = tags_of(batch)
             is_tagged = np.array([tag != Tag(EMPTY, EMPTY, EMPTY) for tag in distinct], bool)[ids]
             given = np.where(is_tagged, self.inventory.ids(distinct)[ids], -1)
-            warn_if_untagged(batch, given)
+            is_tagged = trusted_tags(batch, is_tagged, given)
             keeps_tag = is_tagged & is_unknown[forms.ids] if options.tags == "unknown" else is_tagged
             fixed = np.where(keeps_tag, given, -1)
             allowed += [(np.flatnonzero(fixed == tag), [tag]) for tag in np.unique(fixed).tolist() if tag >= 0]
