@@ -7,7 +7,7 @@ import pytest
 import lexparse
 
 HEADED = "# Results\nThe team won the game.\n"
-SHORTENED = "We met the new boss. Then we left."
+SHORTENED = "We met the new boss. Workers were glad."
 
 
 @pytest.mark.parametrize(

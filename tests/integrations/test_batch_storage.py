@@ -6,6 +6,7 @@ import io
 import json
 import logging
 import os
+import re
 import threading
 import zipfile
 from types import SimpleNamespace
@@ -379,7 +380,9 @@ def test_a_run_that_is_killed_in_an_upload_to_s3(batch, root, s3):
 def test_a_failed_listing_and_a_mistyped_bucket_on_s3(batch, root, s3):
     pattern = [f"s3://{s3.bucket}/in/a.txt", f"s3://{s3.bucket}/in/*/?.txt", *s3.arguments[1:]]
     batch(*pattern)
-    assert is_whole_on_s3(s3, root)
+    # Only the files of a folder or a pattern are named as documents, and a.txt is given by itself.
+    shards = b"".join(content for name, content in s3.output().items() if name != ".finished.json")
+    assert re.sub(rb"# newdoc.*\n", b"", shards) == re.sub(rb"# newdoc.*\n", b"", parsed(root, "in"))
     s3["prefix=in%2Fb%2F"] = s3["prefix=in/b/"] = [lambda: None] * ALWAYS
     assert f"s3://{s3.bucket}/in/b/: " in batch(*pattern, "--retries", 0, code=1) and len(s3.output()) == 5
     messages = batch(*s3.arguments, "-o", "s3://mistyped/out", code=1)

@@ -31,7 +31,7 @@ PROSE = [
 
 
 def jobs_of(path):
-    return list(batch_jobs(path, tokenize=Tokenizer().read))
+    return list(batch_jobs(path, tokenize=Tokenizer(layout="none").read))
 
 
 def words_of(path):

@@ -2,6 +2,7 @@ import bz2
 import gzip
 import lzma
 import random
+import re
 import unicodedata
 
 import numpy as np
@@ -78,7 +79,8 @@ def test_what_is_not_predicted_passes_through(guided, write, tmp_path):
 def test_confidence_joins_misc_and_replaces_its_old_value(guided, write, tmp_path):
     guided.parse_files(write("in", RICH), tmp_path / "out", confidence=True)
     misc = next(read_annotated(tmp_path / "out")).column(Column.MISC)
-    assert [value[:-4] for value in misc] == [f"{start}HeadProb=" for start in ("", "", "SpaceAfter=No|", "", "A=b|")]
+    expected = [f"{start}LabelProb=|TagProb=|HeadProb=" for start in ("", "", "SpaceAfter=No|", "", "A=b|")]
+    assert [re.sub(r"[01]\.\d\d", "", value) for value in misc] == expected
 
 
 def test_decomposed_accents_are_parsed_as_composed_ones_and_kept(guided):

@@ -104,7 +104,7 @@ def test_each_form_gives_the_clean_result(write, monkeypatch, reader, form):
 def test_odd_words(write):
     text = conll((word, "NN", 0) for word in ("#", "_", "10 000"))
     assert sentences()(write("conll", text)).startswith("1 2 3 # _ 10 000")
-    assert sentences()(write("text", "# _ x")).startswith("1 2 3 # _ x")
+    assert sentences()(write("text", "_ # x")).startswith("1 2 3 _ # x")
     assert read_dictionary(write("dictionary", "# a comment\n#\tA\n_\tB\n10 000\tC\n")).keys() == {"#", "_", "10 000"}
 
 

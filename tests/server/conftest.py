@@ -1,5 +1,5 @@
 import pytest
-from servers import running
+from running_server import running
 
 import lexparse
 from fuzz.targets import FIXTURES

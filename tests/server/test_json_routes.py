@@ -5,7 +5,7 @@ import json
 import jsonschema
 import pytest
 from openapi_spec_validator import validate
-from servers import ALL_STAGES, ODD_TEXT, TEXT, call
+from running_server import ALL_STAGES, ODD_TEXT, TEXT, call
 
 import lexparse
 

@@ -5,7 +5,7 @@
 import pytest
 from browsers import browser  # noqa: F401
 from playwright.sync_api import expect
-from servers import ODD_TEXT, running
+from running_server import ODD_TEXT, running
 
 AMBIGUOUS = "She saw the man with the telescope on the hill near old men and women"
 

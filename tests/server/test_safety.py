@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 
 import httpx
 import pytest
-from servers import ALL_STAGES, ODD_TEXT, TEXT, call, post_head, running
+from running_server import ALL_STAGES, ODD_TEXT, TEXT, call, post_head, running
 from starlette.applications import Starlette
 from starlette.routing import Mount
 

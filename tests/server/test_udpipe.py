@@ -8,7 +8,7 @@ from urllib.parse import quote_from_bytes, unquote_to_bytes
 from xml.etree import ElementTree
 
 import pytest
-from servers import ALL_STAGES, ODD_TEXT, TEXT, call
+from running_server import ALL_STAGES, ODD_TEXT, TEXT, call
 from udapi.core.document import Document
 from udapi.core.root import Root
 from udapi.tool.udpipeonline import UDPipeOnline

@@ -1,7 +1,7 @@
 """How the guide's weights follow their gradients.
 
-The embeddings take RMSprop steps, and the other weights those of AdamW. Where a recipe says so, the hidden matrices take
-Muon steps instead (Jordan and others 2024): momentum, made orthogonal, so that a matrix learns in all its directions.
+The embeddings take RMSprop steps, and the other weights those of AdamW. Where a recipe says so, the hidden matrices
+take Muon steps (Jordan and others 2024): momentum, made orthogonal, so that a matrix learns in all its directions.
 """
 
 import math
