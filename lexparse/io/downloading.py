@@ -28,7 +28,7 @@ _TERMS = re.compile(r"(Attribution(?:[ -]?(?:Non-?Commercial|Share ?Alike|NoDeri
 
 
 class Unavailable(LexparseError):
-    """This treebank cannot be trained on, though another of its language may."""
+    """Raised for a treebank that cannot be trained on, though another of its language may do."""
 
 
 def _contents(repository: str, path: str, accept: str) -> bytes:
@@ -108,7 +108,7 @@ class Treebank:
     """A treebank of the release. Making one fetches its list of files and its notes, but not yet its trees."""
 
     def __init__(self, name: str) -> None:
-        """`name` is a code such as en_ewt, or a repository such as English-EWT."""
+        """Find a treebank by a code such as en_ewt, or by a repository such as English-EWT."""
         if not (parts := _NAME.fullmatch(name)):
             raise LexparseError(
                 f"ud:{name}: expected a treebank's code such as ud:en_ewt, or its name such as ud:English-EWT"

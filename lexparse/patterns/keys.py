@@ -23,7 +23,7 @@ class _Cases:
     """Matches, each split into the cases in which the rows that keys read are the same. One tree makes one case."""
 
     def __init__(self, trees: Trees, found: Found, layers: Sequence[tuple[int, int]]) -> None:
-        """`layers` lists the kinds of layer that are read, each with the node that it is read for."""
+        """Set up a key. `layers` lists the kinds of layer that it reads, each with the node that it is read for."""
         self.trees, self.matches, self.masks = trees, np.arange(found.count), found.masks
         first_words = trees.batch.offsets[found.sentences, None]
         words = np.where(found.positions > 0, first_words + found.positions - 1, trees.batch.word_count)

@@ -44,7 +44,7 @@ def shares_of(masks: np.ndarray) -> np.ndarray:
 
 
 def _passes(test: Test, trees: Trees, regex_seconds: float) -> np.ndarray:
-    """For each row, whether it passes. The test itself runs once for each distinct value."""
+    """Tell for each row whether it passes a test. The test itself runs once for each distinct value."""
     is_plain = test.literals and not (test.expressions or test.is_negated)
     if is_plain and (passes := trees.look_for(test.feature, test.literals)) is not None:
         return passes

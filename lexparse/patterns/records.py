@@ -61,13 +61,13 @@ class Records:
 
     @cached_property
     def _spans(self) -> tuple[np.ndarray, np.ndarray]:
-        """In the batch's text: [word, field, (start, end)], and [sentence, (sent_id, text), (start, end)]."""
+        """The spans in the batch's text of each word's fields, and of each sentence's id and text."""
         words = Words(self._batch)
         fields = np.stack([*map(words.column, _COLUMNS.values()), *words.offsets()], axis=1)
         return fields, np.stack([words.comment("sent_id"), words.comment("text")], axis=1)
 
     def _words(self, found: Found) -> Iterator[dict[str, Any] | None]:
-        """Of each node of each match, in turn."""
+        """Return the fields of the word at each node of each match, in turn."""
         batch, has_word = self._batch, found.positions > 0
         words = (batch.offsets[found.sentences, None] + found.positions - 1)[has_word]
         strings = iter(decoded(batch.text, self._spans[0][words].reshape(-1, 2)))

@@ -114,7 +114,7 @@ class Choice(NamedTuple):
 
 
 class Filter(NamedTuple):
-    """`with`, or if negated `without`: a matching can be extended to the block."""
+    """A `with` block, which a matching must extend to, or if negated a `without` block, which it must not."""
 
     block: "Block"
     is_negated: bool

@@ -46,7 +46,7 @@ class Scanner:
         return found
 
     def need(self, pattern: str | re.Pattern[str], what: str) -> re.Match[str]:
-        """Like `take`, but an error says `what` was expected."""
+        """Take the next token as `take` does, or raise an error that says `what` was expected."""
         if found := self.take(pattern):
             return found
         raise self.unexpected(what)

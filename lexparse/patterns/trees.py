@@ -91,7 +91,7 @@ class Trees:
 
     @classmethod
     def as_written(cls, batch: Batch, frame: Frame | None = None) -> "Trees":
-        """Of a batch that holds trees. A missing head or a cycle is an error that names its line."""
+        """Read the trees that a batch holds. A missing head or a cycle is an error that names its line."""
         heads = read_heads(batch.text, batch.cells, batch.offsets)
         return cls(batch, checked_heads(batch) if heads is None else heads, frame=frame)
 
@@ -196,6 +196,6 @@ class Trees:
 
 
 def _first_defined(values: Values, others: Values) -> Values:
-    """For each row the first value, or where it has none the other."""
+    """Return for each row the first value, or where it has none the other."""
     is_defined = np.array([string is not None for string in values.strings], bool)[values.ids]
     return Values(np.where(is_defined, values.ids, others.ids + len(values.strings)), values.strings + others.strings)

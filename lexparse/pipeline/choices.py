@@ -28,7 +28,7 @@ class Temperatures(NamedTuple):
 
     @classmethod
     def fitted_in(cls, calibration: Section) -> "Temperatures | None":
-        """Those of a model, if it has any."""
+        """Return the temperatures in a model's calibration, if it has any."""
         if not all(name in calibration.values for name in cls._fields):
             return None
         return cls(*(calibration.number(name, 0.1, 100) for name in cls._fields))
@@ -49,12 +49,12 @@ def _probabilities(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def chosen_tags(analysis: Analysis) -> np.ndarray | None:
-    """Each word's full tag, or -1 where it keeps the input's. None if no tags were predicted."""
+    """Return each word's full tag, or -1 where it keeps the input's. None if no tags were predicted."""
     return next((analysis.columns[column].ids for column in TAG_COLUMNS if column in analysis.columns), None)
 
 
 def choice_probabilities(analysis: Analysis) -> dict[str, np.ndarray]:
-    """Each label's probability given its head, and each full tag's, by their names in MISC.
+    """Return each label's probability given its head, and each full tag's, by their names in MISC.
 
     They are NaN for what the input gave. After another search there are none.
     """

@@ -46,7 +46,7 @@ class Match(Generic[S, T]):
         findings: Findings | dict[str, Any],
         row: int = 0,
     ) -> None:
-        """`findings` has the match in its `row`. A pickle has its dict there instead, and so holds no batch."""
+        """Wrap one `row` of the `findings`. A pickle has the match's dict there instead, and so holds no batch."""
         self.sentence, self.tokens, self.probability, self.in_best_tree = sentence, tokens, probability, in_best_tree
         self._findings, self._row = findings, row
 
@@ -86,7 +86,7 @@ class MatchStream(Iterator[Match[S, T]]):
 
 
 def matches_of(findings: Findings, sentences: Sequence[Any]) -> Iterator[Match[Any, Any]]:
-    """`sentences` has the `Sentence` of each match."""
+    """Make a `Match` of each finding. `sentences` has the `Sentence` of each."""
     found = findings.found
     probabilities = found.probabilities.tolist() if findings.has_probabilities else [None] * len(sentences)
     rows = zip(sentences, found.positions.tolist(), probabilities, found.in_best_tree.tolist(), strict=True)

@@ -38,7 +38,7 @@ class ParsedBatch:
         head_probabilities: np.ndarray | None = None,
         other_probabilities: dict[str, np.ndarray] | None = None,
     ) -> None:
-        """`other_probabilities` are those of labels and tags, by their names in MISC."""
+        """Join a batch and its analysis. `other_probabilities` are those of labels and tags, by their MISC names."""
         self.head_probabilities = head_probabilities
         if head_probabilities is not None:
             from lexparse.io.formats.probabilities import with_probabilities

@@ -305,7 +305,7 @@ class Sentence:
 
     @property
     def text(self) -> str:
-        """As its `# text` comment has it, or else its words with spaces between them."""
+        """The sentence's text, as its `# text` comment has it, or else its words with spaces between them."""
         found = _TEXT.search(self.to_conllu())
         return found[1] if found else " ".join(self.words)
 

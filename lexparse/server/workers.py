@@ -88,7 +88,7 @@ class Workers:
             yield block
 
     def _map(self, function: Callable[[Any], Result], jobs: Iterable[Any]) -> Iterator[Result]:
-        """Like `map`, on the threads that all long requests share, with a job under way for each."""
+        """Map a function over jobs, on the threads that all long requests share, with a job under way for each."""
         pending: deque[Future[Result]] = deque()
         try:
             for job in jobs:

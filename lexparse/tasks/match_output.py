@@ -26,7 +26,7 @@ _CONTEXT = 10  # words on each side of a match, in a concordance line
 
 
 def _cell(value: Any, output_format: str) -> str:
-    """As in CSV, an apostrophe guards what a spreadsheet would take for a formula."""
+    """Write a cell of a table. An apostrophe guards what a spreadsheet would take for a formula."""
     if not isinstance(value, str):
         return "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
     if output_format == "csv" or value.isalnum():
@@ -64,7 +64,7 @@ class MatchWriter:
         return _table_line(columns, self._format).encode() if self._format in ("tsv", "csv") else b""
 
     def _places(self, searched: Searched, found: Found) -> list[str]:
-        """For each match: its file and line, its document, and any probability, each followed by a tab."""
+        """Write for each match its file and line, its document, and any probability, each followed by a tab."""
         batch = searched.trees.batch
         source, ids = shown(batch.source), document_ids(batch, searched.frame, found.sentences)
         documents = {one: "_" if one is None else shown(str(one)) for one in set(ids)}
@@ -92,7 +92,7 @@ class MatchWriter:
         return _encoded(_table_line(table_row(record), self._format) for record in self._records(searched, found))
 
     def _conllu(self, searched: Searched, found: Found) -> bytes:
-        """Each sentence once, with a comment for each of its matches after its own comments."""
+        """Write each sentence once, with a comment for each of its matches after its own comments."""
         batch, parts = searched.filled, []
         rows = zip(found.sentences.tolist(), found.positions.tolist(), found.probabilities.tolist(), strict=True)
         for sentence, matches in groupby(rows, key=lambda row: row[0]):

@@ -123,7 +123,7 @@ class GovernorTable:
         ]
 
     def _table_columns(self, lines: "_Lines") -> list[tuple[bytes, _Cells]]:
-        """Only a word's first line shows the word. All are padded to the longest word of the sentence."""
+        """Make the padded columns of the table of governors. Only a word's first line shows the word."""
         rows, forms = self._rows, self._forms.take(lines.words, axis=0)
         forms[~lines.is_first] = 0
         shown_forms, bounds = render_rows([(b"", self._text, forms, Kind.RAW)], len(forms), b"")

@@ -34,7 +34,7 @@ _TINY = np.float32(1e-12)
 
 class IntegerLinears:
     def __init__(self, samples: Iterable[np.ndarray]) -> None:
-        """`samples` are inputs [pieces, dimensions] of the linear layers, in the order in which those are written."""
+        """Take sample inputs, [pieces, dimensions], of the linear layers, in the order in which those are written."""
         self.graph = Graph()
         self._samples = iter(samples)
 

@@ -37,7 +37,7 @@ def aligned(form: str, words: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def _contexts(pieces: Sequence[str], place: int) -> tuple[list[str], list[str], list[str]]:
-    """Of the whole piece, its front and its back; the most specific first."""
+    """List the contexts of a piece of a token (the whole, its front and its back), the most specific first."""
     before, piece, after = ("", *pieces, "")[place : place + 3]
     return (
         [f"= {piece} {before} {after}", f"= {piece} {bool(before)} {after}", f"= {piece} {bool(before)} {bool(after)}"],
@@ -62,7 +62,7 @@ def _edits(piece: str, words: str) -> tuple[str, str] | None:
 
 
 def _majorities(events: Iterable[tuple[list[str], str]], default: str | None) -> Iterator[tuple[str, str]]:
-    """Each context's most frequent outcome. One that says the default is left out, unless it overturns a wider one."""
+    """Find each context's most frequent outcome. The default is left out, unless it overturns a wider context."""
     events, counts = list(events), defaultdict[str, Counter[str]](Counter)
     for contexts, outcome in events:
         for context in contexts:
@@ -77,7 +77,7 @@ def _majorities(events: Iterable[tuple[list[str], str]], default: str | None) ->
 
 
 def estimate_respelling(tokens: Sequence[list[tuple[str, str]]]) -> Section | None:
-    """From the `aligned` pieces of distinct tokens, in lower case."""
+    """Learn how a token's pieces are respelled as words, from the `aligned` pieces of distinct lower-cased tokens."""
     tokens = [token for token in tokens if len(token) > 1]
     if sum(any(piece != words for piece, words in token) for token in tokens) <= _LEAST_SHARE * len(tokens):
         return None
