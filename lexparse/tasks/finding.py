@@ -64,7 +64,7 @@ class Searched:
 
     @property
     def filled(self) -> Batch:
-        """The batch with its best trees written into it. `trees.batch` may lack them, and costs less."""
+        """The batch with each sentence's best parse in its columns; `trees.batch` is cheaper, but may lack them."""
         return self._parsed.filled if self._parsed else self.trees.batch
 
     @cached_property

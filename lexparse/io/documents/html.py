@@ -53,7 +53,7 @@ def _is_hidden(node: Any) -> bool:
 
 
 def _is_kept(node: Any, items: list[Piece | Break], first: int) -> bool:
-    """Judge an element of `_JUDGED`, whose content is `items[first:]`."""
+    """Tell whether a table cell, `<pre>` or `<sup>` holds prose to keep, and not data, code or a footnote mark."""
     if len(items) - first > 200:  # so many runs are a page within a cell, or highlighted code
         return node.tag != "pre" or not node.css_first("code, span")
     if node.tag in ("td", "th"):

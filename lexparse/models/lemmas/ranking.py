@@ -77,7 +77,7 @@ def estimate_ranking(entries: Sequence[Entry], ids: dict[Rule, int], known: Sequ
 
 
 def load_ranker(section: Section, edits: np.ndarray, affixes: Strings, model: Linear | None = None) -> Ranker:
-    """Check a stored ranker and make it ready. Training gives a `model` in place of the stored weights."""
+    """Check and build the lemma ranker from its section. `model`, if given, replaces the stored weights."""
     endings = section.array("endings", np.uint64, (None,))
     rules = section.array("rules", np.int32, (None,), range(len(edits)))
     starts = section.array("starts", np.int32, (len(endings) + 1,), range(len(rules) + 1))

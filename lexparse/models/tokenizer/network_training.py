@@ -41,7 +41,7 @@ class Lesson(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """The network's weights apart from its table. The last row of each matrix is its bias."""
+    """The tokenizer network's recurrent, hidden and output matrices, without its embedding table."""
 
     cells: np.ndarray  # [direction, WIDTH + STATE + 1, 2 * STATE]
     hidden: np.ndarray  # [2 * STATE + 1, HIDDEN]

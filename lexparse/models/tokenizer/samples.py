@@ -128,7 +128,7 @@ class Sample:
 
 
 def sample_of(batches: Iterable[Batch], most: int, roles: dict[str, int]) -> Sample:
-    """Read batches until there are `most` tokens. `roles` numbers the roles; if it is empty, it is filled."""
+    """Collect about `most` tokens, with their boundaries and spacing, to train the tokenizer on."""
     numbers: dict[tuple[str, ...], int] = {}
     own_roles: dict[str, int] = {}
     ids, role_ids, begins, has_space = array("i"), array("i"), bytearray(), bytearray()

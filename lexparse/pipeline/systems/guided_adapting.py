@@ -95,7 +95,7 @@ class Adaptation:
 
 
 def _recipe(examples: Examples, passes: int) -> Recipe:
-    """Repeat the new trees within an epoch, so that they have their share beside the others."""
+    """Choose the settings for adapting a guide, repeating the new trees to balance the rehearsed ones."""
     others = examples.word_count - examples.gold_words
     repeats = int(np.clip(round(others / _REHEARSAL_RATIO / examples.gold_words), 1, passes))
     epochs = math.ceil(passes / repeats - 0.25)

@@ -134,7 +134,7 @@ class _Group:
         self.entries, self.rejects, self.size, self.weight = [], [], 0, 0
 
     def stretches(self, identifier: str, record: dict[str, Any], number: int, line: int, text: bytes) -> Iterator[Part]:
-        """Cut one long text into parts, as a file of it would be cut."""
+        """Split one record's long text into chunks, each marked as part of the same document."""
         chunks = [chunk for chunk in text_chunks(text, self._table.source) if not chunk.text.decode().isspace()]
         documents = self._documents([identifier], [record])
         for place, chunk in enumerate(chunks):
