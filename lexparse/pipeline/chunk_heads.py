@@ -51,7 +51,7 @@ def batch_chunk_heads(
     cutoff: float,
     categories: ChunkCategories,
 ) -> list[list[ChunkHead]]:
-    """List for each word the categories of phrase that it may head, the likeliest first, from the forest's supertags."""
+    """List for each word the categories of phrase that it may head, the likeliest first, by the forest's supertags."""
     search = partial(MarginalSearch, temperature=temperature, wants_rows=True)
     analysis = system.analyse(batch, options._replace(search=search))
     rows = cast(MarginalSearch, analysis.search).rows()

@@ -37,7 +37,7 @@ def _matcher(trees: Trees, plan: Plan) -> Matcher:
 
 
 class _Index:
-    """One batch's records and compiled matchers, kept so that later requests on its sentences reuse them."""
+    """One batch's records and compiled matchers, for later requests. Holding no `ParsedBatch`, it goes with that."""
 
     def __init__(self, parsed: ParsedBatch, is_sampled: bool) -> None:
         trees = parsed.sample(parsed) if is_sampled and parsed.sample else Trees(parsed.filled, parsed.heads)

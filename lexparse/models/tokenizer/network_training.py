@@ -41,7 +41,7 @@ class Lesson(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """The tokenizer network's recurrent, hidden and output matrices, without its embedding table."""
+    """The tokenizer network's recurrent, hidden and output matrices. The last row of each is its bias."""
 
     cells: np.ndarray  # [direction, WIDTH + STATE + 1, 2 * STATE]
     hidden: np.ndarray  # [2 * STATE + 1, HIDDEN]

@@ -128,7 +128,7 @@ class Sample:
 
 
 def sample_of(batches: Iterable[Batch], most: int, roles: dict[str, int]) -> Sample:
-    """Collect about `most` tokens, with their boundaries and spacing, to train the tokenizer on."""
+    """Collect about `most` tokens to train the tokenizer on. `roles` numbers the roles; if empty, it is filled."""
     numbers: dict[tuple[str, ...], int] = {}
     own_roles: dict[str, int] = {}
     ids, role_ids, begins, has_space = array("i"), array("i"), bytearray(), bytearray()
