@@ -1,3 +1,3 @@
-from lexparse.cli import run
+from lexparse.cli import main
 
-run()
+main()

@@ -4,7 +4,6 @@ Each subcommand is a module that declares its options, calls the library and pri
 Start with `parse.py`; `options.py` has the options that commands share. This folder may import any other.
 """
 
-import atexit
 import gc
 import importlib
 import os
@@ -103,21 +102,3 @@ class _Commands(click.Group):
 @click.version_option(VERSION, prog_name="lexparse")
 def main() -> None:
     """A fast, trainable syntactic parser."""
-
-
-def run() -> None:
-    """Run the command as a process of its own, which after a success ends without taking its modules apart."""
-    has_succeeded = False
-
-    @atexit.register  # before all other handlers, so that it runs after them
-    def leave() -> None:
-        if has_succeeded:
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(0)
-
-    try:
-        main()
-    except SystemExit as ending:
-        has_succeeded = not ending.code and bool(sys.stdout and sys.stderr)
-        raise
