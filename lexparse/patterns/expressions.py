@@ -69,7 +69,7 @@ class Expression:
         for value in [value for value in values if value not in answers]:
             try:
                 left = max(deadline - time.thread_time(), 0)
-                seen = str(value).replace('"', '\\"').encode() if self._is_ocaml else value
+                seen: Any = str(value).replace('"', '\\"').encode() if self._is_ocaml else value
                 answers[value] = bool(self._compiled.fullmatch(seen, timeout=left, concurrent=False))
             except (TimeoutError, MemoryError):
                 raise LexparseError(
