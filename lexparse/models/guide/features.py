@@ -12,7 +12,6 @@ _LEAST_GOLD_COUNT, _LEAST_COUNT = 2, 4  # of a feature in the gold sentences, or
 _DROPOUT = np.array([0.12 if Part.SHAPE <= part < Part.SUFFIX + 3 else 0.42 for part in range(Part.PART_COUNT)])
 _RARITY = 1  # besides, a feature seen this often is dropped half the time
 _SMALL_WORD = 3  # letters; half of all headlines leave such words in lower case
-_LOWER, _UPPER, _TITLE, _HEADLINE = range(4)
 
 
 def _counts(feature_ids: np.ndarray, form_counts: np.ndarray, size: int) -> np.ndarray:
@@ -54,16 +53,10 @@ class Features:
     def _shapes_by_case(self, strings: list[str]) -> np.ndarray:
         """Return the row of each form's shape in each case, [case, form]. No other feature depends on case."""
         titles = [text[:1].upper() + text[1:] for text in strings]
-        cases = {
-            _LOWER: [text.lower() for text in strings],
-            _UPPER: [text.upper() for text in strings],
-            _TITLE: titles,
-            _HEADLINE: [
-                title if len(text) > _SMALL_WORD else text for text, title in zip(strings, titles, strict=True)
-            ],
-        }
+        headlines = [title if len(text) > _SMALL_WORD else text for text, title in zip(strings, titles, strict=True)]
+        cases = [text.lower() for text in strings], [text.upper() for text in strings], titles, headlines
         ids = np.arange(len(strings), dtype=np.int32)
-        return np.stack([self.of_forms(Forms.of_strings(ids, texts))[:, Part.SHAPE] for texts in cases.values()])
+        return np.stack([self.of_forms(Forms.of_strings(ids, texts))[:, Part.SHAPE] for texts in cases])
 
     def of_words(self, forms: np.ndarray, offsets: np.ndarray, random: np.random.Generator | None) -> np.ndarray:
         """Return the rows, [word, Part], of sentences. With `random`, some are recased and some features dropped."""

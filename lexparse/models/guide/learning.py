@@ -113,8 +113,7 @@ class Learner:
             rate = _WORD_DROPOUT * self.recipe.regularization_scale
             pretrained *= (random.random((len(words), 1)) >= rate) / np.float32(1 - rate)
         answers = np.stack([self.choices.groups_of(rows), rows], axis=2)
-        trust = examples.trust[words].astype(np.float32) ** self.recipe.trust_power if self.recipe.trust_power else None
-        return Shard(offsets, features, heads, answers, pretrained, trust)
+        return Shard(offsets, features, heads, answers, pretrained, examples.trust[words])
 
     def run(self, report: Callable[[float, float], None]) -> None:
         """Train, from a checkpoint if there is one. `report` gets the share that is done and the last loss a word."""

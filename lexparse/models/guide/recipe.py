@@ -23,7 +23,6 @@ class Recipe(NamedTuple):
     most_features: int = _FEATURES
     recased_share: float = 0  # of the sentences, which are shown in lower case, capitals or Title Case
     grafts: bool = False  # subtrees are swapped between the gold sentences, all of whose heads must be known
-    trust_power: float = 1  # a head and its label count by the head's probability, to this power
     uses_muon: bool = True  # for the hidden matrices; see optimizer.py
     embedding_rate: float = 0.35  # against that of the other weights
 
